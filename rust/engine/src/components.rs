@@ -1,0 +1,112 @@
+//! Strong components. A cycle lies within one, so each is searched on its own.
+
+use crate::graph::{Adjacency, Edges, Graph, Link, NONE};
+use crate::meter::{Halted, Meter};
+
+/// The position of a node that is a component by itself.
+const ALONE: u32 = NONE - 1;
+
+/// The strong components of two nodes or more.
+pub(crate) struct Components {
+    /// `(head, edge)` by tail.
+    out: Adjacency<(u32, u32)>,
+    /// The nodes of each component, in the order in which depth-first search met them.
+    members: Adjacency<u32>,
+    /// Each node's position in `members.items`, or `ALONE`, or `NONE` if it was not reached.
+    position: Vec<u32>,
+}
+
+impl Components {
+    /// Finds those reachable from `sources`, by Tarjan's algorithm without recursion: O(n + m).
+    pub fn find(
+        edges: &Edges,
+        sources: impl Iterator<Item = u32>,
+        meter: &mut Meter,
+    ) -> Result<Self, Halted> {
+        const UNSEEN: u32 = 0;
+        let pairs = edges.tails.iter().copied().zip(edges.heads.iter().copied().zip(0..));
+        let out = Adjacency::group(edges.node_count, pairs, meter)?;
+        let mut members = Adjacency::default();
+        // One more than a node's position in `open`; `NONE` once its component is complete.
+        let mut number = vec![UNSEEN; edges.node_count];
+        let (mut open, mut stack) = (Vec::new(), Vec::new());
+        for source in sources {
+            let mut entering = (number[source as usize] == UNSEEN).then_some(source);
+            loop {
+                if let Some(node) = entering.take() {
+                    meter.charge(1 + out.of(node).len())?;
+                    open.push(node);
+                    number[node as usize] = open.len() as u32;
+                    stack.push((out.of(node).iter(), open.len() as u32, open.len() as u32));
+                }
+                let Some((arcs, own, low)) = stack.last_mut() else { break };
+                for &(head, _) in arcs {
+                    if number[head as usize] == UNSEEN {
+                        entering = Some(head);
+                        break;
+                    }
+                    *low = number[head as usize].min(*low);
+                }
+                if entering.is_some() {
+                    continue;
+                }
+                meter.charge(1)?;
+                let (own, low) = (*own, *low);
+                stack.pop();
+                if low == own {
+                    let component = &open[own as usize - 1..];
+                    component.iter().for_each(|&node| number[node as usize] = NONE);
+                    if component.len() > 1 {
+                        members.items.extend_from_slice(component);
+                        members.end_node();
+                    }
+                    open.truncate(own as usize - 1);
+                } else if let Some((_, _, parent_low)) = stack.last_mut() {
+                    *parent_low = low.min(*parent_low);
+                }
+            }
+        }
+        let mut position = number;
+        position.iter_mut().for_each(|at| *at = if *at == UNSEEN { NONE } else { ALONE });
+        for (&node, at) in members.items.iter().zip(0..) {
+            position[node as usize] = at;
+        }
+        Ok(Self { out, members, position })
+    }
+
+    pub fn ids(&self) -> std::ops::Range<u32> {
+        self.members.nodes()
+    }
+
+    pub fn reached(&self, node: u32) -> bool {
+        self.position[node as usize] != NONE
+    }
+
+    pub fn nodes(&self, component: u32) -> &[u32] {
+        self.members.of(component)
+    }
+
+    /// A component as a simple graph of its own, whose node `i` is `self.nodes(component)[i]`.
+    pub fn graph<W: Clone + Ord>(
+        &self,
+        component: u32,
+        weights: &[W],
+        meter: &mut Meter,
+    ) -> Result<Graph<W>, Halted> {
+        let nodes = self.nodes(component);
+        let offset = self.members.range(component).start as u32;
+        let arc_count = nodes.iter().map(|&node| self.out.range(node).len()).sum();
+        let mut graph = Graph::with_capacity(nodes.len(), arc_count);
+        for &node in nodes {
+            meter.charge(self.out.of(node).len())?;
+            for &(to, edge) in self.out.of(node) {
+                let head = self.position[to as usize].wrapping_sub(offset);
+                if (head as usize) < nodes.len() && to != node {
+                    graph.items.push(Link { head, edge, weight: weights[edge as usize].clone() });
+                }
+            }
+            graph.end_simple_node();
+        }
+        Ok(graph)
+    }
+}

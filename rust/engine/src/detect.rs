@@ -1,0 +1,175 @@
+//! Negative cycle detection: the paper's `An_NC(∅, R)`, and the first duals of the tuned search.
+
+use std::collections::VecDeque;
+
+use crate::graph::{Graph, NONE};
+use crate::meter::{Halted, Meter};
+use crate::weight::Weight;
+
+/// A node of the shortest path tree, which is threaded in preorder.
+#[derive(Clone, Copy)]
+struct Branch {
+    parent: u32,
+    /// The position in the graph of the arc from the parent.
+    arc: u32,
+    previous: u32,
+    next: u32,
+    /// `NONE` when out of the tree.
+    depth: u32,
+    queued: bool,
+    removed: bool,
+}
+
+/// Bellman-Ford from all nodes at once, with Tarjan's subtree disassembly.
+///
+/// When a label falls, the labels below it in the tree are out of date, so those nodes leave the
+/// tree and are not scanned. That walk also meets a negative cycle the moment it forms. O(nm) per
+/// cycle at worst and near O(m) in practice; O(n) space.
+pub(crate) struct Detector<'a, W> {
+    graph: &'a Graph<W>,
+    labels: Vec<W>,
+    /// One per node, and last the virtual source.
+    tree: Vec<Branch>,
+    queue: VecDeque<u32>,
+    /// Nodes that left the tree before their turn. Their labels normally fall again; after a
+    /// removal they may not, and then they must still be scanned.
+    passed_over: Vec<u32>,
+    unscanned: Vec<bool>,
+}
+
+impl<'a, W: Weight> Detector<'a, W> {
+    pub fn new(graph: &'a Graph<W>) -> Self {
+        let source = graph.node_count() as u32;
+        let branch = |node: u32| Branch {
+            parent: source,
+            arc: NONE,
+            previous: node.checked_sub(1).unwrap_or(source),
+            next: if node == source { 0 } else { node + 1 },
+            depth: u32::from(node != source),
+            queued: true,
+            removed: false,
+        };
+        Self {
+            graph,
+            labels: vec![W::zero(); graph.node_count()],
+            tree: (0..=source).map(branch).collect(),
+            queue: graph.nodes().collect(),
+            passed_over: Vec::new(),
+            unscanned: vec![true; graph.node_count()],
+        }
+    }
+
+    /// A negative cycle among the arcs whose positions are `allowed`, as positions of arcs.
+    ///
+    /// Before calling it again, [`remove`](Self::remove) a node of the cycle.
+    pub fn next_cycle(
+        &mut self,
+        allowed: impl Fn(usize) -> bool,
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<u32>>, Halted> {
+        let graph = self.graph;
+        while let Some(tail) = self.next_to_scan() {
+            meter.charge(1 + graph.of(tail).len())?;
+            let base = self.labels[tail as usize].clone();
+            for (link, arc) in graph.of(tail).iter().zip(graph.range(tail)) {
+                let label = base.plus(&link.weight);
+                let head = link.head as usize;
+                if label >= self.labels[head] || self.tree[head].removed || !allowed(arc) {
+                    continue;
+                }
+                self.disassemble(link.head, meter)?;
+                if self.tree[tail as usize].depth == NONE {
+                    self.passed_over.push(tail);
+                    return Ok(Some(self.cycle(link.head, tail, arc as u32)));
+                }
+                self.labels[head] = label;
+                self.attach(link.head, tail, arc as u32);
+            }
+            self.unscanned[tail as usize] = false;
+        }
+        Ok(None)
+    }
+
+    /// Takes a node that is not in the tree out of the graph: a node of the cycle just found, or
+    /// any node before the first call of `next_cycle`.
+    pub fn remove(&mut self, node: u32) {
+        self.tree[node as usize].removed = true;
+    }
+
+    /// Once no cycle is left: labels under which no arc between the remaining nodes is negative.
+    pub fn into_labels(self) -> Vec<W> {
+        self.labels
+    }
+
+    fn next_to_scan(&mut self) -> Option<u32> {
+        loop {
+            while let Some(node) = self.queue.pop_front() {
+                let branch = &mut self.tree[node as usize];
+                branch.queued = false;
+                match (branch.removed, branch.depth) {
+                    (true, _) => {}
+                    (false, NONE) => self.passed_over.push(node),
+                    (false, _) => return Some(node),
+                }
+            }
+            let source = self.graph.node_count() as u32;
+            for node in std::mem::take(&mut self.passed_over) {
+                if self.unscanned[node as usize] && self.tree[node as usize].depth == NONE {
+                    self.attach(node, source, NONE);
+                }
+            }
+            if self.queue.is_empty() {
+                return None;
+            }
+        }
+    }
+
+    /// Takes `top` and all below it out of the tree.
+    fn disassemble(&mut self, top: u32, meter: &mut Meter) -> Result<(), Halted> {
+        let Branch { previous, mut next, depth, .. } = self.tree[top as usize];
+        if depth == NONE {
+            return Ok(());
+        }
+        self.tree[top as usize].depth = NONE;
+        while self.tree[next as usize].depth > depth {
+            meter.charge(1)?;
+            self.tree[next as usize].depth = NONE;
+            next = self.tree[next as usize].next;
+        }
+        self.tree[previous as usize].next = next;
+        self.tree[next as usize].previous = previous;
+        Ok(())
+    }
+
+    /// Hangs `node` below `parent` and queues it for a scan.
+    fn attach(&mut self, node: u32, parent: u32, arc: u32) {
+        let Branch { next, depth, .. } = self.tree[parent as usize];
+        self.tree[parent as usize].next = node;
+        self.tree[next as usize].previous = node;
+        let branch = &mut self.tree[node as usize];
+        if !branch.queued {
+            self.queue.push_back(node);
+        }
+        *branch = Branch {
+            parent,
+            arc,
+            previous: parent,
+            next,
+            depth: depth + 1,
+            queued: true,
+            ..*branch
+        };
+        self.unscanned[node as usize] = true;
+    }
+
+    /// The tree path from `top` down to `bottom`, closed by `arc`.
+    fn cycle(&self, top: u32, mut bottom: u32, arc: u32) -> Vec<u32> {
+        let mut arcs = vec![arc];
+        while bottom != top {
+            arcs.push(self.tree[bottom as usize].arc);
+            bottom = self.tree[bottom as usize].parent;
+        }
+        arcs.reverse();
+        arcs
+    }
+}

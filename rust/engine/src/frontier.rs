@@ -1,0 +1,88 @@
+//! The priority queue and labels of Dijkstra's method, reusable at a cost in proportion to use.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::weight::Weight;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum State {
+    #[default]
+    Unseen,
+    Offered,
+    Settled,
+}
+
+#[derive(Default)]
+pub(crate) struct Frontier<W: Ord> {
+    labels: Vec<(W, State)>,
+    touched: Vec<u32>,
+    heap: BinaryHeap<Reverse<(W, u32)>>,
+    /// Nodes offered at the distance settled last. Tight arcs are common, and need no heap.
+    ties: Vec<u32>,
+    current: W,
+}
+
+impl<W: Weight> Frontier<W> {
+    /// Starts afresh on nodes below `node_count`.
+    pub fn reset(&mut self, node_count: usize) {
+        for node in self.touched.drain(..) {
+            self.labels[node as usize].1 = State::Unseen;
+        }
+        if self.labels.len() < node_count {
+            self.labels.resize(node_count, Default::default());
+        }
+        self.heap.clear();
+        self.ties.clear();
+        self.current = W::zero();
+    }
+
+    /// Offers a way to `node`, and returns whether it is the best so far. A settled node takes none.
+    #[inline]
+    pub fn offer(&mut self, node: u32, distance: W) -> bool {
+        let (label, state) = &mut self.labels[node as usize];
+        match state {
+            State::Unseen => self.touched.push(node),
+            State::Offered if distance < *label => {}
+            _ => return false,
+        }
+        (*label, *state) = (distance.clone(), State::Offered);
+        if distance == self.current {
+            self.ties.push(node);
+        } else {
+            self.heap.push(Reverse((distance, node)));
+        }
+        true
+    }
+
+    /// Settles the nearest node on offer.
+    #[inline]
+    pub fn settle(&mut self) -> Option<(u32, W)> {
+        loop {
+            // Only negative arcs, as in the paper's upper bound, put a nearer node in the heap.
+            let nearer = self.heap.peek().is_some_and(|top| top.0.0 < self.current);
+            let tie = if nearer { None } else { self.ties.pop() };
+            let node = tie.or_else(|| self.heap.pop().map(|top| top.0.1))?;
+            let (label, state) = &mut self.labels[node as usize];
+            if *state == State::Offered {
+                *state = State::Settled;
+                if self.ties.is_empty() {
+                    self.current = label.clone();
+                }
+                return Some((node, label.clone()));
+            }
+        }
+    }
+
+    /// The distance of `node`, if it is settled.
+    #[inline]
+    pub fn distance(&self, node: u32) -> Option<&W> {
+        let (label, state) = &self.labels[node as usize];
+        (*state == State::Settled).then_some(label)
+    }
+
+    /// The settled nodes and their distances.
+    pub fn settled(&self) -> impl Iterator<Item = (u32, &W)> {
+        self.touched.iter().filter_map(|&node| Some((node, self.distance(node)?)))
+    }
+}

@@ -1,0 +1,51 @@
+//! Lists every simple negative cycle of a directed graph, lazily and exactly.
+//!
+//! Data flows one way. [`Edges`], integer [`Weights`] and a [`Query`] make a [`Problem`]. A
+//! [`Listing`] searches it a slice at a time and fills a [`Batch`] with cycles of edge ids.
+//! [`Lightest`] keeps the best of them, and [`split`] divides the search into [`Part`]s.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use negcycles::{Batch, Edges, Listing, Problem, Query, Status, Weights};
+//!
+//! let edges = Edges { node_count: 3, tails: vec![0, 1, 1, 2], heads: vec![1, 0, 2, 0] };
+//! let weights = Weights::from_ints(vec![1, 1, -3, 1], edges.node_count);
+//! let problem = Arc::new(Problem::new(Arc::new(edges), weights, Query::default()));
+//!
+//! let (mut listing, mut batch, mut cycles) = (Listing::new(problem), Batch::default(), vec![]);
+//! loop {
+//!     let status = listing.advance(&mut batch, &mut || false).unwrap();
+//!     cycles.extend(batch.iter().map(<[u32]>::to_vec));
+//!     if status == Status::Done {
+//!         break;
+//!     }
+//! }
+//! assert_eq!(cycles, [[0, 2, 3]]);
+//! ```
+//!
+//! The searches themselves are in the modules `paper` (Yamada and Kinoshita's All_NC and All_NC')
+//! and `tuned`. `docs/algorithm.md` explains both.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod batch;
+mod components;
+mod detect;
+mod frontier;
+mod graph;
+mod meter;
+mod paper;
+mod problem;
+mod run;
+mod search;
+mod tuned;
+mod weight;
+
+pub use batch::Batch;
+pub use graph::{Edges, MAX_SIZE};
+pub use meter::{Halted, Poll};
+pub use problem::{Algorithm, Problem, Query};
+pub use run::{Lightest, Listing, Part, Stats, Stopped, split};
+pub use search::{Status, Task};
+pub use weight::{Sum, Weights, binary_places, max_bits};

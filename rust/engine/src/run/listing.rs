@@ -1,0 +1,235 @@
+//! Runs a search, a slice at a time.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use num_bigint::BigInt;
+
+use super::parallel_edges::ParallelEdges;
+use super::parts::Part;
+use super::pool::Pool;
+use crate::batch::Batch;
+use crate::meter::{Halted, Meter, Poll};
+use crate::problem::Problem;
+use crate::search::{Effort, Plan, Search, Slice, Status, Task};
+
+/// The most cycles in a batch.
+const MAX_BATCH: usize = 1 << 13;
+/// The work of one slice, about a millisecond: no cycle is held back for longer.
+const SLICE_WORK: u64 = 1 << 18;
+
+/// What a search has cost so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stats {
+    /// The subproblems entered, which is the paper's #prob for its algorithms.
+    pub subproblems: u64,
+    /// The bounds computed afresh.
+    pub bounds: u64,
+    /// How long the worker threads have searched, on average.
+    pub worker_time: Duration,
+}
+
+impl Stats {
+    pub(super) fn add(&mut self, effort: Effort) {
+        self.subproblems += effort.subproblems;
+        self.bounds += effort.bounds;
+    }
+}
+
+/// Why [`Listing::advance`] gave no cycles.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stopped {
+    /// The poll asked for it. Nothing is lost, and the listing can go on.
+    Halted,
+    /// The worker threads failed, and the listing cannot be completed.
+    Failed(String),
+}
+
+impl From<Halted> for Stopped {
+    fn from(_: Halted) -> Self {
+        Self::Halted
+    }
+}
+
+enum State {
+    Unplanned(Option<Part>),
+    Running {
+        plan: Arc<dyn Plan>,
+        /// How many of the plan's ready cycles are delivered, or are not this listing's.
+        delivered: usize,
+        search: Box<dyn Search>,
+        tasks: VecDeque<Task>,
+        /// Whether `search` is within a task.
+        loaded: bool,
+        work: u64,
+    },
+    Threads(Pool),
+    Done,
+}
+
+/// A lazy listing of a problem's cycles. Dropping it stops its threads.
+pub struct Listing {
+    problem: Arc<Problem>,
+    state: State,
+    workers: usize,
+    /// The work to do before threads are worth starting.
+    solo_work: u64,
+    /// It starts at one cycle and doubles, so that the first is not held back.
+    batch_size: usize,
+    parallel_edges: Option<ParallelEdges>,
+    stats: Stats,
+}
+
+impl Listing {
+    /// All cycles of the problem, on the calling thread, in an order that the problem fixes.
+    pub fn new(problem: Arc<Problem>) -> Self {
+        Self {
+            problem,
+            state: State::Unplanned(None),
+            workers: 1,
+            solo_work: SLICE_WORK,
+            batch_size: 1,
+            parallel_edges: None,
+            stats: Stats::default(),
+        }
+    }
+
+    /// The cycles of one part that [`split`](super::split) made of this problem.
+    pub fn of_part(problem: Arc<Problem>, part: Part) -> Self {
+        Self { state: State::Unplanned(Some(part)), ..Self::new(problem) }
+    }
+
+    /// Uses this many threads, once the search has proved large enough to pay for them.
+    pub fn with_workers(self, workers: usize) -> Self {
+        Self { workers, ..self }
+    }
+
+    /// Starts the threads however small the search. For tests.
+    pub fn eagerly(self) -> Self {
+        Self { solo_work: 0, ..self }
+    }
+
+    /// The cost so far.
+    pub fn stats(&self) -> Stats {
+        self.stats
+    }
+
+    /// Replaces the contents of `out` with the next cycles. It returns after a short time, so the
+    /// batch may be empty although more is to come, and the last batch may hold cycles.
+    pub fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
+        out.clear();
+        let problem = self.problem.clone();
+        let meter = &mut problem.meter(poll);
+        let status = if problem.query().every_parallel_edge {
+            let mut edges = match self.parallel_edges.take() {
+                Some(edges) => edges,
+                None => ParallelEdges::new(&problem, meter)?,
+            };
+            let searched =
+                if edges.is_empty() { self.search(&mut edges.lightest, meter) } else { Ok(()) };
+            edges.expand(&problem, out, self.batch_size);
+            self.parallel_edges = Some(edges);
+            searched
+        } else {
+            self.search(out, meter)
+        };
+        // Cycles found before a halt are delivered, and the halt is left for the poll to repeat.
+        if out.is_empty() {
+            status?;
+        } else {
+            self.batch_size = MAX_BATCH.min(2 * self.batch_size);
+        }
+        let expanding = self.parallel_edges.as_ref().is_some_and(|edges| !edges.is_empty());
+        Ok(if matches!(self.state, State::Done) && !expanding {
+            Status::Done
+        } else {
+            Status::Paused
+        })
+    }
+
+    /// Lowers the threshold, and goes back to small batches so that it can soon fall again.
+    /// Cycles found under the old threshold may still come.
+    pub(super) fn tighten(&mut self, threshold: &BigInt) {
+        self.batch_size = self.batch_size.min(64);
+        match &mut self.state {
+            State::Running { search, .. } => search.tighten(threshold),
+            State::Threads(pool) => pool.tighten(threshold),
+            State::Unplanned(_) | State::Done => {}
+        }
+    }
+
+    fn search(&mut self, out: &mut Batch, meter: &mut Meter) -> Result<(), Stopped> {
+        match &mut self.state {
+            State::Unplanned(part) => {
+                let plan = self.problem.plan(meter)?;
+                let part = part.take().unwrap_or_else(|| Part::whole(&*plan));
+                let delivered = if part.has_ready { 0 } else { plan.ready().len() };
+                self.stats.add(if part.has_ready { plan.effort() } else { Effort::default() });
+                let (search, tasks) = (plan.clone().search(), part.tasks.into());
+                self.state =
+                    State::Running { plan, delivered, search, tasks, loaded: false, work: 0 };
+            }
+            State::Running { plan, delivered, .. } if *delivered < plan.ready().len() => {
+                while let Some(cycle) =
+                    plan.ready().get(*delivered).filter(|_| !out.is_full(self.batch_size))
+                {
+                    out.push(cycle);
+                    *delivered += 1;
+                }
+            }
+            State::Running { work, .. } if self.workers > 1 && *work >= self.solo_work => {
+                if let State::Running { plan, search, tasks, loaded, .. } =
+                    std::mem::replace(&mut self.state, State::Done)
+                {
+                    let slice = Slice { cycles: MAX_BATCH, until: SLICE_WORK };
+                    let busy = loaded.then_some(search);
+                    self.state = State::Threads(Pool::start(
+                        &self.problem,
+                        plan,
+                        busy,
+                        tasks,
+                        self.workers,
+                        slice,
+                    ));
+                }
+            }
+            State::Running { search, tasks, loaded, work, .. } => {
+                let slice = Slice { cycles: self.batch_size, until: meter.work() + SLICE_WORK };
+                let status = run_tasks(&mut **search, tasks, loaded, out, slice, meter);
+                *work += meter.work();
+                self.stats.add(search.take_effort());
+                if status? == Status::Done {
+                    self.state = State::Done;
+                }
+            }
+            State::Threads(pool) => {
+                if pool.receive(out, &mut self.stats).map_err(Stopped::Failed)? == Status::Done {
+                    self.state = State::Done;
+                }
+            }
+            State::Done => {}
+        }
+        Ok(())
+    }
+}
+
+fn run_tasks(
+    search: &mut dyn Search,
+    tasks: &mut VecDeque<Task>,
+    loaded: &mut bool,
+    out: &mut Batch,
+    slice: Slice,
+    meter: &mut Meter,
+) -> Result<Status, Halted> {
+    while !slice.is_over(out, meter) {
+        if !*loaded {
+            let Some(task) = tasks.pop_front() else { return Ok(Status::Done) };
+            search.load(&task);
+            *loaded = true;
+            meter.charge(16 + task.fixed_path.len())?;
+        }
+        *loaded = search.run(out, slice, meter)? == Status::Paused;
+    }
+    Ok(Status::Paused)
+}

@@ -1,0 +1,122 @@
+//! Divides a search into parts of about equal work, for other processes or machines.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::batch::Batch;
+use crate::meter::{Halted, Meter, Poll};
+use crate::problem::Problem;
+use crate::search::{Plan, Search, Slice, Status, Task};
+
+/// The work of one trial run.
+const TRIAL_WORK: u64 = 1 << 14;
+/// Tasks are divided until each is estimated at under one part's share divided by this. Estimates
+/// are rough, and it is the number of tasks in a part that evens out their errors.
+const TASKS_PER_PART: u64 = 16;
+/// Dividing stops after this many trials for each part, which bounds the cost of a split.
+const TRIALS_PER_PART: usize = 256;
+
+/// A share of one problem's search. Listing it gives the same cycles every time.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Part {
+    /// Whether it delivers the cycles that were found while planning.
+    pub has_ready: bool,
+    /// Its subproblems.
+    pub tasks: Vec<Task>,
+}
+
+impl Part {
+    pub(super) fn whole(plan: &dyn Plan) -> Self {
+        Self { has_ready: true, tasks: (0..plan.root_count()).map(Task::root).collect() }
+    }
+}
+
+/// Between 1 and `count` parts that together list every cycle of the problem once.
+pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, Halted> {
+    let meter = &mut problem.meter(poll);
+    let plan = problem.plan(meter)?;
+    let Part { tasks: mut fresh, .. } = Part::whole(&*plan);
+    if count <= 1 {
+        return Ok(vec![Part { has_ready: true, tasks: fresh }]);
+    }
+    let search = &mut *plan.clone().search();
+
+    // `(estimated work, index in tasks)`. A task that a trial finished is not worth dividing.
+    let (mut tasks, mut divisible, mut small) = (Vec::new(), BinaryHeap::new(), Vec::new());
+    let mut total: u128 = 0;
+    let trial_limit = count.saturating_mul(TRIALS_PER_PART).saturating_add(fresh.len());
+    loop {
+        for task in fresh {
+            let (work, status) = match estimate(search, &task, meter)? {
+                Some(estimate) => estimate,
+                None => continue,
+            };
+            total += u128::from(work);
+            match status {
+                Status::Paused => divisible.push((work, tasks.len())),
+                Status::Done => small.push((work, tasks.len())),
+            }
+            tasks.push(task);
+        }
+        let share = total / count as u128 / u128::from(TASKS_PER_PART);
+        let Some(&(work, index)) = divisible.peek() else { break };
+        if u128::from(work) <= share || tasks.len() >= trial_limit {
+            break;
+        }
+        divisible.pop();
+        total -= u128::from(work);
+        search.load(&std::mem::take(&mut tasks[index]));
+        fresh = search.branch(meter)?;
+    }
+
+    // Largest first, each to the part with the least work so far.
+    small.extend(divisible);
+    small.sort_unstable_by_key(|&task| Reverse(task));
+    let mut parts = vec![Part::default(); count.min(small.len()).max(1)];
+    parts[0].has_ready = true;
+    let mut loads: BinaryHeap<_> = (0..parts.len()).map(|part| Reverse((0_u128, part))).collect();
+    for (work, index) in small {
+        if let Some(mut lightest) = loads.peek_mut() {
+            let Reverse((load, part)) = &mut *lightest;
+            *load += u128::from(work);
+            parts[*part].tasks.push(std::mem::take(&mut tasks[index]));
+        }
+    }
+    parts.iter_mut().for_each(|part| part.tasks.sort_by_key(|task| task.root));
+    Ok(parts)
+}
+
+/// The work that a task will take and whether a trial finished it, or `None` if it holds no cycle.
+///
+/// It takes each subproblem still open to be as large as the sibling that was being searched.
+fn estimate(
+    search: &mut dyn Search,
+    task: &Task,
+    meter: &mut Meter,
+) -> Result<Option<(u64, Status)>, Halted> {
+    let start = meter.work();
+    let (mut batch, mut found) = (Batch::default(), false);
+    let mut snapshots = Vec::new();
+    search.load(task);
+    for work in [TRIAL_WORK / 8, TRIAL_WORK] {
+        let slice = Slice { cycles: usize::MAX, until: start + work };
+        while meter.work() < slice.until {
+            batch.clear();
+            let status = search.run(&mut batch, slice, meter)?;
+            found |= !batch.is_empty();
+            if status == Status::Done {
+                return Ok(found.then_some((meter.work() - start, Status::Done)));
+            }
+        }
+        snapshots.push(search.open_by_level());
+    }
+    let mut work = (meter.work() - start) as f64;
+    for (&before, &after) in snapshots[0].iter().zip(&snapshots[1]) {
+        let finished = f64::from(before.saturating_sub(after));
+        work *= 1.0 + f64::from(after) / (finished + 1.0);
+        if before != after {
+            break;
+        }
+    }
+    Ok(Some((work as u64, Status::Paused)))
+}

@@ -1,0 +1,231 @@
+//! One arithmetic: weights are integers of the narrowest type in which no sum can overflow.
+
+use std::fmt::Debug;
+
+use num_bigint::BigInt;
+use num_traits::{Float, Signed, Zero};
+
+/// An integer type that the searches are generic over.
+pub(crate) trait Weight:
+    Clone + Debug + Default + Ord + Signed + Send + Sync + Into<BigInt> + TryFrom<BigInt> + 'static
+{
+    fn plus(&self, other: &Self) -> Self;
+    fn minus(&self, other: &Self) -> Self;
+    fn widen(self) -> Sum;
+
+    /// Narrows a value that is known to lie within the range of path weights.
+    fn narrow(value: &BigInt) -> Self {
+        Self::try_from(value.clone()).unwrap_or_else(|_| unreachable!("{value} is out of range"))
+    }
+}
+
+macro_rules! impl_weight {
+    ($type:ty, $variant:ident) => {
+        impl Weight for $type {
+            #[inline(always)]
+            fn plus(&self, other: &Self) -> Self {
+                self + other
+            }
+            #[inline(always)]
+            fn minus(&self, other: &Self) -> Self {
+                self - other
+            }
+            #[inline(always)]
+            fn widen(self) -> Sum {
+                Sum::$variant(self.into())
+            }
+        }
+    };
+}
+impl_weight!(i64, Small);
+impl_weight!(i128, Small);
+impl_weight!(BigInt, Big);
+
+/// Adds up weights.
+pub(crate) fn total<'a, W: Weight>(weights: impl IntoIterator<Item = &'a W>) -> W {
+    weights.into_iter().fold(W::zero(), |sum, weight| sum.plus(weight))
+}
+
+/// The exact weight of a cycle. All sums of one problem have the same variant.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sum {
+    /// A sum of fixed-width weights.
+    Small(i128),
+    /// A sum of big integers.
+    Big(BigInt),
+}
+
+impl From<Sum> for BigInt {
+    fn from(sum: Sum) -> Self {
+        match sum {
+            Sum::Small(value) => value.into(),
+            Sum::Big(value) => value,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Column {
+    I64(Vec<i64>),
+    I128(Vec<i128>),
+    Big(Vec<BigInt>),
+}
+
+/// Evaluates `$body` with `$values` bound to the weights in their own type.
+macro_rules! with_weights {
+    ($weights:expr, $values:ident => $body:expr) => {
+        match &$weights.column {
+            $crate::weight::Column::I64($values) => $body,
+            $crate::weight::Column::I128($values) => $body,
+            $crate::weight::Column::Big($values) => $body,
+        }
+    };
+}
+pub(crate) use with_weights;
+
+/// The integer weight of each edge.
+#[derive(Clone, Debug)]
+pub struct Weights {
+    pub(crate) column: Column,
+    /// Every simple path or cycle weighs less than `2^span_bits` in absolute value.
+    span_bits: u64,
+}
+
+impl Weights {
+    /// Weights that are 64-bit integers, on a graph of `node_count` nodes.
+    pub fn from_ints(values: Vec<i64>, node_count: usize) -> Self {
+        let any_bit = values.iter().fold(0, |bits, value| bits | value.unsigned_abs());
+        Self::fit(bit_length(any_bit), node_count, values, i128::from, BigInt::from)
+    }
+
+    /// Weights that are integers of any size.
+    pub fn from_big(values: Vec<BigInt>, node_count: usize) -> Self {
+        let bits = values.iter().map(BigInt::bits).max().unwrap_or(0);
+        Self::fit(bits, node_count, values, |value| i128::narrow(&value), |value| value)
+    }
+
+    /// Finite floats, multiplied by `2^places`, where `places` is their [`binary_places`].
+    pub fn from_floats(values: Vec<f64>, places: u32, node_count: usize) -> Self {
+        let decode = |value: f64| {
+            let (odd, exponent) = odd_and_exponent(value);
+            (odd, (exponent + places as i32).unsigned_abs())
+        };
+        Self::fit(
+            max_bits(&values, places),
+            node_count,
+            values,
+            |value| {
+                let (odd, shift) = decode(value);
+                if odd == 0 { 0 } else { i128::from(odd) << shift }
+            },
+            |value| {
+                let (odd, shift) = decode(value);
+                BigInt::from(odd) << shift
+            },
+        )
+    }
+
+    /// Picks the integer type for weights of `bits` bits.
+    ///
+    /// With `n` nodes, a simple path weighs under `S = n * 2^bits`. Bellman-Ford's labels and the
+    /// paper's walks stay within `n * S`. The prizes start at under `3 * S` each and their total
+    /// only falls, which bounds every dual and slack, so nothing computed reaches `32 * n * S`.
+    fn fit<T>(
+        bits: u64,
+        node_count: usize,
+        values: Vec<T>,
+        small: impl Fn(T) -> i128,
+        big: impl Fn(T) -> BigInt,
+    ) -> Self {
+        let node_bits = bit_length(node_count as u64);
+        let values = values.into_iter();
+        let column = match bits + 2 * node_bits + 5 {
+            ..64 => Column::I64(values.map(|value| small(value) as i64).collect()),
+            64..128 => Column::I128(values.map(small).collect()),
+            128.. => Column::Big(values.map(big).collect()),
+        };
+        Self { column, span_bits: bits + node_bits }
+    }
+
+    /// A number of bits that holds the absolute weight of any simple cycle.
+    pub fn span_bits(&self) -> u64 {
+        self.span_bits
+    }
+
+    pub(crate) fn span(&self) -> BigInt {
+        BigInt::from(1) << self.span_bits
+    }
+
+    /// The weight of these edges together.
+    pub fn sum(&self, edges: &[u32]) -> Sum {
+        with_weights!(self, values => total(edges.iter().map(|&e| &values[e as usize])).widen())
+    }
+
+    /// Whether the sum of these edges is so near 0 that its sign could come from rounding each
+    /// weight to `precision` significant bits.
+    pub fn is_rounding_noise(&self, edges: &[u32], precision: u32) -> bool {
+        fn check<W: Weight + std::ops::Shr<u32, Output = W>>(
+            weights: impl Iterator<Item = W>,
+            shift: u32,
+        ) -> bool {
+            let (mut sum, mut size) = (W::zero(), W::zero());
+            for weight in weights {
+                (sum, size) = (sum.plus(&weight), size.plus(&weight.abs()));
+            }
+            sum.abs() <= size >> shift
+        }
+        u64::from(precision) <= self.span_bits
+            && with_weights!(self, values => {
+                check(edges.iter().map(|&e| values[e as usize].to_owned()), precision - 1)
+            })
+    }
+}
+
+/// The fewest binary places after the point that write all these finite floats exactly.
+pub fn binary_places(values: &[f64]) -> u32 {
+    let lowest = values.iter().map(|&value| odd_and_exponent(value).1).min();
+    lowest.unwrap_or(0).min(0).unsigned_abs()
+}
+
+/// The bits of the largest of these floats, once multiplied by `2^places`.
+pub fn max_bits(values: &[f64], places: u32) -> u64 {
+    let (odd, exponent) =
+        odd_and_exponent(values.iter().fold(0.0, |max, value| value.abs().max(max)));
+    bit_length(odd.unsigned_abs()).saturating_add_signed(i64::from(exponent) + i64::from(places))
+}
+
+/// Writes a float as `odd * 2^exponent`, and zero as `(0, 0)`.
+fn odd_and_exponent(value: f64) -> (i64, i32) {
+    if value.is_zero() {
+        return (0, 0);
+    }
+    let (mantissa, exponent, sign) = value.integer_decode();
+    let zeros = mantissa.trailing_zeros();
+    (i64::from(sign) * (mantissa >> zeros) as i64, i32::from(exponent) + zeros as i32)
+}
+
+fn bit_length(value: u64) -> u64 {
+    (u64::BITS - value.leading_zeros()).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_type_widens_before_sums_can_overflow() {
+        assert!(matches!(Weights::from_ints(vec![-1000], 1000).column, Column::I64(_)));
+        assert!(matches!(Weights::from_ints(vec![i64::MIN], 2).column, Column::I128(_)));
+        assert!(matches!(Weights::from_big(vec![i128::MAX.into()], 2).column, Column::Big(_)));
+    }
+
+    #[test]
+    fn floats_are_scaled_exactly() {
+        let scale =
+            |values: &[f64]| Weights::from_floats(values.to_vec(), binary_places(values), 3);
+        assert_eq!(scale(&[0.75, -2.0, 0.0]).sum(&[0, 1, 2]), Sum::Small(-5));
+        assert_eq!(scale(&[1e308, -5e-324, -1e308]).sum(&[0, 1, 2]), Sum::Big((-1).into()));
+        assert!(scale(&[0.1, 0.7, -0.8]).is_rounding_noise(&[0, 1, 2], 53));
+        assert!(!scale(&[0.1, 0.7, -0.800001]).is_rounding_noise(&[0, 1, 2], 53));
+    }
+}

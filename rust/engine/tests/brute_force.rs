@@ -1,0 +1,222 @@
+//! Every algorithm, option and way of running gives the cycles that brute force gives.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use negcycles::{
+    Algorithm, Batch, Edges, Lightest, Listing, Problem, Query, Status, Stopped, Weights, split,
+};
+use num_bigint::BigInt;
+
+const ALGORITHMS: [Algorithm; 5] = [
+    Algorithm::Auto,
+    Algorithm::GainRule,
+    Algorithm::RootElimination,
+    Algorithm::AllNc,
+    Algorithm::AllNcPrime,
+];
+
+#[derive(Debug)]
+struct Case {
+    edges: Arc<Edges>,
+    weights: Vec<i64>,
+    /// The engine's weights are these times `2^shift`, which selects its integer type.
+    shift: u32,
+    threshold: i64,
+    query: Query,
+}
+
+impl Case {
+    /// Dense or sparse, and large enough for the tuned search to refresh several levels deep.
+    fn random(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let (n, m) = match rng.u8(..4) {
+            0 => (rng.u32(1..6), rng.usize(0..14)),
+            1 => (rng.u32(7..10), rng.usize(40..90)),
+            2 => (rng.u32(12..18), rng.usize(45..62)),
+            _ => (rng.u32(25..32), rng.usize(65..80)),
+        };
+        let tails: Vec<u32> = (0..m as u32).map(|edge| edge % n).collect();
+        let heads: Vec<u32> = (0..m).map(|_| rng.u32(..n)).collect();
+        let (low, high) = rng.choice([(-1, 2), (-1, 4), (-20, 100), (-40, 100), (-9, 3)]).unwrap();
+        let hidden: Vec<i64> = (0..n).map(|_| rng.i64(0..200)).collect();
+        let ends = tails.iter().zip(&heads);
+        let mut weights: Vec<i64> = ends
+            .map(|(&u, &v)| rng.i64(low..high) + hidden[u as usize] - hidden[v as usize])
+            .collect();
+        if m > 0 && rng.u8(..8) == 0 {
+            weights[rng.usize(..m)] -= 3 * high;
+        }
+        let query = Query {
+            length_bound: (rng.u8(..3) == 0).then(|| rng.usize(0..=n as usize / 2 + 3)),
+            through: (rng.u8(..3) == 0)
+                .then(|| (0..rng.usize(0..4)).map(|_| rng.u32(..n)).collect()),
+            every_parallel_edge: rng.u8(..4) == 0,
+            ..Query::default()
+        };
+        let threshold = if rng.u8(..3) == 0 { rng.i64(2 * low..=0) } else { 0 };
+        let shift = rng.choice([0, 0, 0, 38, 70, 200]).unwrap();
+        Self {
+            edges: Arc::new(Edges { node_count: n as usize, tails, heads }),
+            weights,
+            shift,
+            threshold,
+            query,
+        }
+    }
+
+    fn problem(&self, algorithm: Algorithm) -> Arc<Problem> {
+        let scale = |value: i64| BigInt::from(value) << self.shift;
+        let weights = Weights::from_big(
+            self.weights.iter().copied().map(scale).collect(),
+            self.edges.node_count,
+        );
+        let query = Query { algorithm, threshold: scale(self.threshold), ..self.query.clone() };
+        Arc::new(Problem::new(self.edges.clone(), weights, query))
+    }
+
+    fn weight(&self, cycle: &[u32]) -> i64 {
+        cycle.iter().map(|&edge| self.weights[edge as usize]).sum()
+    }
+
+    fn expected(&self) -> Vec<Vec<u32>> {
+        let Edges { node_count, tails, heads } = &*self.edges;
+        let mut out = vec![Vec::new(); *node_count];
+        for edge in 0..tails.len() {
+            let parallel =
+                (0..tails.len()).filter(|&e| (tails[e], heads[e]) == (tails[edge], heads[edge]));
+            if self.query.every_parallel_edge
+                || parallel.min_by_key(|&e| self.weights[e]) == Some(edge)
+            {
+                out[tails[edge] as usize].push(edge as u32);
+            }
+        }
+        let (mut blocked, mut cycles) = (vec![false; *node_count], Vec::new());
+        for start in self.query.through.clone().unwrap_or_else(|| (0..*node_count as u32).collect())
+        {
+            if !std::mem::replace(&mut blocked[start as usize], true) {
+                self.extend(&out, start, start, &mut blocked, &mut Vec::new(), &mut cycles);
+            }
+        }
+        cycles.sort();
+        cycles
+    }
+
+    fn extend(
+        &self,
+        out: &[Vec<u32>],
+        start: u32,
+        node: u32,
+        blocked: &mut [bool],
+        path: &mut Vec<u32>,
+        cycles: &mut Vec<Vec<u32>>,
+    ) {
+        if self.query.length_bound.is_some_and(|bound| path.len() >= bound) {
+            return;
+        }
+        for &edge in &out[node as usize] {
+            let head = self.edges.heads[edge as usize];
+            path.push(edge);
+            if head == start && self.weight(path) < self.threshold {
+                cycles.push(path.clone());
+            } else if !std::mem::replace(&mut blocked[head as usize], true) {
+                self.extend(out, start, head, blocked, path, cycles);
+                blocked[head as usize] = false;
+            }
+            path.pop();
+        }
+    }
+}
+
+/// Drains listings, halting them at random on the way.
+fn drain(listings: impl IntoIterator<Item = Listing>) -> Vec<Vec<u32>> {
+    let (mut batch, mut cycles, mut rng) = (Batch::default(), Vec::new(), Rng::with_seed(0));
+    for mut listing in listings {
+        let mut outcome = Ok(Status::Paused);
+        while outcome != Ok(Status::Done) {
+            outcome = listing.advance(&mut batch, &mut || rng.u8(..4) == 0);
+            assert!(!matches!(outcome, Err(Stopped::Failed(_))), "{outcome:?}");
+            cycles.extend(batch.iter().map(<[u32]>::to_vec));
+        }
+    }
+    cycles.sort();
+    cycles
+}
+
+fn for_each_case(
+    seeds: std::ops::Range<u64>,
+    check: impl Fn(&Case, Arc<Problem>, &[Vec<u32>]) -> bool,
+) {
+    let mut cycles = 0;
+    for seed in seeds {
+        let case = Case::random(seed);
+        let expected = case.expected();
+        cycles += expected.len();
+        for algorithm in ALGORITHMS {
+            // The paper's algorithms take too long on the larger cases.
+            let slow =
+                matches!(algorithm, Algorithm::AllNc | Algorithm::AllNcPrime) && seed % 8 != 0;
+            if !slow || case.edges.node_count < 6 {
+                assert!(
+                    check(&case, case.problem(algorithm), &expected),
+                    "seed {seed}, {algorithm:?}"
+                );
+            }
+        }
+    }
+    assert!(cycles > 10_000);
+}
+
+#[test]
+fn one_thread() {
+    for_each_case(0..1500, |_, problem, expected| drain([Listing::new(problem)]) == expected);
+}
+
+#[test]
+fn many_threads() {
+    for_each_case(2000..2300, |case, problem, expected| {
+        let workers = 2 + case.weights.len() % 4;
+        drain([Listing::new(problem).with_workers(workers).eagerly()]) == expected
+    });
+}
+
+#[test]
+fn parts_planned_in_one_place_run_in_another() {
+    for_each_case(3000..3300, |case, problem, expected| {
+        let count = 1 + case.weights.len() % 9;
+        let parts = split(&problem, count, &mut || false).unwrap();
+        let elsewhere = case.problem(problem.query().algorithm);
+        parts.len() <= count
+            && drain(parts.into_iter().map(|part| Listing::of_part(elsewhere.clone(), part)))
+                == expected
+    });
+}
+
+#[test]
+fn the_lightest_k() {
+    for_each_case(4000..4500, |case, problem, expected| {
+        let k = 1 + case.weights.len() % 12;
+        let mut listing = Listing::new(problem.clone()).with_workers(1 + k % 2).eagerly();
+        let (mut lightest, mut batch, mut status) =
+            (Lightest::new(problem, k), Batch::default(), Status::Paused);
+        while status == Status::Paused {
+            status = listing.advance(&mut batch, &mut || false).unwrap();
+            lightest.absorb(&batch, &mut listing);
+        }
+        let mut weights: Vec<i64> = expected.iter().map(|cycle| case.weight(cycle)).collect();
+        weights.sort();
+        let found = lightest.into_sorted();
+        found.iter().map(|cycle| case.weight(cycle)).eq(weights.into_iter().take(k))
+            && found.iter().all(|cycle| expected.binary_search(&cycle.to_vec()).is_ok())
+    });
+}
+
+#[test]
+fn detection_finds_a_cycle_exactly_when_there_is_one() {
+    for seed in 5000..5500 {
+        let case = Case { threshold: 0, query: Query::default(), ..Case::random(seed) };
+        let found = case.problem(Algorithm::Auto).any_negative_cycle(None, &mut || false).unwrap();
+        assert_eq!(found.is_some(), !case.expected().is_empty(), "seed {seed}");
+        assert!(found.is_none_or(|cycle| case.weight(&cycle) < 0), "seed {seed}");
+    }
+}
