@@ -48,4 +48,4 @@ pub use meter::{Halted, Poll};
 pub use problem::{Algorithm, Problem, Query};
 pub use run::{Lightest, Listing, Part, Stats, Stopped, split};
 pub use search::{Status, Task};
-pub use weight::{Sum, Weights, binary_places, max_bits};
+pub use weight::{Sum, Weights, binary_places};

@@ -181,14 +181,14 @@ impl Weights {
     }
 }
 
-/// The fewest binary places after the point that write all these finite floats exactly.
+/// The fewest binary places after the point that write all these floats exactly, infinities apart.
 pub fn binary_places(values: &[f64]) -> u32 {
     let lowest = values.iter().map(|&value| odd_and_exponent(value).1).min();
     lowest.unwrap_or(0).min(0).unsigned_abs()
 }
 
 /// The bits of the largest of these floats, once multiplied by `2^places`.
-pub fn max_bits(values: &[f64], places: u32) -> u64 {
+fn max_bits(values: &[f64], places: u32) -> u64 {
     let (odd, exponent) =
         odd_and_exponent(values.iter().fold(0.0, |max, value| value.abs().max(max)));
     bit_length(odd.unsigned_abs()).saturating_add_signed(i64::from(exponent) + i64::from(places))

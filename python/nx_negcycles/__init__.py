@@ -1,0 +1,35 @@
+"""List every simple negative cycle of a directed graph, lazily and exactly."""
+
+from ._arbitrage import arbitrage_cycles
+from ._cycles import (
+    count_negative_cycles,
+    most_negative_cycles,
+    simple_negative_cycles,
+    simple_negative_edge_cycles,
+)
+from ._draw import draw_cycles
+from ._io import ReadError, read_graph
+from ._iterator import CycleIterator
+from ._native import VERSION as _VERSION
+from ._parts import split_search
+from ._table import EdgeTable, from_edge_table
+
+from . import distributed  # isort: skip
+
+__version__ = _VERSION
+
+__all__ = [
+    "CycleIterator",
+    "EdgeTable",
+    "ReadError",
+    "arbitrage_cycles",
+    "count_negative_cycles",
+    "distributed",
+    "draw_cycles",
+    "from_edge_table",
+    "most_negative_cycles",
+    "read_graph",
+    "simple_negative_cycles",
+    "simple_negative_edge_cycles",
+    "split_search",
+]

@@ -1,0 +1,89 @@
+"""The ``negcycles`` backend, as networkx's dispatcher loads it."""
+
+import inspect
+from typing import Any
+
+import networkx as nx
+
+from . import _cycles
+from ._dispatch import BACKEND
+from ._input import AnyGraph, read_weights
+from ._options import Query
+from ._search import Search
+from ._snapshot import Graph, Snapshot, Weight, read_edges
+from ._table import EdgeTable
+
+
+class LiveGraph:
+    """A networkx graph, not copied: its weights are read anew on each call.
+
+    networkx caches converted graphs and does not notice ``G[u][v]["weight"] = x``, so a copy
+    would give stale answers.
+    """
+
+    __networkx_backend__ = BACKEND
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+
+    def is_directed(self) -> bool:
+        return self.graph.is_directed()
+
+    def is_multigraph(self) -> bool:
+        return self.graph.is_multigraph()
+
+
+def convert_from_nx(graph: Graph, *args: object, **kwargs: object) -> LiveGraph:
+    return LiveGraph(graph)
+
+
+def convert_to_nx(result: object, *, name: str | None = None) -> object:
+    if isinstance(result, EdgeTable):
+        return result._to_networkx()
+    return result.graph if isinstance(result, LiveGraph) else result
+
+
+def _unwrap(G: LiveGraph | AnyGraph) -> AnyGraph:
+    if not isinstance(G, LiveGraph):
+        return G
+    # Caching the wrapper saves nothing, and would make networkx warn of staleness next time.
+    cache = getattr(G.graph, "__networkx_cache__", None) or {}
+    cache.get("backends", {}).pop(BACKEND, None)
+    return G.graph
+
+
+def _snapshot(G: LiveGraph | AnyGraph, weight: Weight) -> Snapshot:
+    """An undirected edge becomes an arc each way, as in networkx's Bellman-Ford."""
+    graph = _unwrap(G)
+    if isinstance(graph, EdgeTable):
+        return read_weights(graph, weight)
+    structure, values, _ = read_edges(graph, weight, per_key=False, default=1, numeric=True)
+    return structure.weighted(values)
+
+
+def simple_negative_cycles(G: LiveGraph | AnyGraph, **options: Any) -> Any:
+    return inspect.unwrap(_cycles.simple_negative_cycles)(_unwrap(G), **options)
+
+
+def negative_edge_cycle(
+    G: LiveGraph | AnyGraph, weight: Weight = "weight", heuristic: bool = True
+) -> bool:
+    return Search(_snapshot(G, weight), Query()).problem.any_negative_cycle(None) is not None
+
+
+def find_negative_cycle(
+    G: LiveGraph | AnyGraph, source: Any, weight: Weight = "weight"
+) -> list[Any]:
+    graph = _snapshot(G, weight)
+    try:
+        start = graph.nodes.index(source)
+    except ValueError:
+        raise nx.NodeNotFound(f"Source {source} not in G") from None
+    cycle = Search(graph, Query()).problem.any_negative_cycle(start)
+    if cycle is None:
+        raise nx.NetworkXError("No negative cycles detected.")
+    # Start where networkx does: with the edge back to the node at which the search entered the
+    # cycle, except that it sees a cycle of two edges from that node itself.
+    if len(cycle) > 2:
+        cycle = cycle[-1:] + cycle[:-1]
+    return [graph.nodes[node] for node in cycle + cycle[:1]]

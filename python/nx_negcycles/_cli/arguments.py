@@ -1,0 +1,139 @@
+"""The command's flags."""
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import NoReturn
+
+from .._arbitrage import MIN_PROFIT, Terms
+from .._io import CHOICES, Options
+from .._native import VERSION
+from .._options import ALGORITHMS, Query, Run, whole
+from .._text import printable
+
+_EXIT_CODES = """\
+exit codes:
+  0    the answer is complete, with or without cycles
+  1    the file or a node in --through is faulty, or an extra is missing
+  2    the flags are wrong
+  3    --timeout ran out, so the output is incomplete
+  130  interrupted with Ctrl-C
+  141  the output was closed early, as by `| head`
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self) -> None:
+        super().__init__(
+            prog="nx-negcycles",
+            usage="%(prog)s FILE [options]",
+            description="List the negative cycles of a directed graph, or its arbitrage.",
+            epilog=_EXIT_CODES,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        # Before Python 3.14, argparse takes -1e-9 for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
+def _number(text: str) -> Decimal:
+    try:
+        return Decimal(text.replace("\u2212", "-"))
+    except ArithmeticError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
+def _delimiter(text: str) -> str:
+    return {"\\t": "\t", "tab": "\t", "space": " "}.get(text, text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser()
+    parser.add_argument("file", metavar="FILE", help="an edge list or a matrix; - is stdin")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
+
+    def group(title: str) -> Callable[..., object]:
+        return parser.add_argument_group(title).add_argument
+
+    add = group("reading (found from the file if not given)")
+    add("--input-format", choices=CHOICES["format"])
+    add("--source", metavar="COLUMN", help="a name, or a number from 1")
+    add("--target", metavar="COLUMN")
+    add("--weight", metavar="COLUMN", help="the weights, or the rates with --rates")
+    add("--direction", choices=CHOICES["direction"], help="which way a matrix's edges run")
+    add("--delimiter", metavar="CHAR", type=_delimiter, help="also `tab` or `space`")
+    add("--decimal", metavar="MARK", choices=CHOICES["decimal"], help="a point or a comma")
+    add("--encoding")
+
+    add = group("which cycles")
+    add("--length-bound", metavar="N", type=int, help="at most N edges")
+    add(
+        "--through",
+        metavar="NODE",
+        action="append",
+        help="through this node; repeat for any of several",
+    )
+    add("--threshold", metavar="W", type=_number, help="lighter than W (default 0)")
+    add("--edges", action="store_true", help="list each choice of parallel edges")
+    add("--rates", action="store_true", help="values are exchange rates: list arbitrage")
+    add("--fee", metavar="SHARE", type=_number, help="lost on each trade, such as 0.001")
+    add("--min-profit", metavar="SHARE", type=_number, help="default 1e-9")
+
+    add = group("output")
+    add("--format", choices=("text", "jsonl", "csv"), default="text")
+    add(
+        "--with-weight",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="show each cycle's weight",
+    )
+    add("--limit", metavar="N", type=int, help="stop after N cycles")
+    add("--count", action="store_true", help="print only how many there are")
+    add("--top", metavar="K", type=int, help="only the K lightest, or most profitable")
+    add("--plot", metavar="PNG", help="also draw the first cycles")
+    add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
+
+    add = group("searching")
+    add("--algorithm", choices=ALGORITHMS, default="auto")
+    add("--workers", metavar="N", type=int, default=1, help="threads; -1 is all cores")
+    add("--timeout", metavar="SECONDS", type=float)
+    return parser
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """The flags, and `query`, `run`, `terms` and `options`, checked before any file is read."""
+    parser = _parser()
+    args = parser.parse_args(argv)
+    if args.rates and args.threshold is not None:
+        parser.error("--threshold is for weights; with --rates use --min-profit")
+    if not args.rates and (args.fee is not None or args.min_profit is not None):
+        parser.error("--fee and --min-profit need --rates")
+    if args.count and (args.top is not None or args.plot):
+        parser.error("--count lists no cycles, so it cannot go with --top or --plot")
+    try:
+        for flag in ("limit", "top"):
+            if (value := getattr(args, flag)) is not None:
+                setattr(args, flag, whole(f"--{flag}", value, 0))
+        threshold = 0 if args.threshold is None else args.threshold
+        args.query = Query.checked(args.length_bound, threshold, args.algorithm)
+        args.run = Run.checked(args.workers, args.timeout, False)
+        min_profit = MIN_PROFIT if args.min_profit is None else args.min_profit
+        args.terms = Terms.checked(0 if args.fee is None else args.fee, min_profit)
+        named = (
+            "source",
+            "target",
+            "weight",
+            "rates",
+            "direction",
+            "delimiter",
+            "decimal",
+            "encoding",
+        )
+        args.options = Options(args.input_format, **{name: getattr(args, name) for name in named})
+    except ValueError as error:
+        parser.error(str(error))
+    return args

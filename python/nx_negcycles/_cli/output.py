@@ -1,0 +1,70 @@
+"""Cycles as lines of text, in which labels are only ever data."""
+
+import csv
+import io
+import json
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from .._exact import divide
+from .._text import printable
+
+
+@dataclass(frozen=True)
+class Formatter:
+    """Writes ``(cycle, value)`` in one of the formats text, jsonl and csv."""
+
+    format: str
+    #: "weight" or "profit", or None to leave the value out.
+    value_name: str | None
+    as_edges: bool
+    #: Whether edges have keys, which tell parallel ones apart.
+    keyed: bool
+
+    def header(self) -> str | None:
+        names = ["nodes", "length", self.value_name, "keys" if self.keyed else None]
+        return ",".join(filter(None, names)) if self.format == "csv" else None
+
+    def line(self, cycle: list[Any], value: Any) -> str:
+        nodes = [edge[0] for edge in cycle] if self.as_edges else cycle
+        keys = [edge[2] for edge in cycle] if self.keyed else None
+        if self.format == "text":
+            return self._text(nodes, keys, value)
+        # As JSON arrays, labels need no altering: a cell that starts with a bracket is no
+        # formula, and control codes are escaped.
+        fields = {"nodes": _json(nodes, keep_letters=self.format == "csv")}
+        if self.format == "csv":
+            fields["length"] = str(len(nodes))
+        if self.value_name:
+            fields[self.value_name] = _number(value)
+        if keys:
+            fields["keys"] = _json(keys, keep_letters=self.format == "csv")
+        if self.format == "jsonl":
+            return "{" + ", ".join(f'"{name}": {text}' for name, text in fields.items()) + "}"
+        row = io.StringIO()
+        csv.writer(row, lineterminator="").writerow(fields.values())
+        return row.getvalue()
+
+    def _text(self, nodes: list[Any], keys: list[Any] | None, value: Any) -> str:
+        arrows = [f" -[{key}]-> " for key in keys] if keys else [" -> "] * len(nodes)
+        steps = (f"{node}{arrow}" for node, arrow in zip(nodes, arrows, strict=True))
+        line = printable(f"{''.join(steps)}{nodes[0]}")
+        if self.value_name == "profit":
+            return f"{line}  (profit {100 * value:.6g}%)"
+        exact = str(value) if isinstance(value, Fraction) else _number(value)
+        return f"{line}  (weight {exact})" if self.value_name else line
+
+
+def _json(labels: list[Any], *, keep_letters: bool) -> str:
+    text = json.dumps(labels, ensure_ascii=not keep_letters, default=str)
+    # A spreadsheet that splits cells at semicolons must not find a formula after one.
+    text = text.replace(";", "\\u003b") if keep_letters else text
+    return text if text.isprintable() else json.dumps(labels, default=str).replace(";", "\\u003b")
+
+
+def _number(value: Any) -> str:
+    if isinstance(value, Fraction):
+        value = divide(value.numerator, value.denominator)
+    return json.dumps(value) if isinstance(value, float) else str(Decimal(value))

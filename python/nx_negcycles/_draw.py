@@ -1,0 +1,185 @@
+"""Pictures of cycles."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from ._exact import divide
+from ._extras import require
+from ._input import AnyGraph, read_weights
+from ._snapshot import Weight
+from ._table import EdgeTable
+from ._text import brief, printable, warn
+
+#: More cycles, more nodes on one ring or longer labels than this would not be readable.
+MAX_CYCLES = 12
+_MAX_NODES = 10
+_MAX_LABEL = 16
+
+_RING_SPACING = 3.3
+_RING_INCHES = 4
+
+
+@dataclass
+class _Ring:
+    """One cycle, as text."""
+
+    title: str
+    nodes: list[str]
+    #: The label of the edge out of each node.
+    edges: list[str]
+
+
+def draw_cycles(
+    G: AnyGraph, cycles: Iterable[Any], *, ax: Any = None, weight: Weight = "weight"
+) -> Any:
+    """Draw each cycle as a ring, with its edges' weights and its total.
+
+    Nothing else of `G` is drawn, so its size does not matter. A node keeps its colour from ring
+    to ring, and the middle of a long cycle is left out.
+
+    Parameters
+    ----------
+    G : DiGraph, MultiDiGraph or EdgeTable
+    cycles : iterable
+        Lists of nodes or of edges, alone or paired with a number to show as the title, as this
+        package's functions give them. The first 12 are drawn, with a warning if there are more.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new pyplot figure.
+    weight : string or function, optional (default="weight")
+        The number to write on each edge.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    ValueError
+        If a cycle is not one of `G`.
+
+    Examples
+    --------
+    >>> G = nx.DiGraph([("a", "b", {"weight": 1}), ("b", "a", {"weight": -3})])
+    >>> figure = nxn.draw_cycles(G, nxn.most_negative_cycles(G, 3))
+    >>> sorted(text.get_text() for text in figure.axes[0].texts if text.get_text())
+    ['-2', '-3', '1', 'a', 'b']
+    """
+    palette = require("matplotlib", "draw_cycles()").colormaps["Set3"].colors
+    items = list(islice(cycles, MAX_CYCLES + 1))
+    if len(items) > MAX_CYCLES:
+        warn(f"only the first {MAX_CYCLES} cycles are drawn")
+    graph = G._to_networkx() if isinstance(G, EdgeTable) else G
+    if isinstance(G, EdgeTable) and weight == "weight":
+        weight = G._weight
+    rings = [_ring(graph, item, weight) for item in items[:MAX_CYCLES]]
+
+    columns = max(1, len(rings) if len(rings) <= 3 else math.ceil(math.sqrt(len(rings))))
+    rows = max(1, math.ceil(len(rings) / columns))
+    if ax is None:
+        pyplot = require("matplotlib.pyplot", "draw_cycles()")
+        figure = pyplot.figure(figsize=(_RING_INCHES * columns, _RING_INCHES * rows))
+        ax = figure.add_axes((0, 0, 1, 1))
+    ax.set(xlim=(0, columns * _RING_SPACING), ylim=(-rows * _RING_SPACING, 0), aspect="equal")
+    ax.set_axis_off()
+    names = dict.fromkeys(node for ring in rings for node in ring.nodes)
+    colours = {name: palette[index % len(palette)] for index, name in enumerate(names)}
+    for index, ring in enumerate(rings):
+        row, column = divmod(index, columns)
+        _draw_ring(ax, ring, complex(column + 0.5, -row - 0.5) * _RING_SPACING, colours)
+    if not rings:
+        _write(ax, complex(0.5, -0.5) * _RING_SPACING, "no cycles")
+    return ax.figure
+
+
+def _ring(G: Any, item: Any, weight: Weight) -> _Ring:
+    is_pair = isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], list)
+    cycle, title = item if is_pair else (item, None)
+    if not isinstance(cycle, list | tuple) or not cycle:
+        raise ValueError(f"cycles must hold lists of nodes or of edges, not {brief(item)}")
+    edges = list(cycle)
+    if all(node in G for node in cycle) or not all(isinstance(edge, tuple) for edge in cycle):
+        edges = list(zip(edges, edges[1:] + edges[:1], strict=True))
+    for edge, following in zip(edges, edges[1:] + edges[:1], strict=True):
+        if not (len(edge) in (2, 2 + G.is_multigraph()) and G.has_edge(*edge)):
+            raise ValueError(f"{brief(cycle)} is not a cycle of G: it has no edge {brief(edge)}")
+        if edge[1] != following[0]:
+            raise ValueError(f"{brief(cycle)} is not a cycle: it breaks off after {brief(edge)}")
+
+    nodes = [_label(edge[0]) for edge in edges]
+    ring = G.subgraph(edge[0] for edge in edges)
+    unweighted = not callable(weight) and all(weight not in d for *_, d in ring.edges(data=True))
+    if unweighted and title is not None:
+        labels = [""] * len(edges)
+    else:
+        values = _values(ring, edges, weight)
+        labels = [_number(value) for value in values]
+        title = sum(values) if title is None else title
+    if len(nodes) > _MAX_NODES:
+        head, tail = _MAX_NODES - 3, -2
+        nodes[head:tail], labels[head:tail] = [f"{len(nodes) - _MAX_NODES + 1} more"], [""]
+    return _Ring(_number(title), nodes, labels)
+
+
+def _values(G: Any, edges: list[Any], weight: Weight) -> list[Fraction]:
+    """The exact weight of each edge; of the lightest, where a key is not given."""
+    snapshot = read_weights(G, weight, per_key=len(edges[0]) == 3)
+    known: dict[tuple[Any, ...], Fraction] = {}
+    for index, value in enumerate(snapshot.values()):
+        edge = snapshot.edge(index)
+        if value is not None and value != math.inf:
+            known[edge] = exact = Fraction(value)
+            known[edge[:2]] = min(exact, known.get(edge[:2], exact))
+    if hidden := [edge for edge in edges if edge not in known]:
+        raise ValueError(f"the edge {brief(hidden[0])} is hidden by its weight")
+    return [known[edge] for edge in edges]
+
+
+def _label(node: object) -> str:
+    text = printable(str(node))
+    return text if len(text) <= _MAX_LABEL else f"{text[: _MAX_LABEL - 6]}…{text[-5:]}"
+
+
+def _number(value: Any) -> str:
+    return f"{value if isinstance(value, float) else divide(*value.as_integer_ratio()):.6g}"
+
+
+def _write(ax: Any, at: complex, text: str, **style: Any) -> Any:
+    """Labels are plain text, whatever dollar signs or backslashes they hold."""
+    plain = {"parse_math": False, "usetex": False, "ha": "center", "va": "center"}
+    return ax.text(at.real, at.imag, text, **plain, **style)
+
+
+def _draw_ring(ax: Any, ring: _Ring, centre: complex, colours: dict[str, Any]) -> None:
+    count = len(ring.nodes)
+
+    def on_ring(step: float, radius: float = 1) -> complex:
+        angle = 2 * math.pi * step / count
+        return centre + radius * complex(math.sin(angle), math.cos(angle))
+
+    _write(ax, centre, ring.title, fontsize=12, fontweight="bold")
+    # A self-loop is drawn as two halves, since one arc cannot close a circle.
+    pieces = max(count, 2)
+    boxes = []
+    for step, node in enumerate(ring.nodes):
+        box = {"boxstyle": "round,pad=0.3", "facecolor": colours[node], "edgecolor": "0.4"}
+        boxes.append(_write(ax, on_ring(step), node, fontsize=9, bbox=box).get_bbox_patch())
+        label = ring.edges[step]
+        colour = "firebrick" if label.startswith("-") else "0.25"
+        _write(ax, on_ring(step + 0.5, 1.3), label, fontsize=8, color=colour)
+    for piece in range(pieces):
+        start, end = (on_ring(step * count / pieces) for step in (piece, piece + 1))
+        last = piece == pieces - 1
+        arrow = {
+            "arrowstyle": "-|>" if count > 1 or last else "-",
+            "color": "0.35",
+            "connectionstyle": f"arc3,rad={-math.tan(math.pi / (2 * pieces))}",
+            "patchA": boxes[piece] if piece < count else None,
+            "patchB": boxes[(piece + 1) % count] if count > 1 or last else None,
+            "shrinkA": 2 * (count > 1),
+            "shrinkB": 2 * (count > 1),
+        }
+        ax.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=arrow)

@@ -1,0 +1,155 @@
+"""Exact arithmetic: any mix of numbers becomes integers over one denominator, and back."""
+
+import decimal
+import math
+import numbers
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from ._native import Numbers
+from ._text import brief
+
+Number: TypeAlias = int | float | Fraction | Decimal
+Ratio: TypeAlias = tuple[int, int]
+
+#: The most bits in one scaled weight, and in all of them together.
+MAX_BITS = 2**20
+MAX_TOTAL_BITS = 2**33
+MAX_DIGITS = int(MAX_BITS * math.log10(2))
+
+_UNROUNDED = decimal.Context(prec=decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Turns a sum of scaled weights back into the kind of number that the weights were."""
+
+    kind: type[Number] = int
+    denominator: int = 1
+    #: The significant bits of the weights, if they were rounded to floats.
+    precision: int | None = None
+
+    @classmethod
+    def of(cls, values: Numbers, precision: int = sys.float_info.mant_dig) -> "Unit":
+        places = values.binary_places()
+        return cls() if places is None else cls(float, 1 << places, precision)
+
+    @property
+    def is_int(self) -> bool:
+        return self.kind is int
+
+    @property
+    def float_factor(self) -> float | None:
+        """One over the denominator, if the weights are floats and that is one too."""
+        places = self.denominator.bit_length() - 1
+        exact = self.kind is float and self.denominator == 1 << places and places <= 1074
+        return math.ldexp(1, -places) if exact else None
+
+    @property
+    def decimal_places(self) -> int:
+        return round(math.log10(self.denominator))
+
+    def __call__(self, total: int) -> Number:
+        if self.kind is float:
+            return divide(total, self.denominator)
+        if self.kind is Decimal:
+            return Decimal(total).scaleb(-self.decimal_places, _UNROUNDED)
+        return total if self.is_int else Fraction(total, self.denominator)
+
+    def ceiling(self, value: Fraction) -> int:
+        """The integer that a scaled sum is below exactly when its true value is below `value`."""
+        return math.ceil(value * self.denominator)
+
+
+def divide(numerator: int, denominator: int) -> float:
+    """The correctly rounded quotient, which may be infinite."""
+    try:
+        return numerator / denominator
+    except OverflowError:
+        return math.inf if numerator > 0 else -math.inf
+
+
+def exact_ratio(value: Any) -> Ratio | float:
+    """`value` as (numerator, denominator), or as a float if it is infinite or NaN.
+
+    An error's message completes a sentence that begins with the value.
+    """
+    if isinstance(value, Decimal):
+        if not value.is_finite():
+            return math.nan if value.is_nan() else float(value)
+        # Checked before the power of ten is computed, which could take hours.
+        if value and max(value.adjusted(), _places(value)) > MAX_DIGITS:
+            raise ValueError(f"needs more than the limit of {MAX_BITS} bits to be exact")
+        return value.as_integer_ratio()
+    dtype_kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if isinstance(value, numbers.Rational) and dtype_kind != "m":  # NumPy calls durations integers.
+        return int(value.numerator), int(value.denominator)
+    if dtype_kind == "b" and value.ndim == 0:
+        return int(value), 1
+    if not (isinstance(value, numbers.Real) and hasattr(value, "as_integer_ratio")):
+        raise TypeError("is not a real number")
+    try:
+        numerator, denominator = value.as_integer_ratio()
+    except (OverflowError, ValueError):
+        return float(value)
+    return int(numerator), int(denominator)
+
+
+def scale(values: Sequence[Any], name_edge: Callable[[int], str]) -> tuple[Numbers, Unit]:
+    """The weights as integers over their common denominator; None and +inf hide an edge."""
+    ratios: list[Ratio | None] = []
+    denominator, places = 1, 0
+    types: set[type] = set()
+    # The bits of the largest weight's whole part, and its edge.
+    whole_bits, largest = 0, 0
+    for edge, value in enumerate(values):
+        try:
+            ratio = math.inf if value is None else exact_ratio(value)
+            if ratio == math.inf:
+                ratios.append(None)
+                continue
+            if not isinstance(ratio, tuple):
+                raise ValueError("is not allowed; use a finite number, or inf to hide the edge")
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"the weight {brief(value)} of {name_edge(edge)} {error}") from None
+        ratios.append(ratio)
+        types.add(type(value))
+        if isinstance(value, Decimal) and value:
+            places = max(places, _places(value))
+        if denominator % ratio[1]:
+            denominator = math.lcm(denominator, ratio[1])
+            largest = edge
+        if (bits := ratio[0].bit_length() - ratio[1].bit_length() + 1) > whole_bits:
+            whole_bits, largest = bits, edge
+        bits = whole_bits + denominator.bit_length()
+        if bits > MAX_BITS or bits * len(values) > MAX_TOTAL_BITS:
+            raise ValueError(
+                f"with the weight {brief(values[largest])} of {name_edge(largest)}, exact sums "
+                f"need {bits} bits for each of {len(values)} edges; the limit is {MAX_BITS} "
+                f"for each and {MAX_TOTAL_BITS} in all"
+            )
+    unit = _common_unit(types, denominator, places)
+    scaled = [ratio and ratio[0] * (unit.denominator // ratio[1]) for ratio in ratios]
+    return Numbers(scaled, floats=False), unit
+
+
+def _places(value: Decimal) -> int:
+    return -int(value.as_tuple().exponent)
+
+
+def _common_unit(types: set[type], denominator: int, places: int) -> Unit:
+    """Floats outrank fractions, those outrank decimals, and those outrank ints."""
+    real = [kind for kind in types if issubclass(kind, numbers.Real)]
+    if floats := [kind for kind in real if not issubclass(kind, numbers.Rational)]:
+        narrow = {"float16": 11, "float32": 24}
+        bits = min(narrow.get(kind.__name__, sys.float_info.mant_dig) for kind in floats)
+        return Unit(float, denominator, bits)
+    if any(not issubclass(kind, numbers.Integral) for kind in real):
+        return Unit(Fraction, denominator)
+    if any(issubclass(kind, Decimal) for kind in types):
+        return Unit(Decimal, 10**places)
+    return Unit()

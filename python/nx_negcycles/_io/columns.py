@@ -1,0 +1,105 @@
+"""Which columns of an edge list hold the source, the target and the value."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._text import brief
+from .base import Options, ReadError, option
+
+_NAMES = {
+    "source": "source from src tail u origin start fromnode fromnodeid sourcenode sourceid "
+    "fromid node1 fromcurrency",
+    "target": "target to dst dest destination head v end tonode tonodeid targetnode targetid "
+    "toid node2 tocurrency",
+    "weight": "weight cost w length distance value rating score edgeweight",
+    "rate": "rate price exchangerate",
+}
+_INDEX_NAMES = ("", "index", "unnamed0", "id", "row")
+
+
+class Columns(NamedTuple):
+    source: int
+    target: int
+    #: None if the edges have no value.
+    value: int | None
+
+
+def plain(name: str) -> str:
+    """A column's name without case, punctuation or a unit in brackets."""
+    return re.sub(r"(?<=\w)\s*[(\[].*|[\W_]", "", name.casefold())
+
+
+def is_header(cells: Sequence[str], options: Options) -> bool:
+    """Whether these cells name the source and the target."""
+    names = set(map(plain, cells))
+    wanted = {"source": options.source, "target": options.target}
+    return all(
+        not names.isdisjoint([plain(str(given))] if _is_name(given) else _NAMES[role].split())
+        for role, given in wanted.items()
+    )
+
+
+def is_rate(name: str) -> bool:
+    return plain(name) in _NAMES["rate"].split()
+
+
+def choose(header: Sequence[str], options: Options, place: str, *, has_index: bool) -> Columns:
+    """The columns, by the options first, then by usual names, then by position.
+
+    Without a header the names are empty. `has_index` says that the first column counts the rows.
+    """
+    given = {"source": options.source, "target": options.target, "weight": options.weight}
+    chosen = {
+        role: _find(header, name, role, place) for role, name in given.items() if name is not None
+    }
+    if len(set(chosen.values())) < len(chosen):
+        raise ReadError("the source, the target and the weight must be different columns")
+
+    def free() -> list[int]:
+        return [at for at in range(has_index, len(header)) if at not in chosen.values()]
+
+    def ambiguous(role: str, candidates: list[int]) -> ReadError:
+        names = ", ".join(brief(header[at] or at + 1) for at in candidates)
+        return ReadError(
+            f"{place}: the {role} could be any of the columns {names}; "
+            f"give its name or number with {option(role)}"
+        )
+
+    for role in [role for role in given if role not in chosen]:
+        kinds = [role] if role != "weight" else ["weight", "rate"][:: -1 if options.rates else 1]
+        # The name of the role itself comes before its synonyms.
+        for names in (names for kind in kinds for names in ([kind], _NAMES[kind].split())):
+            if matches := [at for at in free() if plain(header[at]) in names]:
+                if len(matches) > 1:
+                    raise ambiguous(role, matches)
+                chosen[role] = matches[0]
+                break
+    missing = [role for role in given if role not in chosen]
+    if missing and len(free()) > len(missing):
+        raise ambiguous(missing[0], free())
+    chosen.update(zip(missing, free(), strict=False))
+    if "source" not in chosen or "target" not in chosen:
+        raise ReadError(f"{place}: an edge needs a source and a target, but there is one column")
+    return Columns(chosen["source"], chosen["target"], chosen.get("weight"))
+
+
+def names_an_index(name: str) -> bool:
+    return plain(name) in _INDEX_NAMES
+
+
+def _is_name(given: str | int | None) -> bool:
+    return isinstance(given, str) and not given.isdecimal()
+
+
+def _find(header: Sequence[str], given: str | int, role: str, place: str) -> int:
+    """A column by its name, in any case, or by its number from 1."""
+    exact = [at for at, name in enumerate(header) if name == given]
+    loose = [at for at, name in enumerate(header) if name and plain(name) == plain(str(given))]
+    if len(matches := exact or (loose if isinstance(given, str) else [])) == 1:
+        return matches[0]
+    if not matches and not _is_name(given) and 1 <= int(given) <= len(header):
+        return int(given) - 1
+    present = brief(list(header)) if any(header) else f"{len(header)}, without names"
+    problem = "more than one column" if matches else "no column"
+    raise ReadError(f"{place}: {problem} {brief(given)} for {option(role)}; there are {present}")

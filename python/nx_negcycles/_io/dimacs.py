@@ -1,0 +1,43 @@
+"""The DIMACS shortest path format: ``p sp NODES ARCS``, then ``a TAIL HEAD WEIGHT``."""
+
+import re
+
+from .._snapshot import Graph
+from .._text import brief
+from .base import Edge, Options, ReadError, build_graph
+from .numerals import Numerals
+
+_PROBLEM = re.compile(
+    r"^[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*$", re.IGNORECASE | re.MULTILINE
+)
+_COUNT = re.compile(r"[0-9]{1,18}")
+
+
+def is_dimacs(text: str) -> bool:
+    match = _PROBLEM.search(text[: 2**16])
+    above = text[: match.start()].lower().split("\n") if match else ["?"]
+    return all(line.strip()[:1] in ("", "c") for line in above)
+
+
+def read_dimacs(text: str, options: Options) -> Graph:
+    """Nodes are ints. One that has no arc is left out, since it lies on no cycle."""
+    records = [(at, line.split()) for at, line in enumerate(text.split("\n"), 1)]
+    records = [(at, words) for at, words in records if words and words[0][0] not in "cC"]
+    line, problem = records[0] if records else (1, [])
+    if not (_PROBLEM.fullmatch(" ".join(problem)) and all(map(_COUNT.fullmatch, problem[2:]))):
+        raise ReadError(f"line {line}: expected `p sp NODES ARCS`, not {brief(' '.join(problem))}")
+    node_count, arc_count = map(int, problem[2:])
+    numerals = Numerals.infer(((at, words[-1]) for at, words in records), options.decimal, ".")
+    edges: list[Edge] = []
+    for at, words in records[1:]:
+        if len(words) != 4 or words[0].lower() != "a" or not all(map(_COUNT.fullmatch, words[1:3])):
+            raise ReadError(
+                f"line {at}: expected `a TAIL HEAD WEIGHT`, not {brief(' '.join(words))}"
+            )
+        tail, head = int(words[1]), int(words[2])
+        if not (1 <= tail <= node_count and 1 <= head <= node_count):
+            raise ReadError(f"line {at}: nodes are numbered from 1 to {node_count}")
+        edges.append((tail, head, {options.attribute: numerals.read(words[3], f"line {at}")}))
+    if len(edges) != arc_count:
+        raise ReadError(f"line {line} announces {arc_count} arcs, but the file has {len(edges)}")
+    return build_graph(edges, sorted({end for edge in edges for end in edge[:2]}))

@@ -1,0 +1,142 @@
+"""Edge lists: one edge a row, with or without a header, and with whatever stands above it."""
+
+from collections import Counter
+
+from .._snapshot import Graph
+from .._text import brief, warn
+from . import columns
+from .base import Edge, Options, ReadError, Row, build_graph, option
+from .numerals import BLANKS, Numerals, is_numeral
+from .rows import is_comment
+
+#: A header is looked for in this many rows.
+_MAX_PREAMBLE = 50
+
+
+def read_edge_list(rows: list[Row], delimiter: str, options: Options) -> Graph:
+    above, header, body = _divide(rows, options)
+    if not body and not header:
+        raise ReadError("the file holds no edges")
+    width = _usual_width(body) if body else 0
+    names = header.cells if header else [""] * width
+    counts_rows = _counts_rows(body)
+    if header and counts_rows and width == len(names) + 1:  # The index column has no name.
+        names = ["", *names]
+    if header:
+        has_index = len(names) > 3 and columns.names_an_index(names[0])
+    else:
+        has_index = (
+            counts_rows
+            and width == 4
+            and not any(is_numeral(cell) for row in body for cell in row.cells[2:3])
+        )
+    place = f"line {(header or body[0]).line}"
+    chosen = columns.choose(names, options, place, has_index=has_index)
+
+    labels = {cells[at] for _, cells in body for at in chosen[:2] if at < len(cells)}
+    for row in above:
+        # A title names no node. A row that does is a faulty edge, and is reported as one.
+        if len(row.cells) > 1 and _is_edge_like(row, chosen, len(names), labels):
+            raise ReadError(f"line {row.line}: expected an edge or a title, not {brief(row.cells)}")
+    targets = {cells[chosen.target] for _, cells in body if chosen.target < len(cells)}
+    body = [row for row in body if not _is_remark(row, chosen, len(names), targets)]
+
+    value_at = chosen.value
+    cells = (
+        (line, row[value_at]) for line, row in body if value_at is not None and value_at < len(row)
+    )
+    numerals = Numerals.infer(cells, options.decimal, "," if delimiter == ";" else ".")
+    attributes = [options.attribute]
+    if value_at is not None and columns.is_rate(names[value_at]):
+        attributes.append("rate")
+    edges = []
+    for row in body:
+        # Between white space an empty cell cannot be seen, and would shift the others.
+        if len(row.cells) > len(names) or (delimiter == " " and len(row.cells) < len(names)):
+            raise ReadError(
+                f"line {row.line}: expected {len(names)} cells, found {len(row.cells)}: "
+                f"{brief(row.cells)}"
+            )
+        edges.append(_edge(row, chosen, numerals, attributes, options.rates))
+    return build_graph(edges)
+
+
+def _divide(rows: list[Row], options: Options) -> tuple[list[Row], Row | None, list[Row]]:
+    """The titles, the header and the rows of edges."""
+    for at, row in enumerate(rows[:_MAX_PREAMBLE]):
+        header = Row(row.line, row.cells[1:]) if row.cells[0] == "#" else row
+        if columns.is_header(header.cells, options) and not any(map(is_numeral, header.cells)):
+            # A file that was joined from several repeats its header.
+            body = [other for other in rows[at + 1 :] if other.cells != row.cells]
+            if not is_comment(row) or len(header.cells) == _usual_width(body or [header]):
+                return [row for row in rows[:at] if not is_comment(row)], header, body
+
+    width = _usual_width(rows) if rows else 0
+
+    def is_data(row: Row) -> bool:
+        valued = width < 3 or any(map(is_numeral, row.cells[2:])) or is_numeral(row.cells[0])
+        return len(row.cells) == width and valued and row.cells[0] != "#"
+
+    first = next((at for at, row in enumerate(rows) if is_data(row)), 0)
+    above = [row for row in rows[:first] if not is_comment(row)]
+    body = rows[first:] if not all(map(is_comment, rows)) else []
+    if above and len(above[-1].cells) == width and _could_be_names(above[-1], body):
+        header = above.pop()
+        if None in (options.source, options.target):
+            flags = f"{option('source')} and {option('target')}"
+            warn(
+                f"line {header.line} is taken as a header, {brief(header.cells)}, whose source "
+                f"comes before its target; {flags} choose other columns"
+            )
+        return above, header, body
+    return above, None, body
+
+
+def _usual_width(rows: list[Row]) -> int:
+    """The most common number of cells, among the rows that hold a number if any do."""
+    sample = [row for row in rows[:1000] if not is_comment(row)] or rows
+    numeric = [row for row in sample if any(map(is_numeral, row.cells[2:]))]
+    return Counter(len(row.cells) for row in reversed(numeric or sample)).most_common(1)[0][0]
+
+
+def _could_be_names(row: Row, body: list[Row]) -> bool:
+    cells = {cell for other in body for cell in other.cells}
+    last = row.cells[-1]
+    return cells.isdisjoint(row.cells) and last[0].isalpha() and last.casefold() not in BLANKS
+
+
+def _counts_rows(rows: list[Row]) -> bool:
+    firsts = [row.cells[0] for row in rows if not is_comment(row)]
+    return any(firsts == [str(n + start) for n in range(len(firsts))] for start in (0, 1))
+
+
+def _is_edge_like(row: Row, chosen: columns.Columns, width: int, labels: set[str]) -> bool:
+    ends = [row.cells[at] for at in chosen[:2] if at < len(row.cells)]
+    known = sum(end in labels for end in ends)
+    return known == 2 or (known == 1 and len(row.cells) == width)
+
+
+def _is_remark(row: Row, chosen: columns.Columns, width: int, targets: set[str]) -> bool:
+    """Whether the row is a comment, and not an edge from a label such as ``#1``."""
+    if not is_comment(row):
+        return False
+    if chosen.source == 0 and row.cells[0] in targets:
+        return False
+    # Nothing leads to such a label, so as an edge it would lie on no cycle.
+    return chosen.source == 0 or len(row.cells) != width or row.cells[0][1:2] in ("", " ")
+
+
+def _edge(
+    row: Row, chosen: columns.Columns, numerals: Numerals, attributes: list[str], rates: bool
+) -> Edge:
+    place = f"line {row.line}"
+    source, target, value = (
+        row.cells[at] if at is not None and at < len(row.cells) else "" for at in chosen
+    )
+    needed = {"source": source, "target": target, "weight": value or rates or chosen.value is None}
+    for role, present in needed.items():
+        if not present:
+            raise ReadError(f"{place}: the {role} is missing from {brief(row.cells)}")
+    if chosen.value is None or (rates and value.casefold() in BLANKS):
+        return source, target, {}
+    return source, target, dict.fromkeys(attributes, numerals.read(value, place))

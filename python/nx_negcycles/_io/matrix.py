@@ -1,0 +1,117 @@
+"""Labelled matrices: a row of labels, then a label and its values on each row."""
+
+from .._snapshot import Graph
+from .._text import brief, warn
+from . import columns
+from .base import Options, ReadError, Row, build_graph, option
+from .numerals import BLANKS, Numerals, is_numeral
+from .rows import is_comment
+
+_MAX_PREAMBLE = 50
+
+
+def find_header(rows: list[Row], options: Options) -> int | None:
+    """The index of the row whose labels are those that begin the rows below it."""
+    for at, row in enumerate(rows[:_MAX_PREAMBLE]):
+        if columns.is_header(row.cells, options) and not any(map(is_numeral, row.cells)):
+            return None
+        labels = {cell.casefold() for cell in row.cells[1:]}
+        # A longer table than that is no matrix, and need not be looked through.
+        below = [
+            other for other in rows[at + 1 : at + 2 * len(row.cells) + 9] if not is_comment(other)
+        ]
+        firsts = [other.cells[0].casefold() for other in below]
+        if (len(labels) < 2 and row.cells[0]) or not below or len(set(firsts)) < len(firsts) - 1:
+            continue
+        shared = len(labels.union([row.cells[0].casefold()]).intersection(firsts))
+        if not row.cells[0]:
+            is_matrix = 2 * shared > max(len(labels), len(firsts)) - 1 and not _is_index(
+                firsts, labels
+            )
+        elif is_numeral(row.cells[0]):
+            is_matrix = False
+        else:
+            # With text in the corner it could be an edge, unless it fits well. Then the last cell
+            # of an edge is a number that happens to be a label too.
+            fits = 4 * shared >= 3 * max(len(labels), len(firsts)) and len(set(firsts)) == len(
+                firsts
+            )
+            is_matrix = fits and (labels == set(firsts) or not any(map(is_numeral, labels)))
+            is_matrix = is_matrix and any(
+                is_numeral(cell) for other in below for cell in other.cells[1:]
+            )
+        if is_matrix and shared:
+            return at
+    return None
+
+
+def _is_index(firsts: list[str], labels: set[str]) -> bool:
+    """Whether these are the row numbers and the numbered columns of a pandas edge list."""
+    return labels == {"0", "1", "2"} and set(firsts) != labels
+
+
+def read_matrix(rows: list[Row], at: int, delimiter: str, options: Options) -> Graph:
+    header = rows[at]
+    known = {cell.casefold() for cell in header.cells}
+    body = [
+        row for row in rows[at + 1 :] if not is_comment(row) or row.cells[0].casefold() in known
+    ]
+    # Between white space, an empty corner cannot be seen.
+    has_corner = header.cells[0].casefold() not in {row.cells[0].casefold() for row in body}
+    corner, labels = (header.cells[0], header.cells[1:]) if has_corner else ("", header.cells)
+    labels = _match_labels(Row(header.line, labels), body, strict=options.format != "matrix")
+    transposed = _direction(corner, options) == "column-to-row"
+
+    cells = ((row.line, cell) for row in body for cell in row.cells[1:])
+    numerals = Numerals.infer(cells, options.decimal, "," if delimiter == ";" else ".")
+    edges = []
+    for line, (label, *values) in body:
+        if len(values) > len(labels) or (delimiter == " " and len(values) < len(labels)):
+            raise ReadError(f"line {line}: expected {len(labels)} values, found {len(values)}")
+        for other, cell in zip(labels, values, strict=False):
+            if cell.casefold() not in BLANKS:
+                value = numerals.read(cell, f"line {line}, column {brief(other)}")
+                ends = (other, label) if transposed else (label, other)
+                edges.append((*ends, {options.attribute: value, "rate": value}))
+    return build_graph(edges, labels)
+
+
+def _match_labels(header: Row, body: list[Row], *, strict: bool) -> list[str]:
+    """The column labels, spelled as the rows spell them where only the case differs."""
+    lines: dict[str, int] = {}
+    for line, (label, *_) in body:
+        if not label or label in lines:
+            raise ReadError(f"line {line}: the row's label {brief(label)} is empty or repeated")
+        lines[label] = line
+    spelling = {label.casefold(): label for label in lines}
+    labels = [
+        cell if cell in lines else spelling.get(cell.casefold(), cell) for cell in header.cells
+    ]
+    if len(set(labels)) < len(labels) or "" in labels:
+        raise ReadError(f"line {header.line}: a column's label is empty or repeated")
+    unmatched = [(line, label, "column") for label, line in lines.items() if label not in labels]
+    unmatched += [(header.line, label, "row") for label in labels if label not in lines]
+    if strict and unmatched:
+        line, label, missing = unmatched[0]
+        raise ReadError(
+            f"line {line}: the matrix has no {missing} for {brief(label)}; if that is intended, "
+            f"set {option('format')} to matrix"
+        )
+    return labels
+
+
+def _direction(corner: str, options: Options) -> str:
+    """By the option, or by a corner such as ``from/to``, which names the rows first."""
+    stated = {
+        "fromto": "row-to-column",
+        "from": "row-to-column",
+        "tofrom": "column-to-row",
+        "to": "column-to-row",
+    }
+    direction = options.direction or stated.get(columns.plain(corner))
+    if direction is None:
+        warn(
+            "the matrix is read from row to column; the other way, every cycle is reversed. "
+            f"{option('direction')} says which is meant"
+        )
+    return direction or "row-to-column"

@@ -1,0 +1,102 @@
+"""A search in parts, for other processes."""
+
+from typing import TYPE_CHECKING, Any
+
+from ._exact import Number
+from ._input import AnyGraph, read_weights
+from ._iterator import CycleIterator
+from ._native import VERSION
+from ._options import Query, Run, whole
+from ._search import Search
+from ._snapshot import Weight
+
+if TYPE_CHECKING:
+    from ._native import _Part
+
+
+def split_search(
+    G: AnyGraph,
+    parts: int,
+    *,
+    weight: Weight = "weight",
+    length_bound: int | None = None,
+    through: Any = None,
+    threshold: Number = 0,
+    with_weight: bool = False,
+    algorithm: str = "auto",
+    timeout: float | None = None,
+) -> list["SearchPart"]:
+    """Divide :func:`simple_negative_cycles` into parts of about equal work.
+
+    The other parameters are those of that function; `timeout` applies to each run of a part.
+
+    Parameters
+    ----------
+    parts : int
+        The most parts to make. A small search gives fewer, but always at least one.
+
+    Returns
+    -------
+    list of iterables
+        Together they yield every cycle once. ``iter(part)`` is a new :class:`CycleIterator` with
+        the same cycles each time. A part can be pickled to travel between processes of one
+        version of this package, which is checked on loading. It is not a storage format.
+
+    Examples
+    --------
+    >>> G = nx.complete_graph(8, nx.DiGraph)
+    >>> nx.set_edge_attributes(G, -1, "weight")
+    >>> sum(len(list(part)) for part in nxn.split_search(G, 4))
+    16064
+    """
+    count = whole("parts", parts, 1)
+    query = Query.checked(length_bound, threshold, algorithm)
+    run = Run.checked(1, timeout, False)
+    search = Search(read_weights(G, weight), query, through)
+    listing = Listing(search, run, with_weight)
+    return [SearchPart(Share(tasks), listing) for tasks in search.problem.split(count)]
+
+
+def _check_version(version: str) -> "_Version":
+    if version != VERSION:
+        raise ValueError(
+            f"this search part was made by nx-negcycles {version} and cannot be loaded by "
+            f"{VERSION}; install one version everywhere, and call split_search() again"
+        )
+    return _Version()
+
+
+class _Version:
+    """Refuses to be unpickled by another version, whose subproblems may mean something else."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _check_version, (VERSION,)
+
+
+class Listing:
+    """What the parts of one search have in common."""
+
+    def __init__(self, search: Search, run: Run, with_weight: bool) -> None:
+        self.version = _Version()  # First, so that it is checked before the rest is loaded.
+        self.search = search
+        self.run = run
+        self.with_weight = with_weight
+
+
+class Share:
+    """The subproblems of one part. As an object they are opaque to Dask, which unpacks tuples."""
+
+    def __init__(self, tasks: "_Part") -> None:
+        self.tasks = tasks
+
+
+class SearchPart:
+    """One part of a search: an iterable that can be run again and pickled."""
+
+    def __init__(self, share: Share, listing: Listing) -> None:
+        self._listing = listing
+        self._share = share
+
+    def __iter__(self) -> CycleIterator[Any]:
+        listing, tasks = self._listing, self._share.tasks
+        return listing.search.cycles(listing.run, with_weight=listing.with_weight, part=tasks)

@@ -1,0 +1,101 @@
+"""A copy of a graph in the engine's terms, with the labels that turn answers back into its own."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import networkx as nx
+
+from ._exact import Unit, scale
+from ._native import Edges, Numbers, read_adjacency
+from ._text import brief, warn
+
+if TYPE_CHECKING:
+    Graph: TypeAlias = nx.Graph[Any]
+else:
+    Graph = nx.Graph
+
+#: An attribute name, or a function of ``(u, v, data)``.
+Weight: TypeAlias = Hashable | Callable[[Any, Any, Any], Any]
+
+
+@dataclass
+class Structure:
+    """Nodes and edges, each known to the engine by its position."""
+
+    #: A list of the nodes, or an Arrow array that becomes one only if it must.
+    labels: Any
+    edges: Edges
+    #: The key of each edge, on a multigraph.
+    keys: Sequence[Any] | None
+
+    @cached_property
+    def nodes(self) -> list[Any]:
+        nodes: list[Any] = self.labels if isinstance(self.labels, list) else self.labels.to_pylist()
+        return nodes
+
+    def edge(self, edge: int) -> tuple[Any, ...]:
+        """``(u, v)``, or ``(u, v, key)`` on a multigraph."""
+        ends = tuple(self.nodes[end] for end in self.edges.ends(edge))
+        return ends if self.keys is None else (*ends, self.keys[edge])
+
+    def name_edge(self, edge: int) -> str:
+        return f"edge ({', '.join(map(brief, self.edge(edge)))})"
+
+    def weighted(self, values: Numbers | Sequence[Any], unit: Unit | None = None) -> "Snapshot":
+        """This structure with one weight for each edge."""
+        if not isinstance(values, Numbers):
+            values, unit = scale(values, self.name_edge)
+        return Snapshot(self.labels, self.edges, self.keys, values, unit or Unit.of(values))
+
+
+@dataclass
+class Snapshot(Structure):
+    """A structure with exact weights."""
+
+    numbers: Numbers
+    unit: Unit
+
+    def values(self) -> list[Any]:
+        """The exact weight of each edge; None or inf where it is hidden."""
+        values = self.numbers.to_list()
+        if self.unit.is_int or self.numbers.binary_places() is not None:
+            return values
+
+        def unscale(value: int) -> Any:
+            rounded, exact = self.unit(value), Fraction(value, self.unit.denominator)
+            return rounded if rounded == exact else exact
+
+        return [None if value is None else unscale(value) for value in values]
+
+    def warn_of_noise(self, cycle: Iterable[int]) -> None:
+        nodes = [self.edge(edge)[0] for edge in cycle]
+        warn(
+            f"the cycle {brief(nodes)} is negative only within the rounding noise of its float "
+            "weights, and others may be too; to leave such cycles out, pass a small negative "
+            "threshold= (such as -1e-12) or give the weights as Decimal"
+        )
+
+
+def read_edges(
+    G: Graph, weight: Weight, *, per_key: bool, default: object, numeric: bool
+) -> tuple[Structure, Numbers | list[Any], bool]:
+    """G's structure, its edges' values, and whether any edge has one.
+
+    On a multigraph a weight function sees all parallel edges at once, as in networkx, or each
+    alone if `per_key`.
+    """
+    try:
+        hash(None if callable(weight) else weight)
+    except TypeError:
+        raise TypeError(f"expected an attribute name or a function, not {brief(weight)}") from None
+    nodes = list(G)
+    keyed = G.is_multigraph() and (per_key or not callable(weight))
+    # `_adj` is what networkx's own algorithms read, on views and subclasses too.
+    adjacency = G._adj  # type: ignore[attr-defined]
+    edges, values, keys, found = read_adjacency(
+        nodes, adjacency, weight, default=default, keyed=keyed, numeric=numeric
+    )
+    return Structure(nodes, edges, keys), values, found

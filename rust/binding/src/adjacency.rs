@@ -1,0 +1,204 @@
+//! Copies a networkx graph, straight from its dict of dicts.
+
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyFloat, PyInt, PyList};
+use pyo3::{IntoPyObjectExt, intern};
+
+use crate::edges::Edges;
+use crate::numbers::{Numbers, Values};
+
+type Object<'py> = Bound<'py, PyAny>;
+
+/// The edges read between two chances for signal handlers and other threads to run.
+const BREATHING_INTERVAL: usize = 1 << 15;
+
+/// Returns `(edges, values, keys, found)`.
+///
+/// `weight` is an attribute name, for which `default` stands in and `found` tells whether any edge
+/// has it, or a function. If `keyed`, each neighbor maps keys to parallel edges, and their keys are
+/// returned. The values are `Numbers` if `numeric` and they are all plain ints and floats, and
+/// otherwise a list of the objects as they are.
+#[pyfunction]
+#[pyo3(signature = (nodes, adjacency, weight, *, default, keyed, numeric))]
+pub fn read_adjacency<'py>(
+    nodes: &Bound<'py, PyList>,
+    adjacency: &Object<'py>,
+    weight: &Object<'py>,
+    default: &Object<'py>,
+    keyed: bool,
+    numeric: bool,
+) -> PyResult<(Edges, Object<'py>, Option<Vec<Object<'py>>>, bool)> {
+    let py = nodes.py();
+    let index = NodeIndex::new(nodes)?;
+    let is_function = weight.is_callable();
+    let (mut tails, mut heads, mut keys) = (Vec::new(), Vec::new(), Vec::new());
+    let mut column = if numeric { Column::Ints(Vec::new()) } else { Column::Objects(Vec::new()) };
+    let (mut found, mut steps) = (is_function, 0);
+    let (mut rows, mut neighbors, mut parallel) = (Vec::new(), Vec::new(), Vec::new());
+
+    copy_items(adjacency, &mut rows)?;
+    for (u, row) in rows {
+        let tail = index.position(&u)?;
+        copy_items(&row, &mut neighbors)?;
+        for (v, data) in neighbors.drain(..) {
+            let head = index.position(&v)?;
+            let mut add = |data: &Object<'py>| -> PyResult<bool> {
+                let value = if is_function {
+                    Some(weight.call1((&u, &v, data))?)
+                } else {
+                    attribute(data, weight)?
+                };
+                found |= value.is_some();
+                let shown = column.push(value.as_ref().unwrap_or(default))?;
+                if shown {
+                    tails.push(tail);
+                    heads.push(head);
+                }
+                steps += 1;
+                if steps % BREATHING_INTERVAL == 0 {
+                    py.detach(|| ());
+                    py.check_signals()?;
+                }
+                Ok(shown)
+            };
+            if !keyed {
+                add(&data)?;
+                continue;
+            }
+            copy_items(&data, &mut parallel)?;
+            for (key, mut data) in parallel.drain(..) {
+                if is_function {
+                    // On a multigraph, networkx's weight functions take a dict of parallel edges.
+                    let alone = PyDict::new(py);
+                    alone.set_item(&key, data)?;
+                    data = alone.into_any();
+                }
+                if add(&data)? {
+                    keys.push(key);
+                }
+            }
+        }
+    }
+    let values = match column {
+        Column::Ints(values) => Numbers(Values::Ints(values)).into_bound_py_any(py)?,
+        Column::Floats(values) => Numbers(Values::Floats(values)).into_bound_py_any(py)?,
+        Column::Objects(values) => values.into_bound_py_any(py)?,
+    };
+    Ok((Edges::checked(nodes.len(), tails, heads)?, values, keyed.then_some(keys), found))
+}
+
+/// Copies a mapping's items before any Python code can run and change it.
+fn copy_items<'py>(
+    mapping: &Object<'py>,
+    items: &mut Vec<(Object<'py>, Object<'py>)>,
+) -> PyResult<()> {
+    if let Ok(dict) = mapping.cast_exact::<PyDict>() {
+        items.extend(dict);
+        return Ok(());
+    }
+    for item in mapping.call_method0(intern!(mapping.py(), "items"))?.try_iter()? {
+        items.push(item?.extract()?);
+    }
+    Ok(())
+}
+
+fn attribute<'py>(data: &Object<'py>, name: &Object<'py>) -> PyResult<Option<Object<'py>>> {
+    match data.cast_exact::<PyDict>() {
+        Ok(dict) => dict.get_item(name),
+        Err(_) => data.contains(name)?.then(|| data.get_item(name)).transpose(),
+    }
+}
+
+/// Finds a node's position in the graph's order.
+struct NodeIndex<'py> {
+    /// By value, for nodes that are small ints. It spares most graphs a hash table.
+    small_ints: Vec<u32>,
+    /// The rest.
+    others: Bound<'py, PyDict>,
+    nodes: Bound<'py, PyList>,
+}
+
+impl<'py> NodeIndex<'py> {
+    fn new(nodes: &Bound<'py, PyList>) -> PyResult<Self> {
+        let mut small_ints = vec![u32::MAX; 2 * nodes.len() + 1];
+        let others = PyDict::new(nodes.py());
+        for (node, position) in nodes.iter().zip(0..) {
+            match small_int(&node).and_then(|value| small_ints.get_mut(value)) {
+                Some(slot) => *slot = position,
+                None => others.set_item(node, position)?,
+            }
+        }
+        Ok(Self { small_ints, others, nodes: nodes.clone() })
+    }
+
+    #[inline]
+    fn position(&self, node: &Object<'py>) -> PyResult<u32> {
+        match small_int(node).and_then(|value| self.small_ints.get(value)) {
+            Some(&position) if position != u32::MAX => Ok(position),
+            _ => self.hashed_position(node),
+        }
+    }
+
+    fn hashed_position(&self, node: &Object<'py>) -> PyResult<u32> {
+        if let Some(position) = self.others.get_item(node)? {
+            return position.extract();
+        }
+        // An edge may name the node 1 by an equal object, such as 1.0 or NumPy's 1.
+        for (node, position) in self.nodes.iter().zip(0_u32..) {
+            self.others.set_item(node, position)?;
+        }
+        let missing = || {
+            PyRuntimeError::new_err(format!(
+                "the graph changed while it was read: no node {node:?}"
+            ))
+        };
+        self.others.get_item(node)?.ok_or_else(missing)?.extract()
+    }
+}
+
+#[inline]
+fn small_int(node: &Object<'_>) -> Option<usize> {
+    usize::try_from(node.cast_exact::<PyInt>().ok()?.extract::<i64>().ok()?).ok()
+}
+
+/// The weights read so far, in the narrowest form that holds them exactly.
+enum Column<'py> {
+    Ints(Vec<i64>),
+    Floats(Vec<f64>),
+    Objects(Vec<Object<'py>>),
+}
+
+impl<'py> Column<'py> {
+    /// Appends a weight, unless it is seen to hide its edge.
+    #[inline]
+    fn push(&mut self, value: &Object<'py>) -> PyResult<bool> {
+        let is_float_exact = |int: &i64| int.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS;
+        let int = value.cast_exact::<PyInt>().ok().and_then(|int| int.extract::<i64>().ok());
+        let float = if int.is_some() {
+            None
+        } else {
+            value.cast::<PyFloat>().ok().map(|float| float.value())
+        };
+        match (&mut *self, int, float) {
+            (Self::Objects(objects), ..) => objects.push(value.clone()),
+            (Self::Ints(ints), Some(int), _) => ints.push(int),
+            (Self::Floats(floats), _, Some(float)) if float.is_finite() => floats.push(float),
+            (Self::Floats(floats), Some(int), _) if is_float_exact(&int) => floats.push(int as f64),
+            _ if value.is_none() || float == Some(f64::INFINITY) => return Ok(false),
+            (Self::Ints(ints), _, Some(float))
+                if float.is_finite() && ints.iter().all(is_float_exact) =>
+            {
+                *self = Self::Floats(ints.iter().map(|&int| int as f64).chain([float]).collect());
+            }
+            (Self::Ints(ints), ..) => *self = Self::objects(ints, value)?,
+            (Self::Floats(floats), ..) => *self = Self::objects(floats, value)?,
+        }
+        Ok(true)
+    }
+
+    fn objects<T: Copy + IntoPyObject<'py>>(numbers: &[T], last: &Object<'py>) -> PyResult<Self> {
+        let objects = numbers.iter().map(|&number| number.into_bound_py_any(last.py()));
+        Ok(Self::Objects(objects.chain([Ok(last.clone())]).collect::<PyResult<_>>()?))
+    }
+}

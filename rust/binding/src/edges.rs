@@ -1,0 +1,73 @@
+//! A graph's structure, without its labels or weights.
+
+use std::sync::Arc;
+
+use negcycles::MAX_SIZE;
+use pyo3::buffer::PyBuffer;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+/// The ends of each edge, as positions in a list of nodes.
+#[pyclass(frozen, module = "nx_negcycles._native")]
+pub struct Edges(pub Arc<negcycles::Edges>);
+
+impl Edges {
+    pub fn checked(node_count: usize, tails: Vec<u32>, heads: Vec<u32>) -> PyResult<Self> {
+        if node_count.max(tails.len()) > MAX_SIZE {
+            let size = format!("the graph has {node_count} nodes and {} edges", tails.len());
+            return Err(PyValueError::new_err(format!("{size}; the limit is {MAX_SIZE} of each")));
+        }
+        Ok(Self(Arc::new(negcycles::Edges { node_count, tails, heads })))
+    }
+}
+
+#[pymethods]
+impl Edges {
+    #[new]
+    fn new(node_count: usize, tails: Vec<u32>, heads: Vec<u32>) -> PyResult<Self> {
+        Self::checked(node_count, tails, heads)
+    }
+
+    fn __getnewargs__(&self) -> (usize, &[u32], &[u32]) {
+        (self.0.node_count, &self.0.tails, &self.0.heads)
+    }
+
+    /// Edges between the codes `lowest..lowest + count`, with the nodes numbered as they first
+    /// appear. Also returns the code of each node, as 64-bit integers.
+    #[staticmethod]
+    fn from_codes(
+        py: Python<'_>,
+        sources: PyBuffer<i64>,
+        targets: PyBuffer<i64>,
+        lowest: i64,
+        count: usize,
+    ) -> PyResult<(Self, Bound<'_, PyBytes>)> {
+        let offsets = |codes: PyBuffer<i64>| -> PyResult<Vec<u32>> {
+            Ok(codes.to_vec(py)?.iter().map(|code| (code - lowest) as u32).collect())
+        };
+        let (mut tails, mut heads) = (offsets(sources)?, offsets(targets)?);
+        let mut codes = Vec::new();
+        py.detach(|| {
+            let mut nodes = vec![u32::MAX; count];
+            for end in tails.iter_mut().zip(&mut heads).flat_map(|(tail, head)| [tail, head]) {
+                let node = &mut nodes[*end as usize];
+                if *node == u32::MAX {
+                    *node = codes.len() as u32;
+                    codes.push((lowest + i64::from(*end)).to_ne_bytes());
+                }
+                *end = *node;
+            }
+        });
+        Ok((Self::checked(codes.len(), tails, heads)?, PyBytes::new(py, codes.as_flattened())))
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.tails.len()
+    }
+
+    /// The tail and head of an edge.
+    fn ends(&self, edge: usize) -> (u32, u32) {
+        (self.0.tails[edge], self.0.heads[edge])
+    }
+}

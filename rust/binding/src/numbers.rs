@@ -1,0 +1,98 @@
+//! Weights that need no Python object each.
+
+use negcycles::{Weights, binary_places};
+use num_bigint::BigInt;
+use pyo3::IntoPyObjectExt;
+use pyo3::buffer::PyBuffer;
+use pyo3::prelude::*;
+use pyo3::types::PyList;
+
+pub enum Values {
+    Ints(Vec<i64>),
+    /// Finite, or infinite for a hidden edge.
+    Floats(Vec<f64>),
+    /// Integers of any size, or `None` for a hidden edge.
+    Big(Vec<Option<BigInt>>),
+}
+
+/// One number for each edge.
+#[pyclass(frozen, module = "nx_negcycles._native")]
+pub struct Numbers(pub Values);
+
+impl Numbers {
+    /// The engine's integer weights, with 0 for the hidden edges, and those edges.
+    pub fn weights(&self, node_count: usize) -> (Weights, Vec<usize>) {
+        match &self.0 {
+            Values::Ints(values) => (Weights::from_ints(values.clone(), node_count), Vec::new()),
+            Values::Floats(values) => {
+                let (shown, hidden) =
+                    unhide(values.iter().map(|&value| value.is_finite().then_some(value)));
+                (Weights::from_floats(shown, binary_places(values), node_count), hidden)
+            }
+            Values::Big(values) => {
+                let (shown, hidden) = unhide(values.iter().cloned());
+                (Weights::from_big(shown, node_count), hidden)
+            }
+        }
+    }
+}
+
+fn unhide<T: Default>(values: impl Iterator<Item = Option<T>>) -> (Vec<T>, Vec<usize>) {
+    let mut hidden = Vec::new();
+    let show = |(edge, value): (usize, Option<T>)| {
+        value.unwrap_or_else(|| {
+            hidden.push(edge);
+            T::default()
+        })
+    };
+    (values.enumerate().map(show).collect(), hidden)
+}
+
+#[pymethods]
+impl Numbers {
+    /// From a list of floats, or else of ints and `None`.
+    #[new]
+    fn new(values: &Bound<'_, PyList>, floats: bool) -> PyResult<Self> {
+        Ok(Self(if floats {
+            Values::Floats(values.extract()?)
+        } else {
+            values.extract().map(Values::Ints).or_else(|_| values.extract().map(Values::Big))?
+        }))
+    }
+
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, bool)> {
+        Ok((self.to_list(py)?, self.binary_places().is_some()))
+    }
+
+    /// From a buffer of 64-bit floats or integers.
+    #[staticmethod]
+    fn from_buffer(buffer: &Bound<'_, PyAny>) -> PyResult<Self> {
+        Ok(Self(match PyBuffer::<f64>::get(buffer) {
+            Ok(floats) => Values::Floats(floats.to_vec(buffer.py())?),
+            Err(_) => Values::Ints(PyBuffer::get(buffer)?.to_vec(buffer.py())?),
+        }))
+    }
+
+    /// From 128-bit integers, as Arrow stores decimals.
+    #[staticmethod]
+    fn from_int128(bytes: &[u8]) -> Self {
+        let values = bytes.as_chunks().0.iter().map(|&bytes| i128::from_ne_bytes(bytes));
+        Self(match values.clone().map(i64::try_from).collect() {
+            Ok(narrow) => Values::Ints(narrow),
+            Err(_) => Values::Big(values.map(|value| Some(value.into())).collect()),
+        })
+    }
+
+    /// For floats: the engine's weights are these numbers times 2 to this power.
+    fn binary_places(&self) -> Option<u32> {
+        if let Values::Floats(values) = &self.0 { Some(binary_places(values)) } else { None }
+    }
+
+    fn to_list<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        match &self.0 {
+            Values::Ints(values) => values.into_bound_py_any(py),
+            Values::Floats(values) => values.into_bound_py_any(py),
+            Values::Big(values) => values.into_bound_py_any(py),
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The engine's problem, and the questions that need no iterator.
+
+use std::sync::Arc;
+
+use negcycles::{Algorithm, Halted, Part, Poll, Query, Task};
+use num_bigint::BigInt;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::driver::Pulse;
+use crate::edges::Edges;
+use crate::numbers::Numbers;
+
+/// A [`Part`] as Python pickles it: `(has_ready, [(root, fixed_path, restricted)])`.
+pub type PlainPart = (bool, Vec<(u32, Vec<u32>, Vec<u32>)>);
+
+pub fn to_part((has_ready, tasks): PlainPart) -> Part {
+    let task = |(root, fixed_path, restricted)| Task { root, fixed_path, restricted };
+    Part { has_ready, tasks: tasks.into_iter().map(task).collect() }
+}
+
+/// A weighted graph and a query.
+#[pyclass(frozen, module = "nx_negcycles._native")]
+pub struct Problem(pub Arc<negcycles::Problem>);
+
+#[pymethods]
+impl Problem {
+    #[new]
+    #[pyo3(signature = (edges, numbers, *, threshold, length_bound, through, every_parallel_edge, algorithm))]
+    fn new(
+        edges: &Edges,
+        numbers: &Bound<'_, Numbers>,
+        threshold: BigInt,
+        length_bound: Option<usize>,
+        through: Option<Vec<u32>>,
+        every_parallel_edge: bool,
+        algorithm: &str,
+    ) -> PyResult<Self> {
+        let algorithm = match algorithm {
+            "auto" => Algorithm::Auto,
+            "gain_rule" => Algorithm::GainRule,
+            "root_elimination" => Algorithm::RootElimination,
+            "all_nc" => Algorithm::AllNc,
+            "all_nc_prime" => Algorithm::AllNcPrime,
+            _ => return Err(PyValueError::new_err(format!("unknown algorithm {algorithm:?}"))),
+        };
+        let query = Query { threshold, length_bound, through, every_parallel_edge, algorithm };
+        let (py, numbers, mut edges) = (numbers.py(), numbers.get(), edges.0.clone());
+        Ok(py.detach(|| {
+            let (weights, hidden) = numbers.weights(edges.node_count);
+            for edge in hidden {
+                // As a self-loop of weight 0 it lies on no negative cycle, and other edges keep their ids.
+                let edges = Arc::make_mut(&mut edges);
+                edges.heads[edge] = edges.tails[edge];
+            }
+            Self(Arc::new(negcycles::Problem::new(edges, weights, query)))
+        }))
+    }
+
+    /// A number of bits that holds the absolute weight of any cycle.
+    fn span_bits(&self) -> u64 {
+        self.0.weights().span_bits()
+    }
+
+    /// The nodes of some negative cycle; one that `source` reaches, if given.
+    fn any_negative_cycle(
+        &self,
+        py: Python<'_>,
+        source: Option<u32>,
+    ) -> PyResult<Option<Vec<u32>>> {
+        let cycle = interruptible(py, |poll| self.0.any_negative_cycle(source, poll))?;
+        Ok(cycle
+            .map(|edges| edges.iter().map(|&edge| self.0.edges().tails[edge as usize]).collect()))
+    }
+
+    /// Up to `count` parts that list every cycle once.
+    fn split(&self, py: Python<'_>, count: usize) -> PyResult<Vec<PlainPart>> {
+        let task = |task: Task| (task.root, task.fixed_path, task.restricted);
+        let plain = |part: Part| (part.has_ready, part.tasks.into_iter().map(task).collect());
+        Ok(interruptible(py, |poll| negcycles::split(&self.0, count, poll))?
+            .into_iter()
+            .map(plain)
+            .collect())
+    }
+}
+
+/// Runs `work` detached from the interpreter, until it ends or a signal handler raises.
+fn interruptible<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(Poll) -> Result<T, Halted> + Send,
+) -> PyResult<T> {
+    py.detach(|| {
+        let (mut pulse, mut signal) = (Pulse::default(), Ok(()));
+        let outcome = work(&mut || {
+            signal = pulse.beat(|_| Ok(()));
+            signal.is_err()
+        });
+        signal?;
+        Ok(outcome.unwrap_or_else(|Halted| unreachable!("only a signal halts the work")))
+    })
+}
