@@ -54,11 +54,19 @@ pub struct ListMaker {
     keys: Option<Py<PyAny>>,
     pub unit: Unit,
     with_weight: bool,
-    /// Cycles in a row are much alike. So one list is kept up to date and copied, which is cheaper
-    /// than filling a new one through the stable ABI.
-    template: Py<PyList>,
-    /// The node or edge at each position of the template.
-    shown: Vec<u32>,
+    /// Cycles in a row are much alike, and those of one length line up. So for each length a list
+    /// is kept up to date and copied, which is cheaper than filling a new one through the stable
+    /// ABI. The longest cycles share the last template.
+    templates: Vec<Template>,
+}
+
+const MAX_TEMPLATES: usize = 128;
+const BLOCK: usize = u64::BITS as usize;
+
+struct Template {
+    list: Py<PyList>,
+    /// The edge that each position of the list stands for.
+    edges: Vec<u32>,
 }
 
 impl ListMaker {
@@ -69,8 +77,7 @@ impl ListMaker {
             keys: None,
             unit: graph.getattr("unit")?.extract()?,
             with_weight,
-            template: PyList::empty(graph.py()).unbind(),
-            shown: Vec::new(),
+            templates: Vec::new(),
         })
     }
 
@@ -81,28 +88,34 @@ impl ListMaker {
         problem: &Problem,
         cycle: &[u32],
     ) -> PyResult<Bound<'py, PyAny>> {
-        if self.shown.len() < cycle.len() {
-            self.grow(py, cycle.len())?;
+        let slot = cycle.len().min(MAX_TEMPLATES) - 1;
+        if self.templates.get(slot).is_none_or(|template| template.edges.len() < cycle.len()) {
+            self.grow(py, slot, cycle.len())?;
         }
-        let (template, edges) = (self.template.bind(py), problem.edges());
-        let positions = cycle.iter().zip(&mut self.shown).enumerate();
-        if problem.query().every_parallel_edge {
-            for (at, (&edge, shown)) in positions.filter(|(_, (edge, shown))| **edge != **shown) {
-                let [u, v] = [&edges.tails, &edges.heads]
-                    .map(|ends| &self.nodes[ends[edge as usize] as usize]);
-                match &self.keys {
-                    Some(keys) => template.set_item(at, (u, v, keys.bind(py).get_item(edge)?))?,
-                    None => template.set_item(at, (u, v))?,
+        let Template { list, edges: shown } = &mut self.templates[slot];
+        let (template, edges) = (list.bind(py), problem.edges());
+        let node = |ends: &[u32], edge: u32| &self.nodes[ends[edge as usize] as usize];
+        for (block, (cycle, shown)) in cycle.chunks(BLOCK).zip(shown.chunks_mut(BLOCK)).enumerate()
+        {
+            let mut changed = differences(cycle, shown);
+            while changed != 0 {
+                let at = changed.trailing_zeros() as usize;
+                let (position, edge) = (BLOCK * block + at, cycle[at]);
+                let tail = node(&edges.tails, edge);
+                match (problem.query().every_parallel_edge, &self.keys) {
+                    (false, _) => template.set_item(position, tail)?,
+                    (true, None) => {
+                        template.set_item(position, (tail, node(&edges.heads, edge)))?
+                    }
+                    (true, Some(keys)) => {
+                        template.set_item(
+                            position,
+                            (tail, node(&edges.heads, edge), keys.bind(py).get_item(edge)?),
+                        )?;
+                    }
                 }
-                *shown = edge;
-            }
-        } else {
-            for (at, (&edge, shown)) in positions {
-                let node = edges.tails[edge as usize];
-                if node != *shown {
-                    template.set_item(at, &self.nodes[node as usize])?;
-                    *shown = node;
-                }
+                shown[at] = edge;
+                changed &= changed - 1;
             }
         }
         let list = template.get_slice(0, cycle.len()).into_any();
@@ -114,14 +127,18 @@ impl ListMaker {
     }
 
     #[cold]
-    fn grow(&mut self, py: Python<'_>, length: usize) -> PyResult<()> {
+    fn grow(&mut self, py: Python<'_>, slot: usize, length: usize) -> PyResult<()> {
         if self.nodes.is_empty() {
             self.keys = self.graph.getattr(py, "keys")?.extract(py)?;
             self.nodes = self.graph.getattr(py, "nodes")?.extract(py)?;
         }
-        while self.shown.len() < length {
-            self.template.bind(py).append(py.None())?;
-            self.shown.push(u32::MAX);
+        while self.templates.len() <= slot {
+            self.templates.push(Template { list: PyList::empty(py).unbind(), edges: Vec::new() });
+        }
+        let Template { list, edges } = &mut self.templates[slot];
+        while edges.len() < length {
+            list.bind(py).append(py.None())?;
+            edges.push(u32::MAX);
         }
         Ok(())
     }
@@ -131,6 +148,26 @@ impl ListMaker {
         visit.call(&self.graph)?;
         visit.call(&self.keys)?;
         visit.call(&self.unit.exact)?;
-        visit.call(&self.template)
+        self.templates.iter().try_for_each(|template| visit.call(&template.list))
     }
+}
+
+/// A bit for each position of `new`, a block at most, at which `old` differs. Eight are compared
+/// at a time and without branches, so that the compiler can use vector instructions.
+#[inline]
+fn differences(new: &[u32], old: &[u32]) -> u64 {
+    fn compare(new: &[u32], old: &[u32]) -> u64 {
+        let bit = |at: usize| if new[at] == old[at] { 0 } else { 1_u32 << at };
+        (0..new.len()).map(bit).sum::<u32>().into()
+    }
+    let old = &old[..new.len()];
+    let (Some(new_end), Some(old_end)) = (new.last_chunk::<8>(), old.last_chunk::<8>()) else {
+        return compare(new, old);
+    };
+    let mut bits = compare(new_end, old_end) << (new.len() - 8);
+    for (block, (new, old)) in new.as_chunks::<8>().0.iter().zip(old.as_chunks::<8>().0).enumerate()
+    {
+        bits |= compare(new, old) << (8 * block);
+    }
+    bits
 }

@@ -44,6 +44,17 @@ impl Batch {
         self.ends.push(self.edges.len());
     }
 
+    pub(crate) fn append(&mut self, other: &Self) {
+        self.ends.extend(other.ends.iter().map(|end| self.edges.len() + end));
+        self.edges.extend_from_slice(&other.edges);
+    }
+
+    /// Keeps the first `count` cycles.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.ends.truncate(count);
+        self.edges.truncate(self.ends.last().copied().unwrap_or(0));
+    }
+
     /// Forgets all cycles but keeps the memory.
     pub fn clear(&mut self) {
         self.edges.clear();

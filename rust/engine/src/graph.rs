@@ -76,6 +76,33 @@ impl<T> Adjacency<T> {
     }
 }
 
+impl<T> Adjacency<T> {
+    /// The arcs out of the nodes from `from` on, as `(tail, value)` grouped by head. `arc` gives an
+    /// item's head and value.
+    pub fn reversed<V: Clone + Default>(
+        &self,
+        from: u32,
+        arc: impl Fn(&T) -> (u32, V),
+        meter: &mut Meter,
+    ) -> Result<Adjacency<(u32, V)>, Halted> {
+        let mut first = vec![0; self.node_count() + 2];
+        for tail in from..self.node_count() as u32 {
+            meter.charge(self.range(tail).len())?;
+            self.of(tail).iter().for_each(|item| first[arc(item).0 as usize + 2] += 1);
+        }
+        let mut reversed = Adjacency::from_counts(first);
+        for tail in from..self.node_count() as u32 {
+            meter.charge(self.range(tail).len())?;
+            self.of(tail)
+                .iter()
+                .map(&arc)
+                .for_each(|(head, value)| reversed.place(head, (tail, value)));
+        }
+        reversed.first.pop();
+        Ok(reversed)
+    }
+}
+
 impl<T: Clone + Default> Adjacency<T> {
     /// Groups `(node, item)` pairs by a stable counting sort, in O(n + m).
     pub fn group(
@@ -88,18 +115,31 @@ impl<T: Clone + Default> Adjacency<T> {
             meter.charge(1)?;
             first[node as usize + 2] += 1;
         }
-        for node in 2..first.len() {
-            first[node] += first[node - 1];
-        }
-        let mut items = vec![T::default(); first[node_count + 1] as usize];
+        let mut grouped = Self::from_counts(first);
         for (node, item) in pairs {
             meter.charge(1)?;
-            let slot = &mut first[node as usize + 1];
-            items[*slot as usize] = item;
-            *slot += 1;
+            grouped.place(node, item);
         }
-        first.pop();
-        Ok(Self { first, items })
+        grouped.first.pop();
+        Ok(grouped)
+    }
+
+    /// Makes room for `counts[node + 2]` items at each node. Placing them moves every offset down
+    /// by one position, which leaves a spare one at the end.
+    fn from_counts(mut counts: Vec<u32>) -> Self {
+        let mut total = 0;
+        for count in &mut counts {
+            total += *count;
+            *count = total;
+        }
+        Self { first: counts, items: vec![T::default(); total as usize] }
+    }
+
+    #[inline]
+    fn place(&mut self, node: u32, item: T) {
+        let slot = &mut self.first[node as usize + 1];
+        self.items[*slot as usize] = item;
+        *slot += 1;
     }
 }
 

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use super::cover::is_worth_solving;
 use super::duals::Potentials;
 use super::view::{Label, Step, View};
 use crate::components::Components;
@@ -41,17 +42,24 @@ impl<W: Weight> Component<W> {
             return Ok(None);
         }
         let graph = components.graph(id, input.weights, meter)?;
-        let Some(potentials) = Potentials::find(&graph, &input.span, meter)? else {
+        let Some(mut potentials) = Potentials::find(&graph, &input.span, meter)? else {
             return Ok(None);
         };
         let first_cycle = potentials.first_cycle.iter().map(|&arc| graph.items[arc as usize].edge);
         let first_cycle = first_cycle.collect();
 
-        let mut cover = potentials.into_cover(graph, meter)?;
-        let until = meter.work() + COVER_EFFORT * cover.slacks.items.len() as u64;
+        let mut cover = potentials.cover(graph, meter)?;
+        let effort = if is_worth_solving(potentials.removed_count(), input.limits.length) {
+            COVER_EFFORT
+        } else {
+            0
+        };
+        let until = meter.work() + effort * cover.slacks.items.len() as u64;
         if !cover.solve(NONE, &input.limits.threshold, until, meter)? {
             return Ok(None);
         }
+
+        potentials.centre(&mut cover, meter)?;
 
         let (slacks, prizes) = (&cover.slacks, &cover.prizes);
         let mut steps = Adjacency::with_capacity(nodes.len(), slacks.items.len());
@@ -63,6 +71,7 @@ impl<W: Weight> Component<W> {
                 weight: link.weight.minus(prize),
                 slack: link.weight.clone(),
             }));
+
             steps.pending().sort_by(|a, b| a.slack.cmp(&b.slack));
             steps.end_node();
         }
@@ -95,6 +104,7 @@ impl<W: Weight> Component<W> {
             labels,
             floor: -total_prize.clone(),
             total_prize,
+            prized_count: prized.len(),
             prizes: cover.prizes,
             predecessors: cover.predecessors,
             hops: None,

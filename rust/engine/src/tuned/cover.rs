@@ -6,7 +6,13 @@
 use crate::frontier::Frontier;
 use crate::graph::{Graph, NONE};
 use crate::meter::{Halted, Meter};
-use crate::weight::Weight;
+use crate::weight::{Weight, total};
+
+/// Whether the cover bound is worth solving for cycles of at most `length` arcs. It counts on
+/// collecting every prize, so it is weak if they are far more than such a cycle has nodes.
+pub(super) fn is_worth_solving(prized_count: usize, length: usize) -> bool {
+    prized_count / 4 <= length
+}
 
 /// An assignment problem, in the form of feasible duals and a partial matching of tight arcs.
 ///
@@ -42,16 +48,22 @@ impl<W: Weight> Cover<W> {
         until: u64,
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
+        // A prize that a path passes by weakens the bound below it. Solving without the root first
+        // leaves no more prizes than the other cycles need, and none if there are none.
         self.keep_tight_matches(root, meter)?;
-        for node in self.slacks.nodes() {
-            if self.successors[node as usize] != NONE {
-                continue;
+        let all_stay = total(&self.prizes).plus(&W::one());
+        for node in self.slacks.nodes().filter(|&node| node != root) {
+            if self.successors[node as usize] == NONE {
+                self.augment(node, root, all_stay.clone(), meter)?;
+                if meter.work() >= until {
+                    break;
+                }
             }
-            if !self.augment(node, root, threshold, meter)? {
+        }
+        if root != NONE {
+            self.admit(root, meter)?;
+            if !self.augment(root, root, threshold.minus(&self.floor), meter)? {
                 return Ok(false);
-            }
-            if meter.work() >= until {
-                break;
             }
         }
         for tail in self.slacks.nodes() {
@@ -77,10 +89,10 @@ impl<W: Weight> Cover<W> {
         self.successors.resize(count, NONE);
         for node in self.slacks.nodes() {
             let guess = self.predecessors[node as usize];
-            let tight = if guess == NONE {
+            let tight = if guess == NONE || guess == root || node == root {
                 false
             } else if guess == node {
-                node != root && self.prizes[node as usize].is_zero()
+                self.prizes[node as usize].is_zero()
             } else {
                 meter.charge(self.slacks.of(guess).len())?;
                 self.slacks.of(guess).iter().any(|link| link.head == node && link.weight.is_zero())
@@ -94,17 +106,32 @@ impl<W: Weight> Cover<W> {
         Ok(())
     }
 
-    /// Gives `start` a successor, along a shortest alternating path.
+    /// Lifts the arcs into `root` that fell below 0 while it was left out.
+    fn admit(&mut self, root: u32, meter: &mut Meter) -> Result<(), Halted> {
+        let mut lift = W::zero();
+        for (tail, fall) in
+            self.slacks.nodes().zip(&self.out_duals).filter(|(_, fall)| !fall.is_zero())
+        {
+            meter.charge(self.slacks.of(tail).len())?;
+            if let Some(link) = self.slacks.of(tail).iter().find(|link| link.head == root) {
+                lift = lift.max(fall.minus(&link.weight));
+            }
+        }
+        self.floor = self.floor.minus(&lift);
+        self.in_duals[root as usize] = lift;
+        Ok(())
+    }
+
+    /// Gives `start` a successor along a shortest alternating path, if there is one shorter than
+    /// `limit`. Only the root's own path may lead to the root, which cannot stay put.
     fn augment(
         &mut self,
         start: u32,
         root: u32,
-        threshold: &W,
+        mut limit: W,
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
-        // No way is worth following that lifts the floor to the threshold, or that is longer than
-        // a way to an unmatched node.
-        let mut limit = threshold.minus(&self.floor);
+        let avoided = if start == root { NONE } else { root };
         self.frontier.reset(self.slacks.node_count());
         let (mut tail, mut distance) = (start, W::zero());
         let mut end = loop {
@@ -114,7 +141,7 @@ impl<W: Weight> Cover<W> {
             let stay = (tail != root).then(|| (tail, &self.prizes[tail as usize]));
             for (head, cost) in links.iter().map(|link| (link.head, &link.weight)).chain(stay) {
                 let reach = base.plus(cost).plus(&self.in_duals[head as usize]);
-                if reach < limit && self.frontier.offer(head, reach.clone()) {
+                if reach < limit && head != avoided && self.frontier.offer(head, reach.clone()) {
                     self.reached_from[head as usize] = tail;
                     if self.predecessors[head as usize] == NONE {
                         limit = reach;

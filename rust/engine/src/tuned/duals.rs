@@ -2,6 +2,7 @@
 
 use super::cover::Cover;
 use crate::detect::Detector;
+use crate::frontier::Frontier;
 use crate::graph::{Graph, Link, NONE};
 use crate::meter::{Halted, Meter};
 use crate::weight::{Weight, total};
@@ -18,20 +19,20 @@ pub(super) struct Potentials<W> {
 impl<W: Weight> Potentials<W> {
     /// `None` if the graph has no negative cycle. No path in it weighs as much as `span`.
     pub fn find(graph: &Graph<W>, span: &W, meter: &mut Meter) -> Result<Option<Self>, Halted> {
-        let mut detector = Detector::new(graph);
-        let mut removed = vec![false; graph.node_count()];
-        let mut first_cycle = None;
-        while let Some(cycle) = detector.next_cycle(|_| true, meter)? {
-            // A hub is likely to lie on other negative cycles too.
-            let nodes = cycle.iter().map(|&arc| graph.items[arc as usize].head);
-            if let Some(hub) = nodes.max_by_key(|&node| graph.of(node).len()) {
-                detector.remove(hub);
-                removed[hub as usize] = true;
-            }
-            first_cycle.get_or_insert(cycle);
+        let mut hits = vec![0; graph.node_count()];
+        let Some(mut best) = Self::remove_cycles(graph, |_| 0, &mut hits, meter)? else {
+            return Ok(None);
+        };
+        // If some node was on many of the cycles, removing it first may spare most of the others.
+        let most_hits = hits.iter().copied().max().unwrap_or(0) as usize;
+        if most_hits > 1 && 4 * most_hits > best.removed_count() {
+            let earlier = hits.clone();
+            let again =
+                Self::remove_cycles(graph, |node| earlier[node as usize], &mut hits, meter)?;
+            best =
+                again.filter(|again| again.removed_count() < best.removed_count()).unwrap_or(best);
         }
-        let Some(first_cycle) = first_cycle else { return Ok(None) };
-        let mut labels = detector.into_labels();
+        let Self { mut labels, removed, first_cycle } = best;
         if labels.iter().any(|label| label.abs() > *span) {
             // The cycles drove the labels down. Starting again without them keeps the duals within
             // the range that the weights' type was chosen for.
@@ -46,9 +47,41 @@ impl<W: Weight> Potentials<W> {
         Ok(Some(Self { labels, removed, first_cycle }))
     }
 
+    /// Removes from each cycle found the node of highest `priority`, and counts in `hits` the
+    /// cycles through each node.
+    fn remove_cycles(
+        graph: &Graph<W>,
+        priority: impl Fn(u32) -> u32,
+        hits: &mut [u32],
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Halted> {
+        let mut detector = Detector::new(graph);
+        let mut removed = vec![false; graph.node_count()];
+        let mut first_cycle = None;
+        while let Some(cycle) = detector.next_cycle(|_| true, meter)? {
+            let nodes = cycle.iter().map(|&arc| graph.items[arc as usize].head);
+            nodes.clone().for_each(|node| hits[node as usize] += 1);
+            // Among equals, a hub is the most likely to lie on other negative cycles too.
+            if let Some(hub) = nodes.max_by_key(|&node| (priority(node), graph.of(node).len())) {
+                detector.remove(hub);
+                removed[hub as usize] = true;
+            }
+            first_cycle.get_or_insert(cycle);
+        }
+        Ok(first_cycle.map(|first_cycle| Self {
+            labels: detector.into_labels(),
+            removed,
+            first_cycle,
+        }))
+    }
+
+    pub fn removed_count(&self) -> usize {
+        self.removed.iter().filter(|&&removed| removed).count()
+    }
+
     /// Feasible duals for `graph`: each removed node gets the least prize that lifts its arcs to 0.
-    pub fn into_cover(self, mut graph: Graph<W>, meter: &mut Meter) -> Result<Cover<W>, Halted> {
-        let Self { mut labels, removed, .. } = self;
+    pub fn cover(&mut self, mut graph: Graph<W>, meter: &mut Meter) -> Result<Cover<W>, Halted> {
+        let Self { labels, removed, .. } = self;
         for node in graph.nodes().filter(|&node| removed[node as usize]) {
             labels[node as usize] = W::zero();
         }
@@ -77,5 +110,41 @@ impl<W: Weight> Potentials<W> {
         cover.floor = -total(&cover.prizes);
         cover.slacks = graph;
         Ok(cover)
+    }
+
+    /// Spreads the slack of a solved cover more evenly over the arcs. No prize or cycle changes.
+    ///
+    /// Shortest paths from all nodes leave whole trees of arcs without slack, along which the gain
+    /// rule cannot stop a path. Shortest paths to all nodes leave other trees. Halfway between
+    /// the two sets of potentials, only the arcs in both are left without slack.
+    pub fn centre(&self, cover: &mut Cover<W>, meter: &mut Meter) -> Result<(), Halted> {
+        let slacks = &mut cover.slacks;
+        let into = slacks.reversed(0, |link| (link.head, link.weight.clone()), meter)?;
+        let mut frontier = Frontier::default();
+        frontier.reset(slacks.node_count());
+        for (node, (label, rise)) in slacks.nodes().zip(self.labels.iter().zip(&cover.in_duals)) {
+            meter.charge(1)?;
+            frontier.offer(node, label.minus(rise));
+        }
+        let mut shifts = vec![W::zero(); slacks.node_count()];
+        let (mut lowest, two) = (None, W::one().plus(&W::one()));
+        while let Some((head, distance)) = frontier.settle() {
+            meter.charge(4 + into.of(head).len())?;
+            for (tail, slack) in into.of(head) {
+                frontier.offer(*tail, distance.plus(slack));
+            }
+            // Rounding down keeps a difference of at most an integer slack within that slack.
+            shifts[head as usize] =
+                distance.minus(lowest.get_or_insert(distance.clone())) / two.clone();
+        }
+        for tail in slacks.nodes() {
+            let arcs = slacks.range(tail);
+            meter.charge(arcs.len())?;
+            for link in &mut slacks.items[arcs] {
+                link.weight =
+                    link.weight.plus(&shifts[link.head as usize]).minus(&shifts[tail as usize]);
+            }
+        }
+        Ok(())
     }
 }

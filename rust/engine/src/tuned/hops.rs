@@ -11,6 +11,8 @@ const MAX_ENTRIES: usize = 1 << 22;
 pub(super) struct HopTable<W> {
     /// The fewest arcs from each node to the root, or `NONE`.
     fewest: Vec<u32>,
+    /// The position of each node's arc to the root, or `NONE`.
+    closing: Vec<u32>,
     /// Row `h` holds the lightest walk from each node to the root within `h` arcs.
     rows: Vec<Vec<W>>,
     /// Whether the last row holds for any number of arcs.
@@ -27,10 +29,7 @@ impl<W: Weight> HopTable<W> {
         meter: &mut Meter,
     ) -> Result<Self, Halted> {
         let count = steps.node_count();
-        let reversed = steps.nodes().skip(1).flat_map(|tail| {
-            steps.of(tail).iter().map(move |step| (step.head, (tail, step.weight.clone())))
-        });
-        let into = Adjacency::group(count, reversed, meter)?;
+        let into = steps.reversed(1, |step| (step.head, step.weight.clone()), meter)?;
 
         let mut fewest = vec![NONE; count];
         fewest[0] = 0;
@@ -72,7 +71,16 @@ impl<W: Weight> HopTable<W> {
             }
             rows.push(row);
         }
-        Ok(Self { fewest, rows, converged: improved.is_empty() })
+        let to_root = |node| steps.range(node).find(|&at| steps.items[at].head == 0);
+        let closing =
+            steps.nodes().map(|node| to_root(node).map_or(NONE, |at| at as u32)).collect();
+        Ok(Self { fewest, closing, rows, converged: improved.is_empty() })
+    }
+
+    /// The only arc worth trying when one is left, or `NONE`. It spares a scan of a hub's arcs.
+    #[inline]
+    pub fn closing_step(&self, node: u32) -> u32 {
+        self.closing[node as usize]
     }
 
     /// The table for completions of at most `hops` arcs.

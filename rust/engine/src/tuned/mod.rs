@@ -5,13 +5,18 @@
 //! its bounds allow. Where it wastes work, [`refresh`] makes a smaller [`view`] of the graph with
 //! stronger bounds, [`hops`] among them.
 
+mod blocked;
 mod component;
 mod cover;
 mod descent;
 mod duals;
 mod hops;
+mod inner_loop;
+mod levels;
 mod refresh;
+mod region;
 mod schedule;
+mod tails;
 mod trail;
 mod view;
 
@@ -21,7 +26,7 @@ use num_bigint::BigInt;
 
 use self::component::Component;
 use self::descent::Descent;
-use self::schedule::{Choice, Schedule};
+use self::schedule::Schedule;
 use crate::batch::Batch;
 use crate::components::Components;
 use crate::meter::{Halted, Meter};
@@ -31,6 +36,9 @@ use crate::weight::Weight;
 
 /// The most edges of cycles that a plan keeps ready.
 const MAX_READY: usize = 1 << 20;
+/// The work allowed for a component's trials, a few milliseconds. It shrinks as it is spent, so
+/// that many components together do not hold back the first cycle.
+const TRIAL_ALLOWANCE: u64 = 1 << 20;
 
 pub(crate) struct TunedPlan<W> {
     limits: Limits<W>,
@@ -47,7 +55,7 @@ impl<W: Weight> TunedPlan<W> {
     /// Takes polynomial time, and has a cycle ready if the query has no options and there is one.
     pub fn new(input: &Input<W>, meter: &mut Meter) -> Result<Self, Halted> {
         let (mut ready, mut witness) = (input.self_loops(), None);
-        let (mut schedules, mut roots) = (Vec::new(), Vec::new());
+        let (mut schedules, mut roots, mut trial_work) = (Vec::new(), Vec::new(), 0);
         let mut descent = Descent::new(input.limits.clone());
         let components = match &input.query.through {
             Some(nodes) => Components::find(input.edges, nodes.iter().copied(), meter)?,
@@ -55,21 +63,17 @@ impl<W: Weight> TunedPlan<W> {
         };
         for id in components.ids() {
             let Some(component) = Component::new(input, &components, id, meter)? else { continue };
-            let first_cycle = input.wanted(component.first_cycle.clone());
-            let may_finish = ready.volume() < MAX_READY;
-            match schedule::choose(
-                component,
-                input.query.algorithm,
-                may_finish,
-                &mut descent,
-                meter,
-            )? {
-                Choice::Finished(cycles) => cycles.iter().for_each(|cycle| ready.push(cycle)),
-                Choice::Search(schedule) => {
-                    witness = witness.or(first_cycle);
-                    roots.extend(schedule.ranks().map(|rank| (schedules.len() as u32, rank)));
-                    schedules.push(schedule);
-                }
+            let allowance = TRIAL_ALLOWANCE / (1 + trial_work / TRIAL_ALLOWANCE).pow(2);
+            let (terms, before) = ((allowance, ready.volume() < MAX_READY), meter.work());
+            let choice =
+                schedule::choose(&component, input.query.algorithm, terms, &mut descent, meter)?;
+            trial_work = (trial_work + meter.work() - before).min(1 << 40);
+            ready.append(&choice.cycles);
+            if !choice.is_complete() {
+                witness = witness.or_else(|| input.wanted(component.first_cycle));
+                let ranks = choice.finished as u32..choice.schedule.starts.len() as u32;
+                roots.extend(ranks.map(|rank| (schedules.len() as u32, rank)));
+                schedules.push(choice.schedule);
             }
         }
         let witness = witness.filter(|_| ready.is_empty());

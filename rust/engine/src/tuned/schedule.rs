@@ -35,68 +35,129 @@ impl<W: Weight> Schedule<W> {
     pub fn eliminated(&self) -> usize {
         self.lost_prizes.len() - 1
     }
-
-    pub fn ranks(&self) -> std::ops::Range<u32> {
-        0..self.starts.len() as u32
-    }
 }
 
-pub(super) enum Choice<W> {
-    /// A trial run listed the whole component.
-    Finished(Batch),
-    Search(Arc<Schedule<W>>),
+/// The work that a trial may take for each arc, on top of its fixed allowance.
+const WORK_PER_ARC: u64 = 16;
+/// Fewer cycles than this in both trials say too little, and the trials are made longer.
+const ENOUGH_CYCLES: usize = 16;
+/// The number of starts at which the gain rule is sampled.
+const SAMPLES: usize = 4;
+/// How many times more cycles root elimination must find to be chosen. A short trial flatters it:
+/// it dives for the lightest cycles, which the gain rule meets from the most starts.
+const HANDICAP: usize = 2;
+/// The most edges of cycles that a trial holds on to.
+const MAX_KEPT: usize = 1 << 19;
+
+/// How a component is to be listed.
+pub(super) struct Choice<W> {
+    pub schedule: Arc<Schedule<W>>,
+    /// The number of starts that a trial has already finished, and their cycles.
+    pub finished: usize,
+    pub cycles: Batch,
 }
 
-/// Gives each rule a trial of the same counted work, and picks the one that got further.
+/// Picks the rule that lists more cycles for the same counted work, about `allowance`.
+///
+/// Most components are finished by the first trial. If `keep`, its cycles are not found again.
 pub(super) fn choose<W: Weight>(
-    component: Component<W>,
+    component: &Component<W>,
     algorithm: Algorithm,
-    may_finish: bool,
+    (allowance, keep): (u64, bool),
     descent: &mut Descent<W>,
     meter: &mut Meter,
 ) -> Result<Choice<W>, Halted> {
-    let Component { view, prized, dominant, through, .. } = &component;
+    let Component { view, prized, dominant, through, .. } = component;
+    let untried = |schedule| Choice { schedule, finished: 0, cycles: Batch::default() };
     let roots = through.as_ref().unwrap_or(prized);
     let elimination = Schedule::new(view, roots, roots.len());
     // The gain rule hardly binds a start whose prize outweighs all others, so those are eliminated.
     let gain_rule = Schedule::new(view, prized, *dominant);
+    let arc_work = WORK_PER_ARC * view.steps.items.len() as u64;
+    let is_one_rule = through.is_none() && *dominant == prized.len();
     match algorithm {
-        Algorithm::GainRule => return Ok(Choice::Search(Schedule::new(view, prized, 0))),
-        Algorithm::RootElimination => return Ok(Choice::Search(elimination)),
+        Algorithm::GainRule => return Ok(untried(Schedule::new(view, prized, 0))),
+        Algorithm::RootElimination => return Ok(untried(elimination)),
         _ => {}
     }
-    let arcs = view.steps.items.len() as u64;
-    let budget = 16 * arcs + (256 * arcs).min(1 << 15);
-    let mut best: Option<(usize, Arc<Schedule<W>>)> = None;
-    for schedule in [gain_rule, elimination] {
-        let (status, cycles) = trial(&schedule, budget, descent, meter)?;
-        if status == Status::Done {
-            return Ok(if may_finish {
-                Choice::Finished(cycles)
-            } else {
-                Choice::Search(schedule)
-            });
+
+    let budget = if is_one_rule { arc_work.min(allowance) } else { arc_work + allowance };
+    let mut best = trial(&gain_rule, 0, budget, descent, meter)?.choice;
+    let mut budget = arc_work + allowance / 4;
+    for _ in 0..3 {
+        if is_one_rule || best.is_complete() {
+            break;
         }
-        if best.as_ref().is_none_or(|(score, _)| cycles.len() > *score) {
-            best = Some((cycles.len(), schedule));
+        let eliminating = trial(&elimination, 0, budget, descent, meter)?;
+        // Later starts meet more cycles that earlier ones list, so the samples are spread out.
+        let mut gaining = 0;
+        for sample in (0..SAMPLES).filter(|_| !eliminating.choice.is_complete()) {
+            let first = prized.len() * (2 * sample + 1) / (2 * SAMPLES);
+            gaining += trial(&gain_rule, first, budget / SAMPLES as u64, descent, meter)?
+                .found_in(budget / SAMPLES as u64);
         }
+        let found = eliminating.found_in(budget);
+        if eliminating.choice.is_complete() || found >= ENOUGH_CYCLES.max(HANDICAP * gaining) {
+            best = eliminating.choice;
+            break;
+        }
+        if gaining >= ENOUGH_CYCLES {
+            break;
+        }
+        budget *= 3;
     }
-    Ok(Choice::Search(best.unwrap().1))
+    Ok(if keep { best } else { untried(best.schedule) })
 }
 
+impl<W> Choice<W> {
+    pub fn is_complete(&self) -> bool {
+        self.finished == self.schedule.starts.len()
+    }
+}
+
+struct Trial<W> {
+    choice: Choice<W>,
+    found: usize,
+    work: u64,
+}
+
+impl<W> Trial<W> {
+    /// The cycles that it would have found in this much work.
+    fn found_in(&self, work: u64) -> usize {
+        (self.found as u128 * u128::from(work) / u128::from(self.work.max(1))) as usize
+    }
+}
+
+/// Lists from the start at rank `first` on, for about `budget` work.
 fn trial<W: Weight>(
     schedule: &Arc<Schedule<W>>,
+    first: usize,
     budget: u64,
     descent: &mut Descent<W>,
     meter: &mut Meter,
-) -> Result<(Status, Batch), Halted> {
-    let slice = Slice { cycles: usize::MAX, until: meter.work() + budget };
-    let mut cycles = Batch::default();
-    for rank in schedule.ranks() {
-        descent.load(schedule, rank, &[]);
-        if descent.run(&mut cycles, slice, meter)? == Status::Paused {
-            return Ok((Status::Paused, cycles));
+) -> Result<Trial<W>, Halted> {
+    let before = meter.work();
+    let slice = Slice { cycles: usize::MAX, until: before + budget };
+    let (mut cycles, mut batch) = (Batch::default(), Batch::default());
+    let (mut finished, mut kept) = (first, 0);
+    'starts: while finished < schedule.starts.len() {
+        descent.load(schedule, finished as u32, &[]);
+        meter.charge(16)?;
+        loop {
+            batch.clear();
+            let status = descent.run(&mut batch, slice, meter)?;
+            cycles.append(&batch);
+            if status == Status::Done {
+                break;
+            }
+            if meter.work() >= slice.until || cycles.volume() >= MAX_KEPT {
+                break 'starts;
+            }
         }
+        (finished, kept) = (finished + 1, cycles.len());
     }
-    Ok((Status::Done, cycles))
+    let found = cycles.len();
+    cycles.truncate(kept);
+    let choice = Choice { schedule: schedule.clone(), finished, cycles };
+    Ok(Trial { choice, found, work: meter.work() - before })
 }

@@ -1,6 +1,8 @@
 //! The stack of the descent: the path `F`, and the arcs that are still to be tried.
 
+use super::blocked::Blocked;
 use super::view::{Label, Step, View};
+use crate::graph::NONE;
 use crate::weight::Weight;
 
 /// A node on the path, with what is known of the path up to it.
@@ -16,7 +18,7 @@ pub(super) struct Frame<W> {
     /// Under the gain rule: the weight so far at the first start of lower rank since which it has
     /// stayed lower, or `Rules::no_rival`. If it stays lower to the end, that start lists the cycle.
     pub rival: W,
-    /// The descent's waste when the node was entered.
+    /// The trail's waste when the node was entered.
     pub waste: i64,
 }
 
@@ -37,6 +39,8 @@ pub(super) struct Rules<W> {
     pub threshold: W,
     /// The length bound, if it can bind.
     pub length: Option<usize>,
+    /// A cycle must hold a node whose lead key is below this.
+    pub lead_limit: u32,
 }
 
 /// The vectors have room for any path, so that stepping never has to grow them.
@@ -50,6 +54,18 @@ pub(super) struct Trail<W> {
     /// Its first `open` entries are in use, by rising depth, the most promising of each depth last.
     pub agenda: Vec<Open>,
     pub open: usize,
+    /// The work that has led to no cycle.
+    pub waste: i64,
+    /// The frames up to this depth have led to a cycle.
+    pub fruitful: usize,
+}
+
+impl<W> Rules<W> {
+    /// Whether a path with this lead holds a `through` node, or needs none.
+    #[inline(always)]
+    pub fn accepts(&self, lead: u64) -> bool {
+        ((lead >> 32) as u32) < self.lead_limit
+    }
 }
 
 pub(super) fn lead(label: &Label, depth: usize) -> u64 {
@@ -67,36 +83,46 @@ impl<W: Weight> Trail<W> {
         }
     }
 
+    /// The open subproblems.
+    #[inline(always)]
+    pub fn agenda(&self) -> &[Open] {
+        &self.agenda[..self.open]
+    }
+
     /// Takes the nodes below `depth` off the path.
     #[inline(always)]
-    pub fn retreat(&mut self, depth: usize, blocked: &mut [bool]) {
-        for frame in &self.frames[depth + 1..=self.depth] {
-            blocked[frame.node as usize] = false;
-        }
+    pub fn retreat(&mut self, depth: usize, blocked: &mut (impl Blocked + ?Sized)) {
+        blocked.retreat(depth, self.frames.get(depth + 1..self.depth + 1).unwrap_or_default());
         self.depth = depth;
     }
 
     /// Extends the path by `step`.
     #[inline(always)]
-    pub fn enter(&mut self, step: &Step<W>, label: &Label, rules: &Rules<W>, waste: i64) {
-        let from = &self.frames[self.depth];
+    pub fn enter(
+        &mut self,
+        step: &Step<W>,
+        view: &View<W>,
+        blocked: &mut (impl Blocked + ?Sized),
+        rules: &Rules<W>,
+    ) {
+        let (from, label) = (&self.frames[self.depth], &view.labels[step.head as usize]);
         let weight = from.weight.plus(&step.weight);
-        let rival = if !rules.gain_rule || weight < from.rival {
-            from.rival.clone()
-        } else if label.rank < rules.rank {
-            weight.clone()
+        let rival = if rules.gain_rule {
+            let newcomer = select(label.rank < rules.rank, &weight, &rules.no_rival);
+            select(weight < from.rival, &from.rival, &newcomer)
         } else {
-            rules.no_rival.clone()
+            W::zero()
         };
         self.edges[self.depth] = step.edge;
         self.depth += 1;
+        blocked.enter(self.depth, step.head);
         self.frames[self.depth] = Frame {
             node: step.head,
             lead: from.lead.min(lead(label, self.depth)),
             bound: from.bound.plus(&step.slack),
             weight,
             rival,
-            waste,
+            waste: self.waste,
         };
     }
 
@@ -107,23 +133,25 @@ impl<W: Weight> Trail<W> {
         &mut self,
         view: &View<W>,
         root: u32,
-        blocked: &[bool],
+        blocked: &(impl Blocked + ?Sized),
         rules: &Rules<W>,
     ) -> usize {
-        let Some(length) = rules.length else {
-            return self.expand_if(view, rules, |step| !blocked[step.head as usize]);
-        };
-        let hops = length - self.depth - 1;
-        if let Some(table) = &view.hops {
-            let room = rules.threshold.minus(&self.frames[self.depth].weight);
-            let within = table.within(hops);
-            self.expand_if(view, rules, |step| {
-                !blocked[step.head as usize] & within.allows(step, &room)
-            })
-        } else if hops == 0 {
-            self.expand_if(view, rules, |step| step.head == root)
-        } else {
-            self.expand_if(view, rules, |step| !blocked[step.head as usize])
+        let is_free = |step: &Step<W>| !blocked.contains(step.head);
+        let Some(length) = rules.length else { return self.expand_if(view, rules, is_free) };
+        let (frame, hops) = (&self.frames[self.depth], length - self.depth - 1);
+        match &view.hops {
+            None if hops == 0 => self.expand_if(view, rules, |step| step.head == root),
+            None => self.expand_if(view, rules, is_free),
+            Some(table) if hops == 0 => {
+                let step = table.closing_step(frame.node);
+                self.agenda[self.open] = Open { step, depth: self.depth as u32 };
+                self.open += usize::from(step != NONE);
+                1
+            }
+            Some(table) => {
+                let (within, room) = (table.within(hops), rules.threshold.minus(&frame.weight));
+                self.expand_if(view, rules, |step| is_free(step) & within.allows(step, &room))
+            }
         }
     }
 
@@ -136,24 +164,29 @@ impl<W: Weight> Trail<W> {
     ) -> usize {
         let frame = &self.frames[self.depth];
         let range = view.steps.range(frame.node);
+        let steps = &view.steps.items[range.clone()];
         // Cover bound: a slack this large lifts every cycle that starts this way to the threshold.
         let slack_limit = rules.threshold.minus(&frame.bound);
+        let fits = |step: &Step<W>| step.slack < slack_limit;
         // Gain rule: every negative cycle has a rotation whose prefixes are all negative.
         let weight_limit = -frame.weight.clone();
-        let (first, mut open, mut next) = (self.open, self.open, range.start);
-        for step in &view.steps.items[range.clone()] {
-            let fits = step.slack < slack_limit;
-            // The arcs are in order, so all later ones fail too.
-            if if rules.gain_rule { step.weight >= weight_limit } else { !fits } {
-                break;
-            }
+        let gains = |step: &Step<W>| step.weight < weight_limit;
+
+        // The arcs are in order, so once one fails the test they are sorted for, all later ones do.
+        let count = steps
+            .iter()
+            .take_while(|step| if rules.gain_rule { gains(step) } else { fits(step) })
+            .count();
+        for (step, at) in steps[..count].iter().zip(range.start..range.start + count).rev() {
             // Written always and kept conditionally: a branch here would often be mispredicted.
-            self.agenda[open] = Open { step: next as u32, depth: self.depth as u32 };
-            open += usize::from(fits & allowed(step));
-            next += 1;
+            self.agenda[self.open] = Open { step: at as u32, depth: self.depth as u32 };
+            self.open += usize::from((!rules.gain_rule | fits(step)) & allowed(step));
         }
-        self.agenda[first..open].reverse();
-        self.open = open;
-        next - range.start
+        count
     }
+}
+
+#[inline(always)]
+fn select<W: Clone>(condition: bool, if_true: &W, if_false: &W) -> W {
+    std::hint::select_unpredictable(condition, if_true.clone(), if_false.clone())
 }

@@ -34,6 +34,7 @@ pub(super) struct View<W> {
     pub labels: Vec<Label>,
     pub prizes: Vec<W>,
     pub total_prize: W,
+    pub prized_count: usize,
     pub floor: W,
     /// Each node's predecessor in the cover, or `NONE`. It makes the next solve a warm one.
     pub predecessors: Vec<u32>,
