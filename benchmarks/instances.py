@@ -157,3 +157,56 @@ def spprclib() -> Edges:
     )
     pairs = ((i, j) for i in range(n) for j in range(n) if i != j)
     return [(i, j, int(words[matrix + i * n + j]) + int(words[duals + j])) for i, j in pairs]
+
+
+def moved(edges: Edges, offset: int) -> Edges:
+    return [(u + offset, v + offset, w) for u, v, w in edges]
+
+
+def ring(n: int) -> Edges:
+    """One negative cycle, whose arcs are listed in no helpful order."""
+    edges = [(v, (v + 1) % n, 1 if v % 3 == 0 else -1) for v in range(n)]
+    random.Random(n).shuffle(edges)
+    return edges
+
+
+def mixture(side: int) -> Edges:
+    """Five families in one strong component, joined by arcs too heavy for a negative cycle."""
+    families = [grid(side, side // 2, 1), complete(10, 2), cord(40, 2), lattice(5, 30), market(30, 500, 1)]
+    edges, hubs = [], []
+    for index, family in enumerate(families):
+        edges += moved(family, index * 10**7)
+        hubs.append(index * 10**7 + 1)
+    return edges + [(u, v, 10**9) for u in hubs for v in hubs if u != v]
+
+
+def plateau(side: int, pits: int) -> Edges:
+    """A grid of zero cycles, and `pits` negative cycles of two arcs that hang from it."""
+    edges = [(u, v, 0) for u, v, _ in grid(side, 0, 1)]
+    for pit, node in enumerate(random.Random(1).sample(range(side * side), pits), side * side):
+        edges += [(node, pit, 5), (pit, node, -6)]
+    return edges
+
+
+def cliff(side: int) -> Edges:
+    """One hugely negative arc, on a single cycle, from which a whole grid is in reach."""
+    top, bottom, gate = range(side * side, side * side + 3)
+    loop = [(top, bottom, -(10**12)), (bottom, gate, 1), (gate, top, 1)]
+    return [*grid(side, side // 2, 1), *loop, (gate, 0, 10**5), (side * side - 1, gate, 10**5)]
+
+
+def dead_ends(n: int, depth: int) -> Edges:
+    """One negative cycle. From each node, 2**depth paths of weight 0 lead back to that node."""
+    edges = [(v, (v + 1) % n, -1) for v in range(n)]
+    for v in range(n):
+        first = n + v * (3 * depth + 1)
+        edges += [*moved(diamonds(depth)[1:], first), (v, first, 0), (first + 3 * depth, v, 0)]
+    return edges
+
+
+def islands(count: int) -> Edges:
+    """Negative cycles of two arcs, each tied both ways to the next by arcs of weight 1."""
+    edges = []
+    for v in range(0, 2 * count, 2):
+        edges += [(v, v + 1, -2), (v + 1, v, 1), (v, v + 2, 1), (v + 2, v, 1)]
+    return edges

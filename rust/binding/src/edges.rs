@@ -6,7 +6,9 @@ use negcycles::MAX_SIZE;
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PySlice};
+
+const PIECE: isize = 1 << 15;
 
 /// The ends of each edge, as positions in a list of nodes.
 #[pyclass(frozen, module = "nx_negcycles._native")]
@@ -36,15 +38,27 @@ impl Edges {
     /// Edges between the codes `lowest..lowest + count`, with the nodes numbered as they first
     /// appear. Also returns the code of each node, as 64-bit integers.
     #[staticmethod]
-    fn from_codes(
-        py: Python<'_>,
-        sources: PyBuffer<i64>,
-        targets: PyBuffer<i64>,
+    fn from_codes<'py>(
+        py: Python<'py>,
+        sources: &Bound<'_, PyAny>,
+        targets: &Bound<'_, PyAny>,
         lowest: i64,
         count: usize,
-    ) -> PyResult<(Self, Bound<'_, PyBytes>)> {
-        let offsets = |codes: PyBuffer<i64>| -> PyResult<Vec<u32>> {
-            Ok(codes.to_vec(py)?.iter().map(|code| (code - lowest) as u32).collect())
+    ) -> PyResult<(Self, Bound<'py, PyBytes>)> {
+        // A piece at a time, which spares a copy at twice the width.
+        let offsets = |codes: &Bound<'_, PyAny>| -> PyResult<Vec<u32>> {
+            let mut offsets = Vec::with_capacity(codes.len()?);
+            for start in (0..codes.len()? as isize).step_by(PIECE as usize) {
+                py.check_signals()?;
+                let piece = PyBuffer::<i64>::get(&codes.get_item(PySlice::new(
+                    py,
+                    start,
+                    start + PIECE,
+                    1,
+                ))?)?;
+                offsets.extend(piece.to_vec(py)?.iter().map(|code| (code - lowest) as u32));
+            }
+            Ok(offsets)
         };
         let (mut tails, mut heads) = (offsets(sources)?, offsets(targets)?);
         let mut codes = Vec::new();

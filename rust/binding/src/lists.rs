@@ -5,6 +5,7 @@ use num_bigint::BigInt;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
+use wide::{CmpEq, i32x4};
 
 /// Turns the engine's integers back into the user's kind of number.
 pub struct Unit {
@@ -69,6 +70,31 @@ struct Template {
     edges: Vec<u32>,
 }
 
+impl Template {
+    /// Makes the list begin with the items of this cycle.
+    #[inline(never)]
+    fn update<'py, T: IntoPyObject<'py>>(
+        &mut self,
+        py: Python<'py>,
+        cycle: &[u32],
+        item: impl Fn(usize) -> PyResult<T>,
+    ) -> PyResult<()> {
+        let list = self.list.bind(py);
+        for first in (0..cycle.len()).step_by(BLOCK) {
+            let end = cycle.len().min(first + BLOCK);
+            let (new, old) = (&cycle[first..end], &mut self.edges[first..end]);
+            let mut changed = differences(new, old);
+            while changed != 0 {
+                let at = changed.trailing_zeros() as usize;
+                list.set_item(first + at, item(new[at] as usize)?)?;
+                old[at] = new[at];
+                changed &= changed - 1;
+            }
+        }
+        Ok(())
+    }
+}
+
 impl ListMaker {
     pub fn new(graph: &Bound<'_, PyAny>, with_weight: bool) -> PyResult<Self> {
         Ok(Self {
@@ -92,33 +118,19 @@ impl ListMaker {
         if self.templates.get(slot).is_none_or(|template| template.edges.len() < cycle.len()) {
             self.grow(py, slot, cycle.len())?;
         }
-        let Template { list, edges: shown } = &mut self.templates[slot];
-        let (template, edges) = (list.bind(py), problem.edges());
-        let node = |ends: &[u32], edge: u32| &self.nodes[ends[edge as usize] as usize];
-        for (block, (cycle, shown)) in cycle.chunks(BLOCK).zip(shown.chunks_mut(BLOCK)).enumerate()
-        {
-            let mut changed = differences(cycle, shown);
-            while changed != 0 {
-                let at = changed.trailing_zeros() as usize;
-                let (position, edge) = (BLOCK * block + at, cycle[at]);
-                let tail = node(&edges.tails, edge);
-                match (problem.query().every_parallel_edge, &self.keys) {
-                    (false, _) => template.set_item(position, tail)?,
-                    (true, None) => {
-                        template.set_item(position, (tail, node(&edges.heads, edge)))?
-                    }
-                    (true, Some(keys)) => {
-                        template.set_item(
-                            position,
-                            (tail, node(&edges.heads, edge), keys.bind(py).get_item(edge)?),
-                        )?;
-                    }
-                }
-                shown[at] = edge;
-                changed &= changed - 1;
-            }
+        let (template, edges, nodes) =
+            (&mut self.templates[slot], problem.edges(), &self.nodes[..]);
+        let (tails, heads) = (&edges.tails[..], &edges.heads[..]);
+        let tail = |edge: usize| &nodes[tails[edge] as usize];
+        let head = |edge: usize| &nodes[heads[edge] as usize];
+        match (problem.query().every_parallel_edge, &self.keys) {
+            (false, _) => template.update(py, cycle, |edge| Ok(tail(edge)))?,
+            (true, None) => template.update(py, cycle, |edge| Ok((tail(edge), head(edge))))?,
+            (true, Some(keys)) => template.update(py, cycle, |edge| {
+                Ok((tail(edge), head(edge), keys.bind(py).get_item(edge)?))
+            })?,
         }
-        let list = template.get_slice(0, cycle.len()).into_any();
+        let list = template.list.bind(py).get_slice(0, cycle.len()).into_any();
         if self.with_weight {
             return (list, self.unit.value(py, problem.weights().sum(cycle))?)
                 .into_bound_py_any(py);
@@ -152,22 +164,18 @@ impl ListMaker {
     }
 }
 
-/// A bit for each position of `new`, a block at most, at which `old` differs. Eight are compared
-/// at a time and without branches, so that the compiler can use vector instructions.
+/// A bit for each position, of a block at most, at which two slices of one length differ.
 #[inline]
 fn differences(new: &[u32], old: &[u32]) -> u64 {
-    fn compare(new: &[u32], old: &[u32]) -> u64 {
-        let bit = |at: usize| if new[at] == old[at] { 0 } else { 1_u32 << at };
-        (0..new.len()).map(bit).sum::<u32>().into()
-    }
-    let old = &old[..new.len()];
-    let (Some(new_end), Some(old_end)) = (new.last_chunk::<8>(), old.last_chunk::<8>()) else {
-        return compare(new, old);
+    let Some(last) = new.len().checked_sub(4) else {
+        return (0..new.len()).fold(0, |bits, at| bits | u64::from(new[at] != old[at]) << at);
     };
-    let mut bits = compare(new_end, old_end) << (new.len() - 8);
-    for (block, (new, old)) in new.as_chunks::<8>().0.iter().zip(old.as_chunks::<8>().0).enumerate()
-    {
-        bits |= compare(new, old) << (8 * block);
-    }
-    bits
+    let four = |at: usize| {
+        let [new, old] = [new, old].map(|edges| {
+            let edges = &edges[at..at + 4];
+            i32x4::new(std::array::from_fn(|lane| edges[lane] as i32))
+        });
+        ((new.cmp_eq(old).move_mask() ^ 0b1111) as u64) << at
+    };
+    (0..last).step_by(4).fold(four(last), |bits, at| bits | four(at))
 }

@@ -6,6 +6,9 @@ use crate::graph::{Graph, NONE};
 use crate::meter::{Halted, Meter};
 use crate::weight::Weight;
 
+/// Fewer nodes than this fit the cache, and are not worth a sweep.
+const MIN_SWEEP: usize = 1 << 12;
+
 /// A node of the shortest path tree, which is threaded in preorder.
 #[derive(Clone, Copy)]
 struct Branch {
@@ -57,6 +60,37 @@ impl<'a, W: Weight> Detector<'a, W> {
             passed_over: Vec::new(),
             unscanned: vec![true; graph.node_count()],
         }
+    }
+
+    /// Before the first search: lowers the labels by plain sweeps, while those converge quickly.
+    /// They keep no tree, so on a large graph they miss the cache far less often.
+    pub fn warmed_up(mut self, meter: &mut Meter) -> Result<Self, Halted> {
+        let (graph, labels) = (self.graph, &mut self.labels);
+        let mut scanned = vec![W::one(); labels.len()];
+        let mut allowed = labels.len();
+        // The allowance shrinks geometrically, so all sweeps together scan O(n) nodes.
+        while allowed > MIN_SWEEP {
+            let mut scans = 0;
+            for tail in graph.nodes() {
+                if labels[tail as usize] < scanned[tail as usize] {
+                    let base = labels[tail as usize].clone();
+                    for link in graph.of(tail) {
+                        let label = &mut labels[link.head as usize];
+                        *label = base.plus(&link.weight).min(label.clone());
+                    }
+                    meter.charge(1 + graph.of(tail).len())?;
+                    (scanned[tail as usize], scans) = (base, scans + 1);
+                }
+            }
+            allowed = if scans > allowed { 0 } else { (allowed / 4 * 3).min(64 * scans) };
+        }
+        for ((node, branch), unscanned) in self.tree.iter_mut().enumerate().zip(&mut self.unscanned)
+        {
+            *unscanned = labels[node] < scanned[node];
+            branch.queued = *unscanned;
+        }
+        self.queue.retain(|&node| self.unscanned[node as usize]);
+        Ok(self)
     }
 
     /// A negative cycle among the arcs whose positions are `allowed`, as positions of arcs.

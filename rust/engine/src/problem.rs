@@ -102,7 +102,7 @@ impl Problem {
         with_weights!(self.weights, weights => {
             for component in components.ids() {
                 let graph = components.graph(component, weights, meter)?;
-                if let Some(mut arcs) = Detector::new(&graph).next_cycle(|_| true, meter)? {
+                if let Some(mut arcs) = Detector::new(&graph).warmed_up(meter)?.next_cycle(|_| true, meter)? {
                     let entry = (0..arcs.len()).min_by_key(|&at| arcs[at]).unwrap_or(0);
                     arcs.rotate_left(entry);
                     return Ok(Some(arcs.iter().map(|&arc| graph.items[arc as usize].edge).collect()));
@@ -151,8 +151,6 @@ pub(crate) struct Input<'a, W> {
     pub weights: &'a [W],
     pub query: &'a Query,
     pub limits: Limits<W>,
-    /// More than the absolute weight of any simple path.
-    pub span: W,
     /// A cycle starts at its node of lowest key: the `through` nodes come first, then all by id.
     pub lead_keys: Vec<u32>,
 }
@@ -170,7 +168,7 @@ impl<'a, W: Weight> Input<'a, W> {
             length: query.length_bound.unwrap_or(usize::MAX).min(edges.node_count),
             lead: query.through.as_ref().map_or(u32::MAX, |nodes| nodes.len() as u32),
         };
-        Self { edges, weights, query, limits, span: W::narrow(&problem.weights.span()), lead_keys }
+        Self { edges, weights, query, limits, lead_keys }
     }
 
     /// This cycle, turned to start where it should, if the query wants it.

@@ -128,7 +128,7 @@ impl Weights {
     /// Picks the integer type for weights of `bits` bits.
     ///
     /// With `n` nodes, a simple path weighs under `S = n * 2^bits`. Bellman-Ford's labels and the
-    /// paper's walks stay within `n * S`. The prizes start at under `3 * S` each and their total
+    /// paper's walks stay within `2 * n * S`. The prizes start at under `3 * S` each and their total
     /// only falls, which bounds every dual and slack, so nothing computed reaches `32 * n * S`.
     fn fit<T>(
         bits: u64,

@@ -38,6 +38,8 @@ struct Shared {
     queue_changed: Condvar,
     stop: AtomicBool,
     failure: Mutex<Option<String>>,
+    /// Delivered batches, whose memory the workers use again.
+    spares: Mutex<Vec<Batch>>,
     workers: usize,
 }
 
@@ -106,7 +108,8 @@ impl Worker {
                 self.search.load(&shared.wait_for_task()?);
                 loaded = true;
             }
-            let (started, mut cycles) = (Instant::now(), Batch::default());
+            let (started, mut cycles) =
+                (Instant::now(), lock(&shared.spares).pop().unwrap_or_default());
             let meter = &mut self.problem.meter(&mut poll);
             while loaded && !self.report_after.is_over(&cycles, meter) {
                 let slice = Slice { until: meter.work() + LOOK_INTERVAL, ..self.report_after };
@@ -149,6 +152,7 @@ impl Pool {
             queue_changed: Condvar::new(),
             stop: AtomicBool::new(false),
             failure: Mutex::new(None),
+            spares: Mutex::default(),
             workers,
         });
         let (sender, reports) = bounded(2 * workers);
@@ -187,7 +191,7 @@ impl Pool {
         Self { shared, reports, threads, process: std::process::id() }
     }
 
-    /// Waits briefly for the next report, and puts its cycles in `out`.
+    /// Waits briefly for the next report, and puts its cycles in `out`, which is empty.
     pub fn receive(&mut self, out: &mut Batch, stats: &mut Stats) -> Result<Status, String> {
         if self.process != std::process::id() {
             return Err(
@@ -200,7 +204,7 @@ impl Pool {
         }
         match report {
             Ok(report) => {
-                *out = report.cycles;
+                lock(&self.shared.spares).push(std::mem::replace(out, report.cycles));
                 stats.add(report.effort);
                 stats.worker_time += report.time / self.shared.workers as u32;
                 Ok(Status::Paused)

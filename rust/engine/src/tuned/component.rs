@@ -42,7 +42,7 @@ impl<W: Weight> Component<W> {
             return Ok(None);
         }
         let graph = components.graph(id, input.weights, meter)?;
-        let Some(mut potentials) = Potentials::find(&graph, &input.span, meter)? else {
+        let Some(mut potentials) = Potentials::find(&graph, meter)? else {
             return Ok(None);
         };
         let first_cycle = potentials.first_cycle.iter().map(|&arc| graph.items[arc as usize].edge);

@@ -17,8 +17,8 @@ pub(super) struct Potentials<W> {
 }
 
 impl<W: Weight> Potentials<W> {
-    /// `None` if the graph has no negative cycle. No path in it weighs as much as `span`.
-    pub fn find(graph: &Graph<W>, span: &W, meter: &mut Meter) -> Result<Option<Self>, Halted> {
+    /// `None` if the graph has no negative cycle.
+    pub fn find(graph: &Graph<W>, meter: &mut Meter) -> Result<Option<Self>, Halted> {
         let mut hits = vec![0; graph.node_count()];
         let Some(mut best) = Self::remove_cycles(graph, |_| 0, &mut hits, meter)? else {
             return Ok(None);
@@ -32,19 +32,15 @@ impl<W: Weight> Potentials<W> {
             best =
                 again.filter(|again| again.removed_count() < best.removed_count()).unwrap_or(best);
         }
-        let Self { mut labels, removed, first_cycle } = best;
-        if labels.iter().any(|label| label.abs() > *span) {
-            // The cycles drove the labels down. Starting again without them keeps the duals within
-            // the range that the weights' type was chosen for.
-            let mut detector = Detector::new(graph);
-            graph
-                .nodes()
-                .filter(|&node| removed[node as usize])
-                .for_each(|node| detector.remove(node));
-            detector.next_cycle(|_| true, meter)?;
-            labels = detector.into_labels();
-        }
-        Ok(Some(Self { labels, removed, first_cycle }))
+        // The cycles drove labels down. Starting again without them gives more even potentials,
+        // within the range that the weights' type was chosen for.
+        let mut detector = Detector::new(graph);
+        graph
+            .nodes()
+            .filter(|&node| best.removed[node as usize])
+            .for_each(|node| detector.remove(node));
+        detector.next_cycle(|_| true, meter)?;
+        Ok(Some(Self { labels: detector.into_labels(), ..best }))
     }
 
     /// Removes from each cycle found the node of highest `priority`, and counts in `hits` the
@@ -55,7 +51,7 @@ impl<W: Weight> Potentials<W> {
         hits: &mut [u32],
         meter: &mut Meter,
     ) -> Result<Option<Self>, Halted> {
-        let mut detector = Detector::new(graph);
+        let mut detector = Detector::new(graph).warmed_up(meter)?;
         let mut removed = vec![false; graph.node_count()];
         let mut first_cycle = None;
         while let Some(cycle) = detector.next_cycle(|_| true, meter)? {
@@ -68,11 +64,7 @@ impl<W: Weight> Potentials<W> {
             }
             first_cycle.get_or_insert(cycle);
         }
-        Ok(first_cycle.map(|first_cycle| Self {
-            labels: detector.into_labels(),
-            removed,
-            first_cycle,
-        }))
+        Ok(first_cycle.map(|first_cycle| Self { labels: Vec::new(), removed, first_cycle }))
     }
 
     pub fn removed_count(&self) -> usize {
@@ -122,9 +114,14 @@ impl<W: Weight> Potentials<W> {
         let into = slacks.reversed(0, |link| (link.head, link.weight.clone()), meter)?;
         let mut frontier = Frontier::default();
         frontier.reset(slacks.node_count());
-        for (node, (label, rise)) in slacks.nodes().zip(self.labels.iter().zip(&cover.in_duals)) {
-            meter.charge(1)?;
-            frontier.offer(node, label.minus(rise));
+        let start = |node: u32| self.labels[node as usize].minus(&cover.in_duals[node as usize]);
+        for node in slacks.nodes() {
+            meter.charge(1 + slacks.of(node).len())?;
+            // A node that a neighbour will improve on anyway need not burden the heap.
+            if slacks.of(node).iter().all(|link| start(link.head).plus(&link.weight) >= start(node))
+            {
+                frontier.offer(node, start(node));
+            }
         }
         let mut shifts = vec![W::zero(); slacks.node_count()];
         let (mut lowest, two) = (None, W::one().plus(&W::one()));

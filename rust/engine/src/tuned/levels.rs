@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::blocked::Blocked;
-use super::refresh::{Outcome, Refresher};
+use super::refresh::{Outcome, Refresher, Terms};
 use super::region::Subproblem;
 use super::tails::Tails;
 use super::trail::{Frame, Open, Rules, Trail};
@@ -16,14 +16,16 @@ use crate::graph::NONE;
 use crate::meter::{Halted, Meter};
 use crate::weight::{Weight, total};
 
-/// The waste after which a start first tries for a view of its own.
-const FIRST_PATIENCE: i64 = 1024;
+/// The waste after which a refresh is first tried in the hope that little is in reach.
+const FIRST_PROBE: i64 = 1024;
 /// The waste that earns a refresh, as a multiple of the work that the last one took.
 const THRIFT: i64 = 8;
 /// The share of that waste that a refresh may spend on each of its open-ended parts.
 const BUDGET_DIVISOR: i64 = 4;
 /// The tails for each node in a view's first table, and in its last. Each has four times more.
 const TAILS: std::ops::RangeInclusive<usize> = 16..=256;
+/// As `THRIFT`, after a table. A unit of that work takes longer, and a smaller view loses the table.
+const TAILS_THRIFT: i64 = 24;
 /// With this many arcs in the stack's views, each further view takes twice the waste to earn.
 const MANY_ARCS: usize = 1 << 22;
 /// More frames than this that are all due for a refresh are bisected.
@@ -44,6 +46,8 @@ pub(super) struct Level<W> {
     pub next_tails: Option<usize>,
     /// The waste below a frame that earns it a refresh.
     patience: i64,
+    /// The waste below a frame that earns it a try for a small one.
+    probe: i64,
     /// The arcs in this view and those above, without the component's.
     arcs_held: usize,
 }
@@ -59,6 +63,7 @@ impl<W> Level<W> {
             tip,
             root: 0,
             patience,
+            probe: FIRST_PROBE,
             arcs_held,
         }
     }
@@ -89,8 +94,8 @@ impl<W: Weight> Levels<W> {
     }
 
     pub fn start_at(&mut self, root: u32, lost_prizes: W) {
-        (self.stack[0].root, self.stack[0].patience) = (root, FIRST_PATIENCE);
-        (self.lost_prizes, self.next_check) = (lost_prizes, FIRST_PATIENCE);
+        (self.stack[0].root, self.stack[0].probe) = (root, FIRST_PROBE);
+        (self.lost_prizes, self.next_check) = (lost_prizes, FIRST_PROBE);
     }
 
     pub fn last(&mut self) -> &mut Level<W> {
@@ -111,15 +116,15 @@ impl<W: Weight> Levels<W> {
         }
     }
 
-    /// Refreshes a frame if one is due, and returns whether it did.
+    /// Strengthens the bounds if the waste has earned it, and returns whether it did.
     pub fn consider_refresh(
         &mut self,
         trail: &mut Trail<W>,
         rules: &Rules<W>,
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
-        let in_component = self.stack.len() == 1;
-        let level = self.last();
+        let last = self.stack.len() - 1;
+        let level = &mut self.stack[last];
         let top = trail.agenda().last().map_or(0, |open| open.depth as usize);
         trail.retreat(top, &mut level.blocked[..]);
         let (agenda, frames, waste) = (trail.agenda(), &trail.frames, trail.waste);
@@ -128,37 +133,61 @@ impl<W: Weight> Levels<W> {
             let at = agenda.partition_point(|open| (open.depth as usize) < depth);
             agenda.get(at).map(|open| open.depth as usize)
         };
-        if in_component {
-            return self.refresh(fork_from(0).unwrap_or(top), trail, rules, meter);
+        if last == 0 {
+            // A start's first view may be far smaller than the component, so it is tried for early.
+            let allowance = (level.probe / BUDGET_DIVISOR) as u64;
+            let terms = Terms { allowance, budget: Some(allowance) };
+            return self.refresh(fork_from(0).unwrap_or(top), terms, trail, rules, meter);
         }
-        if let Some(most) = level.next_tails {
+        if let Some(most) =
+            level.next_tails.filter(|_| frames[level.depth].waste + level.patience <= waste)
+        {
             // Sharing the ends of cycles saves more here than a smaller view would.
             let (gap, before) = (rules.threshold.minus(&level.view.floor), meter.work());
             level.tails = Some(Tails::new(&level.view, &gap, most, meter)?);
             level.next_tails = Some(4 * most).filter(|most| TAILS.contains(most));
-            level.patience = level.patience.max((meter.work() - before) as i64 * THRIFT);
-            self.next_check = waste + level.patience;
+            level.patience += level.patience.max((meter.work() - before) as i64 * TAILS_THRIFT);
             return Ok(true);
         }
-        let due = |frame: &Frame<W>| frame.waste + level.patience;
-        match fork_from(level.depth + 1) {
-            Some(first) if due(&frames[first]) <= waste => {
-                // Bisecting finds a dead end in a logarithmic number of refreshes, however deep.
-                let run = frames[first..=top].partition_point(|frame| due(frame) <= waste);
-                let middle = fork_from(first + run / 2).filter(|_| run > LONG_RUN);
-                self.refresh(middle.unwrap_or(first), trail, rules, meter)
-            }
-            first => {
-                self.next_check = first.map_or(waste + level.patience, |first| due(&frames[first]));
-                Ok(false)
-            }
+        // The forks from `first` on that have this much waste below them.
+        let first = fork_from(level.depth + 1).unwrap_or(top + 1);
+        let wasteful = |enough: i64| {
+            frames[first..=top].partition_point(|frame| frame.waste + enough <= waste)
+        };
+
+        let due = wasteful(level.patience);
+        if due > 0 {
+            // Bisecting finds a dead end in a logarithmic number of refreshes, however deep.
+            let middle = fork_from(first + due / 2).filter(|_| due > LONG_RUN);
+            let terms = Terms {
+                allowance: u64::MAX,
+                budget: Some((level.patience / BUDGET_DIVISOR) as u64),
+            };
+            return self.refresh(middle.unwrap_or(first), terms, trail, rules, meter);
         }
+        let oldest = if level.next_tails.is_some() { level.depth } else { first };
+        self.next_check =
+            frames[..=top].get(oldest).map_or(waste, |frame| frame.waste) + level.patience;
+        if level.probe < level.patience {
+            // The deepest wasteful frame may be in a small pocket with no way out, which is quick to see.
+            let deepest = wasteful(level.probe).checked_sub(1).map(|offset| first + offset);
+            let forks = agenda.partition_point(|open| Some(open.depth as usize) <= deepest);
+            if let Some(fork) = agenda[..forks].last().filter(|open| open.depth as usize >= first) {
+                let terms =
+                    Terms { allowance: (level.probe / BUDGET_DIVISOR) as u64, budget: None };
+                return self.refresh(fork.depth as usize, terms, trail, rules, meter);
+            }
+            self.next_check = self.next_check.min(waste + level.probe);
+        }
+        Ok(false)
     }
 
     /// Moves all that is open at or below `depth` into a new view, or drops it if it holds no cycle.
+    /// Returns `false` if the terms allow neither.
     fn refresh(
         &mut self,
         depth: usize,
+        terms: Terms,
         trail: &mut Trail<W>,
         rules: &Rules<W>,
         meter: &mut Meter,
@@ -190,22 +219,22 @@ impl<W: Weight> Levels<W> {
             hops: rules.length.map(|length| length - depth),
             needs_lead: if rules.accepts(frame.lead) { NONE } else { rules.lead_limit },
         };
-        // The first view of a start may be far smaller than the component, so it is tried with a
-        // doubling allowance. Later ones cost no more than the view above them did.
-        let budget = (level.patience / BUDGET_DIVISOR) as u64;
-        let allowance = if last == 0 { budget } else { u64::MAX };
         let before = meter.work();
-        let outcome = self.refresher.refresh(&subproblem, rules, allowance, budget, meter);
-        if matches!(outcome, Err(Halted) | Ok(Outcome::TooLarge)) {
+        let outcome = self.refresher.refresh(&subproblem, rules, terms, meter);
+        if matches!(outcome, Err(Halted) | Ok(Outcome::Undecided)) {
             below.iter().for_each(|frame| level.blocked[frame.node as usize] = true);
         }
         match outcome? {
-            Outcome::TooLarge => {
-                level.patience *= 2;
-                self.next_check = level.patience;
+            Outcome::Undecided => {
+                self.next_check = trail.waste + level.probe;
+                level.probe *= 2;
                 return Ok(false);
             }
-            Outcome::Empty => (trail.open, trail.depth) = (kept, depth),
+            Outcome::Empty => {
+                (trail.open, trail.depth) = (kept, depth);
+                // Where there was one dead end there may be more.
+                level.probe = FIRST_PROBE.max(level.probe / 2);
+            }
             Outcome::Narrowed(view) => {
                 let arcs_held = level.arcs_held + view.steps.items.len();
                 let earned = ((meter.work() - before) as i64 + 256) * THRIFT;
@@ -215,7 +244,7 @@ impl<W: Weight> Levels<W> {
                 let level = Level::new(Arc::new(view), depth, frame.node, patience, arcs_held);
                 self.stack
                     .push(Level { next_tails: suits_tails.then_some(*TAILS.start()), ..level });
-                self.next_check = trail.waste + patience;
+
                 self.translate(trail, kept, rules);
             }
         }
@@ -232,7 +261,7 @@ impl<W: Weight> Levels<W> {
         let last_depth = trail.depth;
         (trail.open, trail.depth) = (kept, new.depth);
         let frame = &mut trail.frames[new.depth];
-        (frame.node, frame.bound) = (0, new.view.floor.clone());
+        (frame.node, frame.bound, frame.waste) = (0, new.view.floor.clone(), trail.waste);
         loop {
             let first = trail.open;
             trail.expand(&new.view, 0, &new.blocked[..], rules);

@@ -10,9 +10,18 @@ use crate::graph::{Link, NONE};
 use crate::meter::{Halted, Meter};
 use crate::weight::{Weight, total};
 
+/// The work that a refresh may take.
+pub(super) struct Terms {
+    /// For finding what is in reach. Beyond it the refresh is given up.
+    pub allowance: u64,
+    /// For the cover and for the hop table, which are left unfinished beyond it. With `None`,
+    /// the refresh only looks for a dead end.
+    pub budget: Option<u64>,
+}
+
 pub(super) enum Outcome<W> {
-    /// Too much is in reach to look at within the allowance.
-    TooLarge,
+    /// The terms did not allow more.
+    Undecided,
     /// The subproblem holds no wanted cycle.
     Empty,
     /// Its node 0 is the whole path, contracted.
@@ -28,14 +37,11 @@ pub(super) struct Refresher<W: Ord> {
 }
 
 impl<W: Weight> Refresher<W> {
-    /// Gives up if finding what is in reach takes more work than `allowance`. The cover and the
-    /// hop table get about `budget` each, and are left unfinished beyond that.
     pub fn refresh(
         &mut self,
         sub: &Subproblem<W>,
         rules: &Rules<W>,
-        allowance: u64,
-        budget: u64,
+        Terms { allowance, budget }: Terms,
         meter: &mut Meter,
     ) -> Result<Outcome<W>, Halted> {
         let gap = rules.threshold.minus(&sub.bound);
@@ -47,9 +53,13 @@ impl<W: Weight> Refresher<W> {
             || (!use_cover
                 && self.region.within_slack(sub, &gap, &mut self.frontier, until(meter), meter)?);
         if !in_reach {
-            return Ok(Outcome::TooLarge);
+            return Ok(Outcome::Undecided);
         }
         self.contract(sub, &gap, meter)?;
+        if self.cover.slacks.items.iter().all(|link| link.head != 0) {
+            return Ok(Outcome::Empty);
+        }
+        let Some(budget) = budget else { return Ok(Outcome::Undecided) };
         let budget = budget + 8 * self.cover.slacks.items.len() as u64;
         if use_cover && !self.cover.solve(0, &rules.threshold, meter.work() + budget, meter)? {
             return Ok(Outcome::Empty);
