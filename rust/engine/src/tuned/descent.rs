@@ -157,12 +157,8 @@ impl<W: Weight> Descent<W> {
                     max_cycles: slice.cycles,
                     max_work: meter.interval().min(slice.until - meter.work()) as i64,
                     max_waste: levels.next_check,
-                    // A table of tails saves fruitful steps as well, so they count towards one.
-                    useful_work: if levels.last().next_tails.is_some() {
-                        0
-                    } else {
-                        inner_loop::USEFUL_WORK
-                    },
+                    
+                    useful_work: if levels.awaits_tails(rules) { 0 } else { inner_loop::USEFUL_WORK },
                 };
                 let (work, entered) = inner_loop::run(trail, levels.last(), rules, burst);
                 self.effort.subproblems += entered;

@@ -43,7 +43,7 @@ pub(super) struct Level<W> {
     pub blocked: Vec<bool>,
     pub tails: Option<Tails<W>>,
     /// The size of the next table of tails, if the view can use a larger one.
-    pub next_tails: Option<usize>,
+    next_tails: Option<usize>,
     /// The waste below a frame that earns it a refresh.
     patience: i64,
     /// The waste below a frame that earns it a try for a small one.
@@ -103,6 +103,15 @@ impl<W: Weight> Levels<W> {
         &mut self.stack[last]
     }
 
+    /// Whether a table of tails may be in prospect. It saves fruitful steps too, so those count
+    /// as waste until it is made.
+    pub fn awaits_tails(&self, rules: &Rules<W>) -> bool {
+        match &self.stack[..] {
+            [_] => !rules.gain_rule,
+            stack => stack.last().is_some_and(|level| level.next_tails.is_some()),
+        }
+    }
+
     /// The view that the frame at `depth` is in terms of.
     pub fn view_at(&self, depth: usize) -> Option<&View<W>> {
         self.stack.iter().rfind(|level| level.depth <= depth).map(|level| &*level.view)
@@ -144,8 +153,9 @@ impl<W: Weight> Levels<W> {
         {
             // Sharing the ends of cycles saves more here than a smaller view would.
             let (gap, before) = (rules.threshold.minus(&level.view.floor), meter.work());
-            level.tails = Some(Tails::new(&level.view, &gap, most, meter)?);
-            level.next_tails = Some(4 * most).filter(|most| TAILS.contains(most));
+            let tails = level.tails.insert(Tails::new(&level.view, &gap, most, meter)?);
+            level.next_tails =
+                Some(4 * most).filter(|most| TAILS.contains(most) && tails.has_room_for(4));
             level.patience += level.patience.max((meter.work() - before) as i64 * TAILS_THRIFT);
             return Ok(true);
         }
@@ -248,6 +258,7 @@ impl<W: Weight> Levels<W> {
                 self.translate(trail, kept, rules);
             }
         }
+        self.next_check = trail.waste;
         Ok(true)
     }
 

@@ -14,7 +14,7 @@ use crate::meter::{Halted, Meter};
 use crate::weight::Weight;
 
 /// The most edges in one table.
-const MAX_EDGES: usize = 1 << 19;
+const MAX_EDGES: usize = 1 << 21;
 
 /// A simple path from some node to the root.
 #[derive(Clone, Default)]
@@ -96,6 +96,12 @@ impl<W: Weight> Tails<W> {
         }
         let by_node = Adjacency::group(view.labels.len(), tails.into_iter().skip(1), meter)?;
         Ok(Self { by_node, complete_below, edges, heads })
+    }
+
+    /// Whether a table this many times larger would be whole. One that is cut short by its size
+    /// spends it all on the cheapest tails, and serves fewer paths than a smaller whole one.
+    pub fn has_room_for(&self, factor: usize) -> bool {
+        factor * self.edges.len() <= MAX_EDGES
     }
 
     /// The tails from `node` with less slack than `limit`, if the table holds them all.
