@@ -128,6 +128,15 @@ impl<W: Weight> Descent<W> {
         Some([&trail.edges[..depth as usize], &[edge]].concat())
     }
 
+    /// Drops the deeper half of the open subproblems, and their cycles. For sampling.
+    pub fn skip_ahead(&mut self) {
+        self.trail.open /= 2;
+    }
+
+    pub fn tables_made(&self) -> u64 {
+        self.levels.tables
+    }
+
     pub fn open_by_depth(&self) -> Vec<u32> {
         let mut counts = vec![0; self.trail.depth + 1];
         self.trail.agenda().iter().for_each(|open| counts[open.depth as usize] += 1);
@@ -157,8 +166,12 @@ impl<W: Weight> Descent<W> {
                     max_cycles: slice.cycles,
                     max_work: meter.interval().min(slice.until - meter.work()) as i64,
                     max_waste: levels.next_check,
-                    
-                    useful_work: if levels.awaits_tails(rules) { 0 } else { inner_loop::USEFUL_WORK },
+
+                    useful_work: if levels.awaits_tails(rules) {
+                        0
+                    } else {
+                        inner_loop::USEFUL_WORK
+                    },
                 };
                 let (work, entered) = inner_loop::run(trail, levels.last(), rules, burst);
                 self.effort.subproblems += entered;

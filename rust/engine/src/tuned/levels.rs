@@ -77,6 +77,8 @@ pub(super) struct Levels<W: Ord> {
     lost_prizes: W,
     /// The waste at which a refresh may be due.
     pub next_check: i64,
+    /// How many tables of tails have been made.
+    pub tables: u64,
     refresher: Refresher<W>,
 }
 
@@ -157,6 +159,7 @@ impl<W: Weight> Levels<W> {
             level.next_tails =
                 Some(4 * most).filter(|most| TAILS.contains(most) && tails.has_room_for(4));
             level.patience += level.patience.max((meter.work() - before) as i64 * TAILS_THRIFT);
+            self.tables += 1;
             return Ok(true);
         }
         // The forks from `first` on that have this much waste below them.

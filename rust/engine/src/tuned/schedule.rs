@@ -88,16 +88,22 @@ pub(super) fn choose<W: Weight>(
         if is_one_rule || best.is_complete() {
             break;
         }
+        let tables = descent.tables_made();
         let eliminating = trial(&elimination, 0, budget, descent, meter)?;
+        // Tables of tails serve root elimination only, and pay off long after a trial has ended.
+        let has_tables = descent.tables_made() > tables && eliminating.found >= ENOUGH_CYCLES;
+        if has_tables || eliminating.choice.is_complete() {
+            best = eliminating.choice;
+            break;
+        }
         // Later starts meet more cycles that earlier ones list, so the samples are spread out.
         let mut gaining = 0;
-        for sample in (0..SAMPLES).filter(|_| !eliminating.choice.is_complete()) {
+        for sample in 0..SAMPLES {
             let first = prized.len() * (2 * sample + 1) / (2 * SAMPLES);
             gaining += trial(&gain_rule, first, budget / SAMPLES as u64, descent, meter)?
                 .found_in(budget / SAMPLES as u64);
         }
-        let found = eliminating.found_in(budget);
-        if eliminating.choice.is_complete() || found >= ENOUGH_CYCLES.max(HANDICAP * gaining) {
+        if eliminating.found_in(budget) >= ENOUGH_CYCLES.max(HANDICAP * gaining) {
             best = eliminating.choice;
             break;
         }
