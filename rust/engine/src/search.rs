@@ -7,6 +7,9 @@ use num_bigint::BigInt;
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter};
 
+/// The work of taking up a task.
+pub(crate) const LOAD_WORK: usize = 16;
+
 /// A subproblem, the paper's `P(F, R)`. The tasks of one search share no cycle.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Task {

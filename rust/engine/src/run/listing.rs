@@ -12,7 +12,7 @@ use super::pool::Pool;
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter, Poll};
 use crate::problem::Problem;
-use crate::search::{Effort, Plan, Search, Slice, Status, Task};
+use crate::search::{Effort, LOAD_WORK, Plan, Search, Slice, Status, Task};
 
 /// The most cycles in a batch.
 const MAX_BATCH: usize = 1 << 13;
@@ -227,7 +227,7 @@ fn run_tasks(
             let Some(task) = tasks.pop_front() else { return Ok(Status::Done) };
             search.load(&task);
             *loaded = true;
-            meter.charge(16 + task.fixed_path.len())?;
+            meter.charge(LOAD_WORK + task.fixed_path.len())?;
         }
         *loaded = search.run(out, slice, meter)? == Status::Paused;
     }

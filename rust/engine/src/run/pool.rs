@@ -13,7 +13,7 @@ use num_bigint::BigInt;
 use super::listing::Stats;
 use crate::batch::Batch;
 use crate::problem::Problem;
-use crate::search::{Effort, Plan, Search, Slice, Status, Task};
+use crate::search::{Effort, LOAD_WORK, Plan, Search, Slice, Status, Task};
 
 /// How long the consumer waits for a report before it returns to its caller.
 const WAIT: Duration = Duration::from_millis(5);
@@ -120,7 +120,7 @@ impl Worker {
                 let next = lock(&shared.queue).tasks.pop_front();
                 next.iter().for_each(|task| self.search.load(task));
                 loaded = next.is_some();
-                meter.charge(16).ok()?;
+                meter.charge(LOAD_WORK).ok()?;
             }
             let (effort, time) = (self.search.take_effort(), started.elapsed());
             // The channel is bounded, so a slow consumer holds the workers back here.

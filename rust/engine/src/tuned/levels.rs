@@ -183,7 +183,7 @@ impl<W: Weight> Levels<W> {
             frames[..=top].get(oldest).map_or(waste, |frame| frame.waste) + level.patience;
         if level.probe < level.patience {
             // The deepest wasteful frame may be in a small pocket with no way out, which is quick to see.
-            let deepest = wasteful(level.probe).checked_sub(1).map(|offset| first + offset);
+            let deepest = wasteful(level.probe / 4).checked_sub(1).map(|offset| first + offset);
             let forks = agenda.partition_point(|open| Some(open.depth as usize) <= deepest);
             if let Some(fork) = agenda[..forks].last().filter(|open| open.depth as usize >= first) {
                 let terms =

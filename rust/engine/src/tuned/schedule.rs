@@ -8,7 +8,7 @@ use super::view::View;
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter};
 use crate::problem::Algorithm;
-use crate::search::{Slice, Status};
+use crate::search::{LOAD_WORK, Slice, Status};
 use crate::weight::Weight;
 
 /// The starts of a component, which between them list each cycle once.
@@ -40,12 +40,16 @@ impl<W: Weight> Schedule<W> {
 /// The work that a trial may take for each arc, on top of its fixed allowance.
 const WORK_PER_ARC: u64 = 16;
 /// Fewer cycles than this in both trials say too little, and the trials are made longer.
-const ENOUGH_CYCLES: usize = 16;
+const ENOUGH_CYCLES: u64 = 16;
+/// How often they are, at most.
+const ROUNDS: usize = 3;
+/// The work between two skips of a sample.
+const STRIDE: u64 = 1 << 11;
 /// The number of starts at which the gain rule is sampled.
 const SAMPLES: usize = 4;
 /// How many times more cycles root elimination must find to be chosen. A short trial flatters it:
 /// it dives for the lightest cycles, which the gain rule meets from the most starts.
-const HANDICAP: usize = 2;
+const HANDICAP: u64 = 2;
 /// The most edges of cycles that a trial holds on to.
 const MAX_KEPT: usize = 1 << 19;
 
@@ -82,29 +86,28 @@ pub(super) fn choose<W: Weight>(
     }
 
     let budget = if is_one_rule { arc_work.min(allowance) } else { arc_work + allowance };
-    let mut best = trial(&gain_rule, 0, budget, descent, meter)?.choice;
+    let mut best = attempt(&gain_rule, budget, descent, meter)?;
     let mut budget = arc_work + allowance / 4;
-    for _ in 0..3 {
+    for _ in 0..ROUNDS {
         if is_one_rule || best.is_complete() {
             break;
         }
         let tables = descent.tables_made();
-        let eliminating = trial(&elimination, 0, budget, descent, meter)?;
+        let eliminating = attempt(&elimination, budget, descent, meter)?;
         // Tables of tails serve root elimination only, and pay off long after a trial has ended.
-        let has_tables = descent.tables_made() > tables && eliminating.found >= ENOUGH_CYCLES;
-        if has_tables || eliminating.choice.is_complete() {
-            best = eliminating.choice;
+        if eliminating.is_complete() || (through.is_none() && descent.tables_made() > tables) {
+            best = eliminating;
             break;
         }
         // Later starts meet more cycles that earlier ones list, so the samples are spread out.
         let mut gaining = 0;
-        for sample in 0..SAMPLES {
-            let first = prized.len() * (2 * sample + 1) / (2 * SAMPLES);
-            gaining += trial(&gain_rule, first, budget / SAMPLES as u64, descent, meter)?
-                .found_in(budget / SAMPLES as u64);
+        for part in 0..SAMPLES {
+            let first = prized.len() * (2 * part + 1) / (2 * SAMPLES);
+            gaining += sample(&gain_rule, first, budget / SAMPLES as u64, descent, meter)?;
         }
-        if eliminating.found_in(budget) >= ENOUGH_CYCLES.max(HANDICAP * gaining) {
-            best = eliminating.choice;
+        if sample(&elimination, 0, budget, descent, meter)? >= ENOUGH_CYCLES.max(HANDICAP * gaining)
+        {
+            best = eliminating;
             break;
         }
         if gaining >= ENOUGH_CYCLES {
@@ -121,34 +124,19 @@ impl<W> Choice<W> {
     }
 }
 
-struct Trial<W> {
-    choice: Choice<W>,
-    found: usize,
-    work: u64,
-}
-
-impl<W> Trial<W> {
-    /// The cycles that it would have found in this much work.
-    fn found_in(&self, work: u64) -> usize {
-        (self.found as u128 * u128::from(work) / u128::from(self.work.max(1))) as usize
-    }
-}
-
-/// Lists from the start at rank `first` on, for about `budget` work.
-fn trial<W: Weight>(
+/// Lists the component from its first start, for about `budget` work.
+fn attempt<W: Weight>(
     schedule: &Arc<Schedule<W>>,
-    first: usize,
     budget: u64,
     descent: &mut Descent<W>,
     meter: &mut Meter,
-) -> Result<Trial<W>, Halted> {
-    let before = meter.work();
-    let slice = Slice { cycles: usize::MAX, until: before + budget };
+) -> Result<Choice<W>, Halted> {
+    let slice = Slice { cycles: usize::MAX, until: meter.work() + budget };
     let (mut cycles, mut batch) = (Batch::default(), Batch::default());
-    let (mut finished, mut kept) = (first, 0);
+    let (mut finished, mut kept) = (0, 0);
     'starts: while finished < schedule.starts.len() {
         descent.load(schedule, finished as u32, &[]);
-        meter.charge(16)?;
+        meter.charge(LOAD_WORK)?;
         loop {
             batch.clear();
             let status = descent.run(&mut batch, slice, meter)?;
@@ -162,8 +150,38 @@ fn trial<W: Weight>(
         }
         (finished, kept) = (finished + 1, cycles.len());
     }
-    let found = cycles.len();
     cycles.truncate(kept);
-    let choice = Choice { schedule: schedule.clone(), finished, cycles };
-    Ok(Trial { choice, found, work: meter.work() - before })
+    Ok(Choice { schedule: schedule.clone(), finished, cycles })
+}
+
+/// About how many cycles `budget` work yields, from the start at rank `first` on.
+///
+/// It keeps skipping ahead, since the first corner of a depth-first search is not typical of it.
+fn sample<W: Weight>(
+    schedule: &Arc<Schedule<W>>,
+    first: usize,
+    budget: u64,
+    descent: &mut Descent<W>,
+    meter: &mut Meter,
+) -> Result<u64, Halted> {
+    let (before, mut batch, mut found) = (meter.work(), Batch::default(), 0);
+    let (mut ranks, mut status) = (first..schedule.starts.len(), Status::Done);
+    while meter.work() < before + budget {
+        if status == Status::Paused {
+            descent.skip_ahead();
+        } else if let Some(rank) = ranks.next() {
+            descent.load(schedule, rank as u32, &[]);
+            meter.charge(LOAD_WORK)?;
+        } else {
+            break;
+        }
+        batch.clear();
+        status = descent.run(
+            &mut batch,
+            Slice { cycles: usize::MAX, until: meter.work() + STRIDE },
+            meter,
+        )?;
+        found += batch.len() as u64;
+    }
+    Ok(found.saturating_mul(budget) / (meter.work() - before).max(1))
 }
