@@ -172,7 +172,13 @@ def ring(n: int) -> Edges:
 
 def mixture(side: int) -> Edges:
     """Five families in one strong component, joined by arcs too heavy for a negative cycle."""
-    families = [grid(side, side // 2, 1), complete(10, 2), cord(40, 2), lattice(5, 30), market(30, 500, 1)]
+    families = [
+        grid(side, side // 2, 1),
+        complete(10, 2),
+        cord(40, 2),
+        lattice(5, 30),
+        market(30, 500, 1),
+    ]
     edges, hubs = [], []
     for index, family in enumerate(families):
         edges += moved(family, index * 10**7)

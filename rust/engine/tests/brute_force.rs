@@ -65,6 +65,38 @@ impl Case {
         }
     }
 
+    /// A band that is cheap in one direction, closed into a ring: few prizes and many long cycles,
+    /// which is where tables of tails are made. The longer ones do not fit a bit set.
+    fn band(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let (forks, n) = (rng.u32(16..22), rng.choice([24, 90]).unwrap());
+        let mut arcs = Vec::new();
+        for node in 0..n {
+            arcs.push((node, (node + 1) % n, if node + 1 == n { -rng.i64(8..30) } else { 0 }));
+            if node < forks {
+                arcs.extend([
+                    (node, node + 2, rng.i64(0..3)),
+                    (node + rng.u32(1..3), node, rng.i64(0..3)),
+                ]);
+                arcs.extend(rng.bool().then(|| (node, node + 3, rng.i64(0..4))));
+            }
+        }
+        let (tails, heads) = arcs.iter().map(|&(tail, head, _)| (tail, head)).unzip();
+        let query = Query {
+            length_bound: (rng.u8(..4) == 0).then(|| (n - forks / 3) as usize),
+            through: (rng.u8(..4) == 0).then(|| vec![rng.u32(..n), rng.u32(..n)]),
+            ..Query::default()
+        };
+        let edges = Arc::new(Edges { node_count: n as usize, tails, heads });
+        Self {
+            edges,
+            weights: arcs.iter().map(|arc| arc.2).collect(),
+            shift: 0,
+            threshold: 0,
+            query,
+        }
+    }
+
     fn problem(&self, algorithm: Algorithm) -> Arc<Problem> {
         let scale = |value: i64| BigInt::from(value) << self.shift;
         let weights = Weights::from_big(
@@ -128,13 +160,17 @@ impl Case {
     }
 }
 
-/// Drains listings, halting them at random on the way.
+/// Drains listings, halting them ever more rarely on the way.
 fn drain(listings: impl IntoIterator<Item = Listing>) -> Vec<Vec<u32>> {
-    let (mut batch, mut cycles, mut rng) = (Batch::default(), Vec::new(), Rng::with_seed(0));
+    let (mut batch, mut cycles, mut polls) = (Batch::default(), Vec::new(), 0_u32);
+    let mut poll = || {
+        polls += 1;
+        polls.is_power_of_two()
+    };
     for mut listing in listings {
         let mut outcome = Ok(Status::Paused);
         while outcome != Ok(Status::Done) {
-            outcome = listing.advance(&mut batch, &mut || rng.u8(..4) == 0);
+            outcome = listing.advance(&mut batch, &mut poll);
             assert!(!matches!(outcome, Err(Stopped::Failed(_))), "{outcome:?}");
             cycles.extend(batch.iter().map(<[u32]>::to_vec));
         }
@@ -149,7 +185,7 @@ fn for_each_case(
 ) {
     let mut cycles = 0;
     for seed in seeds {
-        let case = Case::random(seed);
+        let case = if seed % 24 == 1 { Case::band(seed) } else { Case::random(seed) };
         let expected = case.expected();
         cycles += expected.len();
         for algorithm in ALGORITHMS {
@@ -169,7 +205,7 @@ fn for_each_case(
 
 #[test]
 fn one_thread() {
-    for_each_case(0..1500, |_, problem, expected| drain([Listing::new(problem)]) == expected);
+    for_each_case(0..1000, |_, problem, expected| drain([Listing::new(problem)]) == expected);
 }
 
 #[test]

@@ -46,8 +46,9 @@ pub(super) struct Level<W> {
     next_tails: Option<usize>,
     /// The waste below a frame that earns it a refresh.
     patience: i64,
-    /// The waste below a frame that earns it a try for a small one.
+    /// The waste between two tries for a small one, and how many such tries have failed.
     probe: i64,
+    misses: u64,
     /// The arcs in this view and those above, without the component's.
     arcs_held: usize,
 }
@@ -64,6 +65,7 @@ impl<W> Level<W> {
             root: 0,
             patience,
             probe: FIRST_PROBE,
+            misses: 0,
             arcs_held,
         }
     }
@@ -182,12 +184,13 @@ impl<W: Weight> Levels<W> {
         self.next_check =
             frames[..=top].get(oldest).map_or(waste, |frame| frame.waste) + level.patience;
         if level.probe < level.patience {
-            // The deepest wasteful frame may be in a small pocket with no way out, which is quick to see.
-            let deepest = wasteful(level.probe / 4).checked_sub(1).map(|offset| first + offset);
+            // The deepest wasteful frame may be in a pocket with no way out, which is quick to see.
+            // Pockets come in all sizes, so the allowance goes 1, 2, 1, 4, 1, 2, 1, 8, and so on.
+            let allowance = (FIRST_PROBE / BUDGET_DIVISOR) << (level.misses + 1).trailing_zeros();
+            let deepest = wasteful(FIRST_PROBE / 4).checked_sub(1).map(|offset| first + offset);
             let forks = agenda.partition_point(|open| Some(open.depth as usize) <= deepest);
             if let Some(fork) = agenda[..forks].last().filter(|open| open.depth as usize >= first) {
-                let terms =
-                    Terms { allowance: (level.probe / BUDGET_DIVISOR) as u64, budget: None };
+                let terms = Terms { allowance: allowance as u64, budget: None };
                 return self.refresh(fork.depth as usize, terms, trail, rules, meter);
             }
             self.next_check = self.next_check.min(waste + level.probe);
@@ -240,13 +243,13 @@ impl<W: Weight> Levels<W> {
         match outcome? {
             Outcome::Undecided => {
                 self.next_check = trail.waste + level.probe;
-                level.probe *= 2;
+                (level.probe, level.misses) = (2 * level.probe, level.misses + 1);
                 return Ok(false);
             }
             Outcome::Empty => {
                 (trail.open, trail.depth) = (kept, depth);
                 // Where there was one dead end there may be more.
-                level.probe = FIRST_PROBE.max(level.probe / 2);
+                level.probe = FIRST_PROBE;
             }
             Outcome::Narrowed(view) => {
                 let arcs_held = level.arcs_held + view.steps.items.len();

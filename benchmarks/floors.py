@@ -1,0 +1,75 @@
+"""The tuned search beside work that no method can avoid: making the lists, and reading the graph."""
+
+from collections import deque
+from functools import partial
+from itertools import repeat
+
+import instances
+from harness import EXPECTED, best_times, listing, named, peak_growth, seconds, table, verdict
+
+import nx_negcycles as nxn
+
+
+def beside_copying(name):
+    G, count = instances.graph_of(name), EXPECTED[name, None]
+    model = list(G)[: round(sum(map(len, nxn.simple_negative_cycles(G))) / count)]
+    floor, ours = best_times(
+        lambda: deque(map(list.copy, repeat(model, count)), maxlen=0),
+        listing(G, count),
+        patience=10,
+    )
+    return (
+        named(name),
+        f"{count:,} lists of {len(model)}",
+        seconds(floor),
+        seconds(ours),
+        *verdict(ours / floor, at_most=3),
+    )
+
+
+def beside_one_pass(name, target):
+    G = instances.graph_of(name)
+    floor, ours = best_times(
+        lambda: deque(G.edges(data="weight"), maxlen=0), listing(G, EXPECTED.get((name, None), 0))
+    )
+    return (
+        named(name),
+        "one pass over the edges",
+        seconds(floor),
+        seconds(ours),
+        *verdict(ours / floor, at_most=target),
+    )
+
+
+def growth(measure, show, what, target):
+    names = "grid(100, 50, 1)", "grid(316, 500, 1)"
+    small, large = measure(
+        *(listing(instances.graph_of(name), EXPECTED[name, None]) for name in names)
+    )
+    return (
+        named(names[1]),
+        f"{what} of {named(names[0])}",
+        show(small),
+        show(large),
+        *verdict(large / small, at_most=target),
+    )
+
+
+def run(cap):
+    rows = [
+        partial(beside_copying, name)
+        for name in ("complete(13, 2)", "cord(60, 2)", "lattice(8, 60)")
+    ]
+    rows += [
+        partial(beside_one_pass, "grid(300, 500, 1)", 5),
+        partial(beside_one_pass, "sparse(200000, 5, -40, 1)", 3),
+        partial(growth, best_times, seconds, "time", 15),
+        partial(
+            growth,
+            lambda *jobs: map(peak_growth, jobs),
+            lambda size: f"{size / 1e6:.1f} MB",
+            "memory",
+            12,
+        ),
+    ]
+    table("Beside the floor", ["Graph", "Floor", "Its cost", "auto", "Ratio", "Target"], rows)

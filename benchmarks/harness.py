@@ -1,0 +1,112 @@
+"""Timing, checking and printing, for all sections of the benchmark."""
+
+import ctypes
+import gc
+import multiprocessing
+import time
+from collections import deque
+from pathlib import Path
+
+import instances
+
+import nx_negcycles as nxn
+from nx_negcycles._input import read_weights
+from nx_negcycles._options import Query, Run
+from nx_negcycles._search import Search
+
+EXPECTED = instances.expected_counts()
+
+
+def best_times(*jobs, repeats=5, patience=4.0):
+    """The least time of each job. They take turns, so that a slow spell hits them all."""
+    times = [[] for _ in jobs]
+    while len(times[0]) < repeats and (len(times[0]) < 2 or sum(map(sum, times)) < patience):
+        for job, taken in zip(jobs, times, strict=True):
+            gc.collect()
+            start = time.perf_counter()
+            job()
+            taken.append(time.perf_counter() - start)
+    return [min(taken) for taken in times]
+
+
+def check(found, expected):
+    if found != expected:
+        raise SystemExit(f"wrong answer: {found}, expected {expected}")
+
+
+def listing(G, expected, **options):
+    """A job that delivers every cycle to Python as a list, and checks how many there were."""
+
+    def job():
+        cycles = nxn.simple_negative_cycles(G, **options)
+        deque(cycles, maxlen=0)
+        check(cycles.stats.cycles, expected)
+
+    return job
+
+
+def count_until(seconds, G, algorithm, length_bound=None):
+    """The stats of a count, and whether it ended. `algorithm` may be one of auto's two rules."""
+    search = Search(read_weights(G, "weight"), Query(length_bound, algorithm=algorithm))
+    cycles = search.cycles(Run(timeout=seconds))
+    try:
+        cycles._count()
+    except TimeoutError:
+        return cycles.stats, False
+    return cycles.stats, True
+
+
+def in_child(job, cap=None):
+    """What `job` returns in a forked process, or None if it takes more than `cap` seconds."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe()
+    child = context.Process(target=lambda: theirs.send(job()))
+    child.start()
+    theirs.close()
+    try:
+        return ours.recv() if ours.poll(cap) else None
+    finally:
+        child.kill()
+        child.join()
+
+
+def seconds(value):
+    return f"{value:.2f} s" if value >= 1 else f"{value * 1e3:.3g} ms"
+
+
+def verdict(ratio, *, at_most=None, at_least=None, prefix=""):
+    """A ratio and its target, as two cells."""
+    met = ratio <= at_most if at_least is None else ratio >= at_least
+    target = f"<= {at_most}x" if at_least is None else f">= {at_least}x"
+    figure = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.1f}"
+    return f"{prefix}{figure}x", target if met else f"{target}, missed"
+
+
+def table(title, header, rows):
+    """Prints Markdown. Each row is a function, so that missing data skips only that row."""
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        try:
+            cells = row()
+        except instances.MissingData as missing:
+            cells = [f"skipped: {missing}"]
+        print(f"| {' | '.join(f'{c:,}' if isinstance(c, int) else c for c in cells)} |", flush=True)
+
+
+def named(name, length_bound=None):
+    return f"`{name}`" + (f" within {length_bound}" if length_bound else "")
+
+
+def peak_growth(job):
+    """How far `job` raises this process's resident memory at its peak, in bytes. Linux only."""
+
+    def resident(field):
+        lines = Path("/proc/self/status").read_text().splitlines()
+        return next(int(line.split()[1]) * 1024 for line in lines if line.startswith(field))
+
+    gc.collect()
+    ctypes.CDLL(None).malloc_trim(0)  # Or the job would reuse freed memory unseen.
+    Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
+    before = resident("VmRSS")
+    job()
+    return resident("VmHWM") - before

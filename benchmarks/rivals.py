@@ -1,0 +1,91 @@
+"""The tuned search beside the paper's, and beside listing all cycles and filtering them."""
+
+import time
+from functools import partial
+
+import igraph
+import instances
+import networkx as nx
+import rustworkx
+from harness import EXPECTED, best_times, check, in_child, listing, named, seconds, table, verdict
+
+import nx_negcycles as nxn
+
+
+def count_negative(cycles, weights):
+    """The filter, for cycles of nodes."""
+    return sum(
+        sum(map(weights.__getitem__, zip(c, c[1:] + c[:1], strict=True))) < 0 for c in cycles
+    )
+
+
+def with_paper(G, bound):
+    return lambda: sum(
+        1 for _ in nxn.simple_negative_cycles(G, length_bound=bound, algorithm="all_nc_prime")
+    )
+
+
+def with_networkx(G, bound):
+    weights = nx.get_edge_attributes(G, "weight")
+    return lambda: count_negative(nx.simple_cycles(G, bound), weights)
+
+
+def with_rustworkx(G, bound):
+    """It has no length bound."""
+    weights = nx.get_edge_attributes(nx.convert_node_labels_to_integers(G), "weight")
+    H = rustworkx.PyDiGraph()
+    H.extend_from_edge_list(list(weights))
+    return None if bound else lambda: count_negative(map(list, rustworkx.simple_cycles(H)), weights)
+
+
+def with_igraph(G, bound):
+    """Its cycles of edge ids make for the quickest filter."""
+    H = igraph.Graph.from_networkx(G)
+    weight = H.es["weight"].__getitem__
+    return lambda: sum(
+        sum(map(weight, c)) < 0 for c in H.simple_cycles(max=bound or -1, output="epath")
+    )
+
+
+RIVALS = {
+    "all_nc_prime": with_paper,
+    "networkx": with_networkx,
+    "rustworkx": with_rustworkx,
+    "igraph": with_igraph,
+}
+#: Graph, length bound, and the rival and ratio of a target.
+ROWS = [
+    ("complete(10, 2)", None, "igraph", 500),
+    ("cord(40, 1)", None, "igraph", 1000),
+    ("binance()", None, "all_nc_prime", 100),
+    ("binance()", 4, "igraph", 100),
+    ("bitcoin_alpha()", 3, "igraph", 1),
+    ("bitcoin_alpha()", 4, "igraph", 1),
+    ("bitcoin_alpha()", 5, "igraph", 1),
+]
+
+
+def timed(job):
+    start = time.perf_counter()
+    return job(), time.perf_counter() - start
+
+
+def row(name, bound, rival, target, cap):
+    G, expected = instances.graph_of(name), EXPECTED[name, bound]
+    (ours,) = best_times(listing(G, expected, length_bound=bound), repeats=15)
+    cells = [named(name, bound), seconds(ours)]
+    for label, prepare in RIVALS.items():
+        job = prepare(G, bound)
+        result = job and in_child(partial(timed, job), cap)
+        if result:
+            check(result[0], expected)
+        cells.append(seconds(result[1]) if result else f"over {cap:g} s" if job else "-")
+        if label == rival:
+            ratio = (result[1] if result else cap) / ours
+            outcome = verdict(ratio, at_least=target, prefix="" if result else "over ")
+    return [*cells, f"{outcome[0]} {rival}", outcome[1] if target > 1 else "-"]
+
+
+def run(cap):
+    header = ["Graph", "auto", *RIVALS, "Speed-up", "Target"]
+    table("Beside other ways", header, [partial(row, *spec, cap) for spec in ROWS])

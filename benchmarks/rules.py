@@ -1,0 +1,60 @@
+"""`auto` beside each of its two rules alone, on the usual graphs and on awkward ones."""
+
+from functools import partial
+
+import instances
+from harness import EXPECTED, best_times, check, count_until, named, seconds, table, verdict
+
+USUAL = [
+    ("complete(10, 2)", None),
+    ("complete(13, 2)", None),
+    ("complete(18, 1.4)", None),
+    ("cord(40, 1)", None),
+    ("cord(60, 2)", None),
+    ("lattice(8, 60)", None),
+    ("grid(300, 500, 1)", None),
+    ("sparse(200, 4, -190, 1)", None),
+    ("market(30, 560, 1)", None),
+    ("binance()", None),
+    ("binance()", 4),
+    ("bitcoin_alpha()", 5),
+    ("market(100, 550, 1)", 5),
+]
+AWKWARD = [
+    "ring(300000)",
+    "mixture(100)",
+    "plateau(100, 20)",
+    "cliff(100)",
+    "dead_ends(100, 30)",
+    "islands(20000)",
+    "sparse(20000, 5, -90, 1)",
+    "market(300, 320, 1)",
+    "grid(100, 150, 1)",
+    "grid(30, 30, 1)",
+]
+
+
+def row(name, bound, cap):
+    """Where no count is on record, the searches that end must agree with each other."""
+    G, expected, jobs = instances.graph_of(name), EXPECTED.get((name, bound)), {}
+    rules = ("auto", "gain_rule", "root_elimination")
+    for rule in rules:
+        job = partial(count_until, cap, G, rule, bound)
+        stats, ended = job()
+        if ended:
+            expected = stats.cycles if expected is None else expected
+            check(stats.cycles, expected)
+            jobs[rule] = job
+    times = dict(zip(jobs, best_times(*jobs.values(), patience=2), strict=True)) if jobs else {}
+    cells = [seconds(times[rule]) if rule in times else f"over {cap:g} s" for rule in rules]
+    if "auto" not in times:
+        return named(name, bound), "?", *cells, "-", "-"
+    better = min(times.get(rule, cap) for rule in rules[1:])
+    return named(name, bound), expected, *cells, *verdict(times["auto"] / better, at_most=1.5)
+
+
+def run(cap):
+    header = ["Counting", "Cycles", "auto", "Gain rule", "Root elimination", "Ratio", "Target"]
+    cap = min(cap, 3)
+    table("The choice of rule", header, [partial(row, *spec, cap) for spec in USUAL])
+    table("Awkward graphs", header, [partial(row, name, None, cap) for name in AWKWARD])

@@ -1,0 +1,53 @@
+"""Threads and parts."""
+
+import heapq
+import time
+from functools import partial
+
+import instances
+from harness import EXPECTED, best_times, check, named, seconds, table, verdict
+
+import nx_negcycles as nxn
+
+
+def time_parts(G, count, expected):
+    """The time to split, and the least time of two runs for each part."""
+    start = time.perf_counter()
+    parts = nxn.split_search(G, count)
+    splitting, times, cycles = time.perf_counter() - start, [], 0
+    for part in parts:
+        runs = [iter(part), iter(part)]
+        cycles += min(run._count() for run in runs)
+        times.append(min(run.stats.seconds for run in runs))
+    check(cycles, expected)
+    return splitting, times
+
+
+def makespan(times, cores):
+    """When the last part ends, if each goes to the first free core."""
+    ends = [0.0] * cores
+    for taken in times:
+        heapq.heapreplace(ends, ends[0] + taken)
+    return max(ends)
+
+
+def row(name):
+    G, count = instances.graph_of(name), EXPECTED[name, None]
+    jobs = (lambda n=n: check(nxn.count_negative_cycles(G, workers=n), count) for n in (1, 2))
+    one, two = best_times(*jobs, repeats=9, patience=12)
+    _, times = time_parts(G, 16, count)
+    splitting, many = time_parts(G, 256, count)
+    return (
+        named(name),
+        seconds(one),
+        *verdict(one / two, at_least=1.7),
+        *verdict(16 * max(times) / sum(times), at_most=3),
+        f"{one / makespan(many, 64):.0f}x",
+        seconds(splitting),
+    )
+
+
+def run(cap):
+    header = ["Counting", "One thread", "Two", "Target", "Largest of 16 parts, in shares", "Target"]
+    header += ["Projection: 256 parts on 64 cores", "Split, not included"]
+    table("Scaling", header, [partial(row, name) for name in ("market(30, 560, 1)", "cord(60, 2)")])

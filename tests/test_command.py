@@ -1,0 +1,139 @@
+import csv
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from decimal import Decimal
+
+import networkx as nx
+import pytest
+
+import instances
+from nx_negcycles._cli import main
+from support import all_negative
+
+EDGES = "from,to,cost\na,b,0.1\nb,c,0.7\nc,a,-0.8\nb,a,-0.3\nb,a,-0.2\nc,c,-5\n"
+COMMAND = [sys.executable, "-m", "nx_negcycles"]
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def run(content, *flags, code=0):
+        (tmp_path / "in.csv").write_text(content, encoding="utf-8")
+        try:
+            assert main([str(tmp_path / "in.csv"), *flags]) == code
+        except SystemExit as stop:
+            if stop.code != code:
+                raise
+        out, err = capsys.readouterr()
+        return err if code else out
+
+    return run
+
+
+@pytest.fixture
+def endless(tmp_path):
+    nx.write_weighted_edgelist(all_negative(30), tmp_path / "endless.txt")
+    return str(tmp_path / "endless.txt")
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("", "c -> c  (weight -5.0)\na -> b -> a  (weight -0.2)\n"),
+        ("--count", "2\n"),
+        ("--count --edges", "3\n"),
+        ("--count --limit 1", "1\n"),
+        ("--count --length-bound 1 --workers -1 --algorithm all_nc", "1\n"),
+        ("--through b --no-with-weight", "b -> a -> b\n"),
+        ("--threshold -2e-1", "c -> c  (weight -5.0)\n"),
+        ("--top 1 --format jsonl", '{"nodes": ["c"], "weight": -5.0}\n'),
+        ("--limit 1 --format csv", 'nodes,length,weight\n"[""c""]",1,-5.0\n'),
+    ],
+)
+def test_flags(run, flags, expected):
+    assert run(EDGES, *flags.split()) == expected
+
+
+def test_rates(run):
+    rates = "from,to,rate\na,b,2\nb,a,0.55\nb,a,0.6\n"
+    assert run(rates, "--rates", "--top", "1") == "a -[0]-> b -[1]-> a  (profit 20%)\n"
+    assert run(rates, "--rates", "--fee", "0.05", "--count") == "1\n"
+    line = run(rates, "--rates", "--min-profit", "0.1", "--format", "jsonl")
+    assert json.loads(line) == {"nodes": ["a", "b"], "profit": 0.2, "keys": [0, 1]}
+
+
+def test_labels_stay_text(run):
+    label = "=1+1;@x\x1b[2J\u202e"
+    content = f'"{label}",b,-1\nb,"{label}",0.5\n'
+    assert run(content).rstrip().isprintable()
+    row = json.loads(run(content, "--format", "jsonl"), parse_float=Decimal)
+    assert row == {"nodes": [label, "b"], "weight": Decimal("-0.5")}
+    _, (nodes, *_) = csv.reader(io.StringIO(run(content, "--format", "csv")))
+    assert (nodes[0], nodes.isprintable(), json.loads(nodes)) == ("[", True, [label, "b"])
+    assert run(f"a,b,1\nb,a,\x1b{label}\n".replace(";", ""), code=1).rstrip().isprintable()
+
+
+def test_exit_codes(run, endless):
+    assert "line 8" in run(EDGES + "a,b,x\n", code=1)
+    assert "'z' is not in G" in run(EDGES, "--through", "z", code=1)
+    assert "at most 0" in run(EDGES, "--threshold", "1", code=2)
+    assert "need --rates" in run(EDGES, "--fee", "0.1", code=2)
+    assert main([endless, "--count", "--timeout", "0.1"]) == 3
+    assert main([endless + ".missing"]) == 1
+
+
+def test_plot(run, tmp_path):
+    run(EDGES, "--plot", str(tmp_path / "out.png"))
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_stdin():
+    result = subprocess.run(
+        [*COMMAND, "-", "--count"], input=EDGES.encode("utf-16"), capture_output=True
+    )
+    assert (result.returncode, result.stdout.strip(), result.stderr) == (0, b"2", b"")
+
+
+@posix
+@pytest.mark.parametrize(("end", "code"), [("head", 141), ("ctrl-c", 130)])
+def test_it_ends_quietly(endless, end, code):
+    with subprocess.Popen(
+        [*COMMAND, endless], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        assert b"->" in process.stdout.readline()
+        if end == "head":
+            process.stdout.close()
+        else:
+            process.send_signal(signal.SIGINT)
+            process.stdout.read()
+        assert (process.wait(60), process.stderr.read()) == (code, b"")
+
+
+@posix
+def test_progress_shows_on_a_terminal(endless):
+    import termios
+
+    ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    subprocess.run([*COMMAND, endless, "--count", "--timeout", "0.3"], stderr=theirs)
+    assert b" cycles/s" in os.read(ours, 4096)
+    os.close(ours)
+    os.close(theirs)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "count"),
+    [
+        ("bitcoin_alpha.csv", "--length-bound 3", 2494),
+        ("bitcoin_alpha.csv", "--length-bound 4", 60513),
+        ("cryptographarb_snapshot.csv", "--rates --length-bound 3", 2),
+        ("cryptographarb_snapshot.csv", "--rates --length-bound 4 --direction column-to-row", 16),
+    ],
+)
+def test_real_files_as_they_are(capsys, name, flags, count):
+    assert main([str(instances.data_file(name)), "--count", *flags.split()]) == 0
+    assert capsys.readouterr().out == f"{count}\n"

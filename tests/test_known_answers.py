@@ -1,0 +1,92 @@
+import json
+import warnings
+
+import networkx as nx
+import pytest
+
+import instances
+import nx_negcycles as nxn
+from support import ALGORITHMS, ROOT, as_set, graph
+
+EXPECTED = instances.expected_counts()
+CASES = json.loads((ROOT / "tests" / "cases.json").read_text())
+#: The benchmark runs the paper's slower rows.
+QUICK_PAPER_ROWS = [
+    name
+    for (name, _), count in EXPECTED.items()
+    if name.startswith(("complete", "cord", "lattice"))
+    and count < 15_000
+    and name not in ("complete(13, 1.4)", "complete(14, 1.4)", "complete(17, 1.4)")
+]
+
+
+@pytest.mark.parametrize(("name", "length_bound"), EXPECTED)
+def test_expected_counts(name, length_bound):
+    G = instances.graph_of(name)
+    assert nxn.count_negative_cycles(G, length_bound=length_bound) == EXPECTED[name, length_bound]
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS[1:])
+@pytest.mark.parametrize("name", QUICK_PAPER_ROWS)
+def test_the_papers_rows_on_its_algorithms(name, algorithm):
+    G = instances.graph_of(name)
+    found = as_set(nxn.simple_negative_cycles(G, algorithm=algorithm))
+    assert len(found) == EXPECTED[name, None]
+    assert found == as_set(nxn.simple_negative_cycles(G))
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_the_four_cycles_of_section_4(algorithm):
+    edges = instances.paper_example()
+    numbers = {(u, v): number for number, (u, v, _) in enumerate(edges, 1)}
+    found = nxn.simple_negative_edge_cycles(graph(edges), algorithm=algorithm)
+    assert sorted(sorted(numbers[edge] for edge in cycle) for cycle in found) == [
+        [4, 6, 9, 14, 21, 23, 26, 30, 39],
+        [5, 6, 8, 9, 14, 21, 23, 26, 30, 39],
+        [5, 6, 11, 14],
+        [19, 21, 23, 26, 30, 39],
+    ]
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["why"])
+def test_cases(case, algorithm):
+    G, options = graph(case["edges"], nx.MultiDiGraph), {**case["options"], "algorithm": algorithm}
+    with warnings.catch_warnings(action="ignore"):
+        assert sorted(nxn.simple_negative_cycles(G, **options)) == sorted(case["cycles"])
+        assert (
+            len(as_set(nxn.simple_negative_edge_cycles(G, **options))) == case["edge_cycle_count"]
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [
+        ("ring(300000)", 1),
+        ("mixture(100)", 135 + 10348 + 3775 + 1365 + 13),
+        ("plateau(100, 20)", 20),
+        ("cliff(100)", 135 + 1),
+        ("dead_ends(30, 30)", 1),
+        ("islands(5000)", 5000),
+    ],
+)
+def test_graphs_that_trap_a_naive_search(name, count):
+    assert len(as_set(nxn.simple_negative_cycles(instances.graph_of(name), timeout=100))) == count
+
+
+def test_binance_streams_distinct_negative_cycles():
+    G = instances.graph_of("binance()")
+    cycles = as_set(nxn.simple_negative_cycles(G))
+    assert len(cycles) == 26712
+    assert all(nx.path_weight(G, [*cycle, cycle[0]], "weight") < 0 for cycle in cycles)
+
+
+def test_peregrine_multigraph():
+    adjacency = json.loads(instances.data_file("peregrine_multigraph.json").read_text())
+    G = nx.from_dict_of_dicts(adjacency, nx.MultiDiGraph, multigraph_input=True)
+    assert nxn.count_negative_cycles(G, length_bound=4) == 15
+    assert len(as_set(nxn.simple_negative_edge_cycles(G, length_bound=4))) == 25
+
+
+def test_spprclib():
+    assert nxn.count_negative_cycles(instances.graph_of("spprclib()"), length_bound=3) == 26994

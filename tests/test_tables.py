@@ -1,0 +1,129 @@
+"""Tables in, Arrow out."""
+
+import math
+import random
+from decimal import Decimal
+from fractions import Fraction
+
+import duckdb
+import networkx as nx
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import nx_negcycles as nxn
+from support import all_negative, as_set, brute_force, graph
+
+LIBRARIES = {
+    "dict": dict,
+    "numpy": lambda columns: {name: np.array(values) for name, values in columns.items()},
+    "pandas": lambda columns: pd.DataFrame(columns).iloc[::-1].iloc[::-1].assign(other=object()),
+    "categories": lambda columns: pd.DataFrame(columns).astype({"source": "category"}),
+    "polars": pl.DataFrame,
+    "arrow": lambda columns: pa.concat_tables([pa.table(columns)[:2], pa.table(columns)[2:]]),
+    "stream": lambda columns: pa.table(columns).to_reader(),
+}
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+@pytest.mark.parametrize("label", [int, lambda n: n - 3, lambda n: n * 10**12, str])
+@pytest.mark.parametrize("number", [int, lambda w: w / 4, lambda w: Decimal(w) / 10])
+def test_a_table_gives_what_its_graph_gives(library, label, number):
+    for rng in map(random.Random, range(5)):
+        rows = [
+            (label(rng.randrange(6)), label(rng.randrange(6)), number(rng.randint(-4, 6)))
+            for _ in range(16)
+        ]
+        G = nx.MultiDiGraph((u, v, row, {"weight": w}) for row, (u, v, w) in enumerate(rows))
+        columns = dict(
+            zip(["source", "target", "weight"], map(list, zip(*rows, strict=True)), strict=True)
+        )
+        table = nxn.from_edge_table(LIBRARIES[library](columns))
+        found = nxn.simple_negative_edge_cycles(table, with_weight=True)
+        assert {tuple(cycle): weight for cycle, weight in found} == brute_force(G, edges=True)
+        through = [rows[0][1]]
+        assert as_set(nxn.simple_negative_cycles(table, through=through)) == set(
+            brute_force(G, through=through)
+        )
+
+
+def test_every_function_accepts_a_table():
+    columns = {"u": ["a", "b", "b"], "v": ["b", "a", "a"], "x": [0.5, 4.0, 1.0]}
+    table = nxn.from_edge_table(columns, source="u", target="v", weight="x")
+    assert (table.number_of_nodes(), table.number_of_edges()) == (2, 3)
+    assert list(nxn.arbitrage_cycles(table)) == [([("a", "b", 0), ("b", "a", 1)], 1.0)]
+    assert nxn.count_negative_cycles(table, weight="x") == 0
+    assert nxn.most_negative_cycles(table, 1, weight=lambda u, v, edges: -len(edges)) == [
+        (["a", "b"], -3)
+    ]
+    assert [list(part) for part in nxn.split_search(table, 2)] == [[]]
+    assert nxn.draw_cycles(table, nxn.arbitrage_cycles(table)).axes
+    with pytest.raises(ValueError, match="only the column 'x'"):
+        nxn.count_negative_cycles(table, weight="cost")
+
+
+def test_python_objects_and_hidden_edges_keep_their_rows():
+    weights = [math.inf, Fraction(-1, 3), 0]
+    table = {"source": [(0, 1), (0, 1), "b"], "target": ["b", "b", (0, 1)], "weight": weights}
+    expected = [[((0, 1), "b", 1), ("b", (0, 1), 2)]]
+    assert list(nxn.simple_negative_edge_cycles(nxn.from_edge_table(table))) == expected
+    table["weight"] = np.array([math.inf, -1, 0])
+    assert list(nxn.simple_negative_edge_cycles(nxn.from_edge_table(table))) == expected
+    assert nxn.count_negative_cycles(nxn.from_edge_table({name: [] for name in table})) == 0
+
+
+@pytest.mark.parametrize("library", ["dict", "pandas", "polars", "arrow"])
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"target": ["b", None, "a"]}, "column 'target' has a null or NaN in row 1"),
+        ({"weight": [1.0, 2.0, math.nan]}, "column 'weight' has a null or NaN in row 2"),
+        ({"weight": [-math.inf, 2.0, 3.0]}, "column 'weight' has -inf in row 0"),
+        ({"weight": ["1", "2", "3"]}, "column 'weight'.* not a real number"),
+        ({"target": [1, 2, 3]}, "different kinds of node"),
+        ({"source": None}, "no column 'source'"),
+    ],
+)
+def test_a_faulty_table_is_refused_by_column_and_row(library, change, message):
+    columns = {"source": ["a", "b", "c"], "target": ["b", "c", "a"], "weight": [1, 2, 3], **change}
+    table = LIBRARIES[library]({name: values for name, values in columns.items() if values})
+    with pytest.raises((TypeError, ValueError), match=message):
+        nxn.from_edge_table(table)
+
+
+def test_batches_are_lazy_and_go_on_from_the_iterator():
+    cycles = nxn.simple_negative_cycles(all_negative(40))
+    twin = nxn.simple_negative_cycles(all_negative(40), with_weight=True)
+    assert next(cycles) == next(twin)[0]
+    rows = cycles.to_arrow(batch_size=1000).read_next_batch().to_pylist()
+    assert len(rows) == 1000
+    for row, (cycle, weight) in zip(rows, twin, strict=False):
+        assert row == {"nodes": cycle, "length": len(cycle), "weight": weight}
+
+
+def test_duckdb_polars_and_parquet_consume_the_batches(tmp_path):
+    def batches():
+        return nxn.simple_negative_cycles(nx.relabel_nodes(all_negative(7), str)).to_arrow(100)
+
+    assert duckdb.from_arrow(batches()).aggregate("count(*), min(weight)").fetchone() == (2365, -7)
+    assert pl.DataFrame(batches())["length"].max() == 7
+    with pq.ParquetWriter(tmp_path / "cycles.parquet", batches().schema) as writer:
+        for batch in batches():
+            writer.write_batch(batch)
+    assert len(as_set(pq.read_table(tmp_path / "cycles.parquet")["nodes"].to_pylist())) == 2365
+
+
+@pytest.mark.parametrize("weight", [-0.75, Decimal("-0.10"), -(10**30), -(10**60), Fraction(-1, 4)])
+def test_the_weight_column_is_exact(weight):
+    G = graph([(0, 0, weight)], nx.MultiDiGraph)
+    rows = nxn.simple_negative_edge_cycles(G).to_arrow().read_all().to_pylist()
+    assert rows == [{"nodes": [0], "length": 1, "weight": weight, "keys": [0]}]
+
+
+@pytest.mark.parametrize("labels", [(1, "a"), ("a", b"b"), (object(), 1), (2**70, 1)])
+def test_labels_that_arrow_cannot_hold(labels):
+    with pytest.raises(TypeError, match="Arrow cannot hold these node labels"):
+        nxn.simple_negative_cycles(graph([(*labels, 1)])).to_arrow()
