@@ -1,13 +1,12 @@
-"""The tuned search beside work that no method can avoid: making the lists, and reading the graph."""
+"""The tuned search beside work that no method can avoid: making lists, and reading the graph."""
 
 from collections import deque
 from functools import partial
 from itertools import repeat
 
 import instances
-from harness import EXPECTED, best_times, listing, named, peak_growth, seconds, table, verdict
-
 import nx_negcycles as nxn
+from harness import EXPECTED, best_times, listing, named, peak_growth, seconds, table, verdict
 
 
 def beside_copying(name):

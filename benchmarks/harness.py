@@ -8,7 +8,6 @@ from collections import deque
 from pathlib import Path
 
 import instances
-
 import nx_negcycles as nxn
 from nx_negcycles._input import read_weights
 from nx_negcycles._options import Query, Run

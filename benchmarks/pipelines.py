@@ -1,12 +1,12 @@
 """Tables in and Arrow out."""
 
-import instances
 import networkx as nx
 import numpy as np
 import pandas as pd
-from harness import EXPECTED, best_times, check, peak_growth, seconds, table, verdict
 
+import instances
 import nx_negcycles as nxn
+from harness import EXPECTED, best_times, check, peak_growth, seconds, table, verdict
 
 
 def edge_frame(rows):

@@ -2,11 +2,11 @@
 
 import heapq
 
-import instances
 import networkx as nx
-from harness import EXPECTED, best_times, check, listing, seconds, table, verdict
 
+import instances
 import nx_negcycles as nxn
+from harness import EXPECTED, best_times, check, listing, seconds, table, verdict
 
 
 def through():

@@ -4,12 +4,12 @@ import time
 from functools import partial
 
 import igraph
-import instances
 import networkx as nx
 import rustworkx
-from harness import EXPECTED, best_times, check, in_child, listing, named, seconds, table, verdict
 
+import instances
 import nx_negcycles as nxn
+from harness import EXPECTED, best_times, check, in_child, listing, named, seconds, table, verdict
 
 
 def count_negative(cycles, weights):

@@ -5,9 +5,8 @@ import time
 from functools import partial
 
 import instances
-from harness import EXPECTED, best_times, check, named, seconds, table, verdict
-
 import nx_negcycles as nxn
+from harness import EXPECTED, best_times, check, named, seconds, table, verdict
 
 
 def time_parts(G, count, expected):

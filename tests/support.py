@@ -114,7 +114,7 @@ def as_set(cycles):
 
 def run_python(code, **env):
     """What a fresh interpreter prints; it must succeed, and say nothing on stderr."""
-    paths = os.pathsep.join(str(ROOT / folder) for folder in ("tests", "benchmarks"))
+    paths = os.pathsep.join([str(ROOT / "tests"), str(ROOT / "benchmarks"), *sys.path])
     result = subprocess.run(
         [sys.executable, "-c", textwrap.dedent(code)],
         env={**os.environ, "PYTHONPATH": paths, **env},

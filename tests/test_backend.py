@@ -68,7 +68,10 @@ def test_importing_networkx_does_not_load_the_package():
 
 
 def test_importing_the_package_loads_no_extra():
-    code = "import sys, nx_negcycles; print({'dask', 'matplotlib', 'pyarrow', 'tqdm'} & set(sys.modules))"
+    code = """
+        import sys, nx_negcycles
+        print({"dask", "matplotlib", "pyarrow", "tqdm"} & set(sys.modules))
+    """
     assert run_python(code) == "set()\n"
 
 

@@ -27,7 +27,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:the cycle .* rounding noise")
 def test_every_kind_of_weight(kind, algorithm):
     types = {"int": int, "huge": int, "float": float, "fraction": Fraction, "decimal": Decimal}
     seen = 0
-    for seed in range(60):
+    for seed in range(120):
         G = random_graph(random.Random(seed), kind, multi=seed % 3 == 0)
         expected = brute_force(G)
         found = list(nxn.simple_negative_cycles(G, algorithm=algorithm, with_weight=True))
@@ -65,7 +65,7 @@ def test_every_question_under_random_options(seed, algorithm):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_arbitrage(algorithm):
     seen = 0
-    for rng in map(random.Random, range(200)):
+    for rng in map(random.Random, range(450)):
         G = random_graph(rng, multi=rng.random() < 0.5)
         for *_, data in G.edges(data=True):
             data["rate"] = rng.choice([0.5, 1, 2, 1.25, 0.8, Fraction(1, 3), 3, Decimal("0.9")])

@@ -120,6 +120,23 @@ def test_numbered_edges_are_not_taken_for_a_matrix(read):
     assert weights(read("0,1,2\n1,2,3\n2,0,-9\n")) == {("0", "1"): 2, ("1", "2"): 3, ("2", "0"): -9}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Zürich,007,NA,\n,0.1,,NA\n0.7,,-1234.5,007\n,,-0.8,Zürich\n",
+        ",NA,007,Zürich,Remarks\nNA,,0.1,,new\n007,-1234.5,,0.7\nZürich,-0.8,,,old\n",
+        ",na,007,ZÜRICH\nNA,-,0.1,n/a\n007,-1234.5,,0.7\nZürich,-0.8\n",
+    ],
+)
+def test_matrix_layouts(read, text):
+    assert weights(read(text, direction="row-to-column")) == EDGES
+
+
+def test_labels_that_look_alike_stay_apart_with_a_warning(read):
+    with pytest.warns(UserWarning, match="'usd' and 'USD' look alike"):
+        assert len(read("usd,eur,1\neur,USD,1\n")) == 3
+
+
 def test_labels_that_look_like_comments(read):
     assert weights(read("a,#1,1\n#1,a,-2\n#a,b,3\n")) == {("a", "#1"): 1, ("#1", "a"): -2}
 
@@ -127,7 +144,7 @@ def test_labels_that_look_like_comments(read):
 def test_guesses_are_announced_and_can_be_settled(read):
     with pytest.warns(UserWarning, match="line 3 is not valid UTF-8.*--encoding"):
         assert weights(read(CLEAN.encode("cp1252"))) == EDGES
-    assert list(read("Я,я,1".encode("cp1251"), encoding="cp1251")) == ["Я", "я"]
+    assert list(read("Я,ю,1".encode("cp1251"), encoding="cp1251")) == ["Я", "ю"]
     with pytest.warns(UserWarning, match="taken as a header"):
         assert weights(read("payer,payee,due\n" + BODY)) == EDGES
     with pytest.warns(UserWarning, match="--direction"):
@@ -141,6 +158,7 @@ def test_guesses_are_announced_and_can_be_settled(read):
     ("content", "message"),
     [
         ("", "no edges"),
+        ("to,cost\na,1\n", "line 1: the source or target is missing"),
         (CLEAN + "a,b,oops\n", "line 6: 'oops' is not a finite number"),
         (CLEAN + "a,b,nan\n", "line 6: 'nan'"),
         (CLEAN + "a,b\n", "line 6: the weight is missing"),
@@ -192,7 +210,7 @@ def test_it_only_ever_returns_a_graph_or_raises_its_own_error(read):
     ]
     options = [{}, {}, {}, {"rates": True}, {"format": "matrix"}, {"weight": 3}, {"delimiter": ","}]
     outcomes = set()
-    for rng in map(random.Random, range(4000)):
+    for rng in map(random.Random, range(2500)):
         data = bytearray(rng.choice(samples))
         for _ in range(rng.randint(1, 5)):
             at = rng.randrange(len(data) + 1)

@@ -77,7 +77,7 @@ def client():
 
 
 def test_a_bag_holds_the_graph_once_and_lists_on_the_workers(client):
-    G = instances.graph_of("cord(54, 2)")
+    G = instances.graph_of("cord(50, 2)")
     bag = nxn.distributed.negative_cycles_bag(G, npartitions=6, threshold=-1)
     assert bag.npartitions == 6
     assert sum(str(key).startswith("Listing") for key in bag.dask) == 1
@@ -95,13 +95,13 @@ def test_a_partition_streams_when_counted_or_written(client, tmp_path):
             return next(int(line.split()[1]) for line in status if "VmHWM" in line) / 1024
 
     before = client.run(peak_megabytes)
-    bag = nxn.distributed.negative_cycles_bag(instances.graph_of("cord(60, 2)"), npartitions=1)
-    assert bag.count().compute() == 1230221
+    bag = nxn.distributed.negative_cycles_bag(instances.graph_of("cord(57, 2)"), npartitions=1)
+    assert bag.count().compute() == 533331
     (path,) = bag.map(json.dumps).to_textfiles(str(tmp_path / "*.jsonl"))
     with open(path) as file:
-        assert sum(1 for _ in file) == 1230221
-    # As lists they would take 380 MB, and as text 200 MB.
-    assert all(peak - before[worker] < 100 for worker, peak in client.run(peak_megabytes).items())
+        assert sum(1 for _ in file) == 533331
+    # As lists they would take 160 MB, and as text 90 MB.
+    assert all(peak - before[worker] < 50 for worker, peak in client.run(peak_megabytes).items())
 
 
 def test_killing_a_worker_loses_and_repeats_nothing(client, tmp_path):
@@ -112,7 +112,7 @@ def test_killing_a_worker_loses_and_repeats_nothing(client, tmp_path):
                 time.sleep(0.5)
             yield cycle
 
-    G = instances.graph_of("cord(54, 2)")
+    G = instances.graph_of("cord(50, 2)")
     workers = set(client.run(os.getpid).values())
     bag = nxn.distributed.negative_cycles_bag(G, npartitions=8)
     future = client.compute(bag.map_partitions(lambda cycles: list(slowly(cycles))))

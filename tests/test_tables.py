@@ -108,7 +108,9 @@ def test_duckdb_polars_and_parquet_consume_the_batches(tmp_path):
     def batches():
         return nxn.simple_negative_cycles(nx.relabel_nodes(all_negative(7), str)).to_arrow(100)
 
-    assert duckdb.from_arrow(batches()).aggregate("count(*), min(weight)").fetchone() == (2365, -7)
+    assert duckdb.from_arrow(batches()).aggregate("count(*), min(weight)").fetchall() == [
+        (2365, -7)
+    ]
     assert pl.DataFrame(batches())["length"].max() == 7
     with pq.ParquetWriter(tmp_path / "cycles.parquet", batches().schema) as writer:
         for batch in batches():

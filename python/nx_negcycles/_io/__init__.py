@@ -14,7 +14,7 @@ from .decode import decode, is_parquet, is_xml, read_bytes
 from .dimacs import is_dimacs, read_dimacs
 from .edge_list import read_edge_list
 from .markup import is_gml, read_markup
-from .matrix import find_header, read_matrix
+from .matrix import find_header, labels_first, read_matrix
 from .parquet import read_parquet
 from .rows import is_comment, split_rows
 
@@ -110,6 +110,7 @@ def _parse(data: bytes, format: str | None, options: Options) -> AnyGraph:
     if format != "matrix" and is_attribute_list(text):
         return read_attribute_list(text, options)
     rows, delimiter = split_rows(text, options.delimiter)
+    rows = rows if format == "edges" else labels_first(rows)
     header = None if format == "edges" else find_header(rows, options)
     if header is None and (format == "matrix" or (format is None and options.direction)):
         wide = (at for at, row in enumerate(rows) if len(row.cells) > 1 and not is_comment(row))

@@ -1,5 +1,6 @@
 """What the readers share: their options, their error and how they build a graph."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import networkx as nx
 
 from .._snapshot import Graph
-from .._text import brief
+from .._text import brief, warn
 
 #: ``(source, target, attributes)``.
 Edge: TypeAlias = tuple[Any, Any, dict[str, Any]]
@@ -75,4 +76,15 @@ def build_graph(edges: Sequence[Edge], nodes: Sequence[Any] = ()) -> Graph:
     G: Graph = nx.MultiDiGraph() if repeated else nx.DiGraph()
     G.add_nodes_from(nodes)
     G.add_edges_from(edges)
+    _warn_of_lookalikes(G)
     return G
+
+
+def _warn_of_lookalikes(G: Graph) -> None:
+    """Labels stay as typed, so a slip in one makes a second node and breaks its cycles."""
+    seen: dict[str, str] = {}
+    for label in (node for node in G if isinstance(node, str)):
+        twin = seen.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
+        if twin != label:
+            warn(f"{brief(twin)} and {brief(label)} look alike, but are read as different nodes")
+            return

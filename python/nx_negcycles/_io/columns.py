@@ -40,6 +40,10 @@ def is_header(cells: Sequence[str], options: Options) -> bool:
     )
 
 
+def names_a_value(name: str) -> bool:
+    return is_rate(name) or plain(name) in _NAMES["weight"].split()
+
+
 def is_rate(name: str) -> bool:
     return plain(name) in _NAMES["rate"].split()
 

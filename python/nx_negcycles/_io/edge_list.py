@@ -19,24 +19,27 @@ def read_edge_list(rows: list[Row], delimiter: str, options: Options) -> Graph:
         raise ReadError("the file holds no edges")
     width = _usual_width(body) if body else 0
     names = header.cells if header else [""] * width
+    if not header and width == 2 and columns.names_a_value(body[0].cells[-1]):
+        raise ReadError(
+            f"line {body[0].line}: the source or target is missing from {brief(body[0].cells)}"
+        )
     counts_rows = _counts_rows(body)
     if header and counts_rows and width == len(names) + 1:  # The index column has no name.
         names = ["", *names]
     if header:
         has_index = len(names) > 3 and columns.names_an_index(names[0])
     else:
-        has_index = (
-            counts_rows
-            and width == 4
-            and not any(is_numeral(cell) for row in body for cell in row.cells[2:3])
-        )
+        # The third of four columns is a weight, unless it mostly holds text.
+        numbers = sum(is_numeral(cell) for row in body[:1000] for cell in row.cells[2:3])
+        has_index = counts_rows and width == 4 and 2 * numbers < len(body[:1000])
     place = f"line {(header or body[0]).line}"
     chosen = columns.choose(names, options, place, has_index=has_index)
 
     labels = {cells[at] for _, cells in body for at in chosen[:2] if at < len(cells)}
     for row in above:
         # A title names no node. A row that does is a faulty edge, and is reported as one.
-        if len(row.cells) > 1 and _is_edge_like(row, chosen, len(names), labels):
+        fills_columns = header is None and len(row.cells) == len(names) and all(row.cells)
+        if fills_columns or _is_edge_like(row, chosen, len(names), labels):
             raise ReadError(f"line {row.line}: expected an edge or a title, not {brief(row.cells)}")
     targets = {cells[chosen.target] for _, cells in body if chosen.target < len(cells)}
     body = [row for row in body if not _is_remark(row, chosen, len(names), targets)]

@@ -10,6 +10,23 @@ from .rows import is_comment
 _MAX_PREAMBLE = 50
 
 
+def labels_first(rows: list[Row]) -> list[Row]:
+    """The rows, with a matrix's column of labels moved to the front if it stands elsewhere."""
+    header = rows[0].cells if rows else []
+    at = header.index("") if "" in header else len(header)
+    names = set(header) - {""}
+    if (
+        at == 0
+        or len(rows) != len(names) + 1
+        or names != {"".join(row.cells[at : at + 1]) for row in rows[1:]}
+    ):
+        return rows
+    return [
+        Row(line, ["".join(cells[at : at + 1]), *cells[:at], *cells[at + 1 :]])
+        for line, cells in rows
+    ]
+
+
 def find_header(rows: list[Row], options: Options) -> int | None:
     """The index of the row whose labels are those that begin the rows below it."""
     for at, row in enumerate(rows[:_MAX_PREAMBLE]):
@@ -57,8 +74,15 @@ def read_matrix(rows: list[Row], at: int, delimiter: str, options: Options) -> G
         row for row in rows[at + 1 :] if not is_comment(row) or row.cells[0].casefold() in known
     ]
     # Between white space, an empty corner cannot be seen.
-    has_corner = header.cells[0].casefold() not in {row.cells[0].casefold() for row in body}
+    firsts = {row.cells[0].casefold() for row in body}
+    has_corner = header.cells[0].casefold() not in firsts
     corner, labels = (header.cells[0], header.cells[1:]) if has_corner else ("", header.cells)
+    # A last column of remarks has no row of its own, and no number in it.
+    if len(labels) == len(body) + 1 and not any(
+        is_numeral(c) for row in body for c in row.cells[len(labels) :]
+    ):
+        labels = labels[:-1] if labels[-1].casefold() not in firsts else labels
+        body = [Row(line, cells[: len(labels) + 1]) for line, cells in body]
     labels = _match_labels(Row(header.line, labels), body, strict=options.format != "matrix")
     transposed = _direction(corner, options) == "column-to-row"
 

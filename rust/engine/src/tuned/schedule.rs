@@ -50,6 +50,8 @@ const SAMPLES: usize = 4;
 /// How many times more cycles root elimination must find to be chosen. A short trial flatters it:
 /// it dives for the lightest cycles, which the gain rule meets from the most starts.
 const HANDICAP: u64 = 2;
+/// A start is easy if the gain rule finishes it in this fraction of a sample's work.
+const EASY_DIVISOR: u64 = 16;
 /// The most edges of cycles that a trial holds on to.
 const MAX_KEPT: usize = 1 << 19;
 
@@ -94,20 +96,29 @@ pub(super) fn choose<W: Weight>(
         }
         let tables = descent.tables_made();
         let eliminating = attempt(&elimination, budget, descent, meter)?;
-        // Tables of tails serve root elimination only, and pay off long after a trial has ended.
-        if eliminating.is_complete() || (through.is_none() && descent.tables_made() > tables) {
+        if eliminating.is_complete() {
             best = eliminating;
             break;
         }
+        // Tables of tails serve root elimination only, and pay off long after a trial has ended.
+        let has_tables = through.is_none() && descent.tables_made() > tables;
         // Later starts meet more cycles that earlier ones list, so the samples are spread out.
-        let mut gaining = 0;
-        for part in 0..SAMPLES {
-            let first = prized.len() * (2 * part + 1) / (2 * SAMPLES);
-            gaining += sample(&gain_rule, first, budget / SAMPLES as u64, descent, meter)?;
+        let (mut gaining, mut is_safe, share) = (0, true, budget / SAMPLES as u64);
+        let ranks = (0..SAMPLES).map(|part| prized.len() * (2 * part + 1) / (2 * SAMPLES));
+        for rank in ranks.clone() {
+            gaining += sample(&gain_rule, rank, share, descent, meter)?;
         }
-        if sample(&elimination, 0, budget, descent, meter)? >= ENOUGH_CYCLES.max(HANDICAP * gaining)
+        if has_tables
+            || sample(&elimination, 0, budget, descent, meter)?
+                >= ENOUGH_CYCLES.max(HANDICAP * gaining)
         {
-            best = eliminating;
+            // A wrong choice of the gain rule repeats each cycle a few times, but a wrong choice
+            // of elimination can take for ever. So it must also cope with starts that are easy.
+            for rank in ranks.filter(|_| through.is_none()) {
+                is_safe &= !finishes(&gain_rule, rank, share / EASY_DIVISOR, descent, meter)?
+                    || finishes(&elimination, rank, share, descent, meter)?;
+            }
+            best = if is_safe { eliminating } else { best };
             break;
         }
         if gaining >= ENOUGH_CYCLES {
@@ -152,6 +163,19 @@ fn attempt<W: Weight>(
     }
     cycles.truncate(kept);
     Ok(Choice { schedule: schedule.clone(), finished, cycles })
+}
+
+/// Whether the start at `rank` is finished within about `budget` work.
+fn finishes<W: Weight>(
+    schedule: &Arc<Schedule<W>>,
+    rank: usize,
+    budget: u64,
+    descent: &mut Descent<W>,
+    meter: &mut Meter,
+) -> Result<bool, Halted> {
+    let slice = Slice { cycles: usize::MAX, until: meter.work() + budget };
+    descent.load(schedule, rank as u32, &[]);
+    Ok(descent.run(&mut Batch::default(), slice, meter)? == Status::Done)
 }
 
 /// About how many cycles `budget` work yields, from the start at rank `first` on.

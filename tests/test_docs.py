@@ -1,0 +1,79 @@
+"""The examples in docstrings, the manual and examples/ do what they show."""
+
+import doctest
+import importlib
+import os
+import pkgutil
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import nx_negcycles as nxn
+from support import ROOT, run_python
+
+PAGES = {
+    page.name: page.read_text(encoding="utf-8")
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+}
+MODULES = [module.name for module in pkgutil.walk_packages(nxn.__path__, "nx_negcycles.")]
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def passes(tests):
+    runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    for test in tests:
+        runner.run(test)
+    return runner.failures == 0 and runner.tries > 0
+
+
+def test_docstrings(scratch):
+    names, finder = {"nx": nx, "nxn": nxn, "tmp_path": scratch}, doctest.DocTestFinder()
+    tests = [
+        test for name in MODULES for test in finder.find(importlib.import_module(name), globs=names)
+    ]
+    shown = {test.name.rpartition(".")[2] for test in tests if test.examples}
+    assert shown >= {name for name in nxn.__all__ if name.islower()} - {"distributed"}
+    assert passes(tests)
+
+
+@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if "```pycon" in text])
+def test_python_in_the_manual(scratch, page):
+    text = "\n".join(re.findall(r"```pycon\n(.*?)```", PAGES[page], re.DOTALL))
+    assert passes([doctest.DocTestParser().get_doctest(text, {}, page, page, 0)])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the examples are for a POSIX shell")
+@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if "```console" in text])
+def test_commands_in_the_manual(scratch, page):
+    env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    text = "".join(re.findall(r"```console\n(.*?)```", PAGES[page], re.DOTALL))
+    for command, output in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
+        command = command.replace("./run cycles", "nx-negcycles")
+        result = subprocess.run(command, shell=True, env=env, capture_output=True, text=True)
+        assert result.stdout + result.stderr == output
+
+
+def example(name):
+    return run_python((ROOT / "examples" / name).read_text())
+
+
+def test_currency_arbitrage():
+    lines = example("currency_arbitrage.py").splitlines()
+    profit = 1.1040 / 1.1004 * 0.999**2 - 1
+    assert f"{profit:.3%}: USD to EUR on north, EUR to USD on south" in lines
+    assert all(float(line.partition("%")[0]) > 0 for line in lines)
+
+
+def test_schedule_conflicts():
+    assert re.findall(r"Short by (\d+)", example("schedule_conflicts.py")) == ["3", "1"]
