@@ -62,6 +62,10 @@ def test_parts_run_in_other_processes():
     )
 
 
+def test_a_small_search_divides_too():
+    assert [len(list(part)) for part in nxn.split_search(all_negative(5), 4)] == [21] * 4
+
+
 def test_a_part_from_another_version_is_refused():
     data = pickle.dumps(nxn.split_search(all_negative(3), 1)[0])
     other = "9" * len(nxn.__version__)

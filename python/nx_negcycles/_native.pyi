@@ -8,7 +8,7 @@ from ._snapshot import Snapshot
 
 __all__ = ["DEBUG", "VERSION", "Cycles", "Edges", "Numbers", "Problem", "read_adjacency"]
 
-_Part: TypeAlias = tuple[bool, list[tuple[int, list[int], list[int]]]]
+_Part: TypeAlias = tuple[tuple[int, int], list[tuple[int, list[int], list[int]]]]
 
 VERSION: str
 DEBUG: bool

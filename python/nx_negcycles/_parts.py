@@ -33,7 +33,7 @@ def split_search(
     Parameters
     ----------
     parts : int
-        The most parts to make. A small search gives fewer, but always at least one.
+        The most parts to make. A tiny search gives fewer, but always at least one.
 
     Returns
     -------

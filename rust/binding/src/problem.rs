@@ -11,12 +11,12 @@ use crate::driver::Pulse;
 use crate::edges::Edges;
 use crate::numbers::Numbers;
 
-/// A [`Part`] as Python pickles it: `(has_ready, [(root, fixed_path, restricted)])`.
-pub type PlainPart = (bool, Vec<(u32, Vec<u32>, Vec<u32>)>);
+/// A [`Part`] as Python pickles it: `((first ready, end), [(root, fixed_path, restricted)])`.
+pub type PlainPart = ((usize, usize), Vec<(u32, Vec<u32>, Vec<u32>)>);
 
-pub fn to_part((has_ready, tasks): PlainPart) -> Part {
+pub fn to_part(((start, end), tasks): PlainPart) -> Part {
     let task = |(root, fixed_path, restricted)| Task { root, fixed_path, restricted };
-    Part { has_ready, tasks: tasks.into_iter().map(task).collect() }
+    Part { ready: start..end, tasks: tasks.into_iter().map(task).collect() }
 }
 
 /// A weighted graph and a query.
@@ -76,7 +76,9 @@ impl Problem {
     /// Up to `count` parts that list every cycle once.
     fn split(&self, py: Python<'_>, count: usize) -> PyResult<Vec<PlainPart>> {
         let task = |task: Task| (task.root, task.fixed_path, task.restricted);
-        let plain = |part: Part| (part.has_ready, part.tasks.into_iter().map(task).collect());
+        let plain = |part: Part| {
+            ((part.ready.start, part.ready.end), part.tasks.into_iter().map(task).collect())
+        };
         Ok(interruptible(py, |poll| negcycles::split(&self.0, count, poll))?
             .into_iter()
             .map(plain)

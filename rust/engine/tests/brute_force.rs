@@ -69,7 +69,7 @@ impl Case {
     /// which is where tables of tails are made. The longer ones do not fit a bit set.
     fn band(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
-        let (forks, n) = (rng.u32(16..22), rng.choice([24, 90]).unwrap());
+        let (forks, n) = (rng.u32(11..15), rng.choice([24, 90]).unwrap());
         let mut arcs = Vec::new();
         for node in 0..n {
             arcs.push((node, (node + 1) % n, if node + 1 == n { -rng.i64(8..30) } else { 0 }));

@@ -1,6 +1,7 @@
 //! Runs a search, a slice at a time.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -56,8 +57,8 @@ enum State {
     Unplanned(Option<Part>),
     Running {
         plan: Arc<dyn Plan>,
-        /// How many of the plan's ready cycles are delivered, or are not this listing's.
-        delivered: usize,
+        /// The plan's ready cycles that are still to be delivered.
+        ready: Range<usize>,
         search: Box<dyn Search>,
         tasks: VecDeque<Task>,
         /// Whether `search` is within a task.
@@ -163,19 +164,16 @@ impl Listing {
         match &mut self.state {
             State::Unplanned(part) => {
                 let plan = self.problem.plan(meter)?;
-                let part = part.take().unwrap_or_else(|| Part::whole(&*plan));
-                let delivered = if part.has_ready { 0 } else { plan.ready().len() };
-                self.stats.add(if part.has_ready { plan.effort() } else { Effort::default() });
-                let (search, tasks) = (plan.clone().search(), part.tasks.into());
-                self.state =
-                    State::Running { plan, delivered, search, tasks, loaded: false, work: 0 };
+                self.stats.add(if part.is_none() { plan.effort() } else { Effort::default() });
+                let Part { ready, tasks } = part.take().unwrap_or_else(|| Part::whole(&*plan));
+                let (search, tasks) = (plan.clone().search(), tasks.into());
+                self.state = State::Running { plan, ready, search, tasks, loaded: false, work: 0 };
             }
-            State::Running { plan, delivered, .. } if *delivered < plan.ready().len() => {
-                while let Some(cycle) =
-                    plan.ready().get(*delivered).filter(|_| !out.is_full(self.batch_size))
+            State::Running { plan, ready, .. } if ready.start < ready.end => {
+                while !out.is_full(self.batch_size)
+                    && let Some(cycle) = ready.next().and_then(|index| plan.ready().get(index))
                 {
                     out.push(cycle);
-                    *delivered += 1;
                 }
             }
             State::Running { work, .. } if self.workers > 1 && *work >= self.solo_work => {

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter, Poll};
@@ -19,15 +20,18 @@ const TRIALS_PER_PART: usize = 256;
 /// A share of one problem's search. Listing it gives the same cycles every time.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Part {
-    /// Whether it delivers the cycles that were found while planning.
-    pub has_ready: bool,
+    /// Which of the cycles that were found while planning it delivers.
+    pub ready: Range<usize>,
     /// Its subproblems.
     pub tasks: Vec<Task>,
 }
 
 impl Part {
     pub(super) fn whole(plan: &dyn Plan) -> Self {
-        Self { has_ready: true, tasks: (0..plan.root_count()).map(Task::root).collect() }
+        Self {
+            ready: 0..plan.ready().len(),
+            tasks: (0..plan.root_count()).map(Task::root).collect(),
+        }
     }
 }
 
@@ -35,9 +39,9 @@ impl Part {
 pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, Halted> {
     let meter = &mut problem.meter(poll);
     let plan = problem.plan(meter)?;
-    let Part { tasks: mut fresh, .. } = Part::whole(&*plan);
+    let Part { ready, tasks: mut fresh } = Part::whole(&*plan);
     if count <= 1 {
-        return Ok(vec![Part { has_ready: true, tasks: fresh }]);
+        return Ok(vec![Part { ready, tasks: fresh }]);
     }
     let search = &mut *plan.clone().search();
 
@@ -47,10 +51,7 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
     let trial_limit = count.saturating_mul(TRIALS_PER_PART).saturating_add(fresh.len());
     loop {
         for task in fresh {
-            let (work, status) = match estimate(search, &task, meter)? {
-                Some(estimate) => estimate,
-                None => continue,
-            };
+            let Some((work, status)) = estimate(search, &task, meter)? else { continue };
             total += u128::from(work);
             match status {
                 Status::Paused => divisible.push((work, tasks.len())),
@@ -72,8 +73,10 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
     // Largest first, each to the part with the least work so far.
     small.extend(divisible);
     small.sort_unstable_by_key(|&task| Reverse(task));
-    let mut parts = vec![Part::default(); count.min(small.len()).max(1)];
-    parts[0].has_ready = true;
+    let count = count.min(small.len().max(ready.len())).max(1);
+    let share_of_ready = |part| ready.len() * part / count..ready.len() * (part + 1) / count;
+    let mut parts: Vec<Part> =
+        (0..count).map(|part| Part { ready: share_of_ready(part), tasks: Vec::new() }).collect();
     let mut loads: BinaryHeap<_> = (0..parts.len()).map(|part| Reverse((0_u128, part))).collect();
     for (work, index) in small {
         if let Some(mut lightest) = loads.peek_mut() {
