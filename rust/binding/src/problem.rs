@@ -26,7 +26,9 @@ pub struct Problem(pub Arc<negcycles::Problem>);
 #[pymethods]
 impl Problem {
     #[new]
-    #[pyo3(signature = (edges, numbers, *, threshold, length_bound, through, every_parallel_edge, algorithm))]
+    #[pyo3(signature = (
+        edges, numbers, *, threshold, length_bound, through, every_parallel_edge, algorithm
+    ))]
     fn new(
         edges: &Edges,
         numbers: &Bound<'_, Numbers>,
@@ -49,7 +51,7 @@ impl Problem {
         Ok(py.detach(|| {
             let (weights, hidden) = numbers.weights(edges.node_count);
             for edge in hidden {
-                // As a self-loop of weight 0 it lies on no negative cycle, and other edges keep their ids.
+                // As a self-loop of weight 0 it is on no negative cycle, and all ids stay put.
                 let edges = Arc::make_mut(&mut edges);
                 edges.heads[edge] = edges.tails[edge];
             }

@@ -37,7 +37,8 @@ impl<W: Weight> Frontier<W> {
         self.current = W::zero();
     }
 
-    /// Offers a way to `node`, and returns whether it is the best so far. A settled node takes none.
+    /// Offers a way to `node`, and returns whether it is the best so far. A settled node takes
+    /// none.
     #[inline]
     pub fn offer(&mut self, node: u32, distance: W) -> bool {
         let (label, state) = &mut self.labels[node as usize];

@@ -40,7 +40,8 @@ pub struct Query {
     /// Cycles hold one of these nodes, and start at the first listed. Otherwise they start at
     /// their lowest node.
     pub through: Option<Vec<u32>>,
-    /// Whether every choice of parallel edges is its own cycle. Otherwise the lightest stands for all.
+    /// Whether every choice of parallel edges is its own cycle. Otherwise the lightest stands for
+    /// all.
     pub every_parallel_edge: bool,
     /// How to search.
     pub algorithm: Algorithm,
@@ -102,10 +103,12 @@ impl Problem {
         with_weights!(self.weights, weights => {
             for component in components.ids() {
                 let graph = components.graph(component, weights, meter)?;
-                if let Some(mut arcs) = Detector::new(&graph).warmed_up(meter)?.next_cycle(|_| true, meter)? {
+                let mut detector = Detector::new(&graph).warmed_up(meter)?;
+                if let Some(mut arcs) = detector.next_cycle(|_| true, meter)? {
                     let entry = (0..arcs.len()).min_by_key(|&at| arcs[at]).unwrap_or(0);
                     arcs.rotate_left(entry);
-                    return Ok(Some(arcs.iter().map(|&arc| graph.items[arc as usize].edge).collect()));
+                    let edges = arcs.iter().map(|&arc| graph.items[arc as usize].edge);
+                    return Ok(Some(edges.collect()));
                 }
             }
             let mut loops = self_loops(edges).filter(|&edge| {
@@ -128,7 +131,9 @@ impl Problem {
         let plan: Arc<dyn Plan> = with_weights!(self.weights, weights => {
             let input = Input::new(self, weights);
             match self.query.algorithm {
-                Algorithm::AllNc | Algorithm::AllNcPrime => Arc::new(PaperPlan::new(&input, meter)?),
+                Algorithm::AllNc | Algorithm::AllNcPrime => {
+                    Arc::new(PaperPlan::new(&input, meter)?)
+                }
                 _ => Arc::new(TunedPlan::new(&input, meter)?),
             }
         });

@@ -128,8 +128,9 @@ impl Weights {
     /// Picks the integer type for weights of `bits` bits.
     ///
     /// With `n` nodes, a simple path weighs under `S = n * 2^bits`. Bellman-Ford's labels and the
-    /// paper's walks stay within `2 * n * S`. The prizes start at under `3 * S` each and their total
-    /// only falls, which bounds every dual and slack, so nothing computed reaches `32 * n * S`.
+    /// paper's walks stay within `2 * n * S`. The prizes start at under `3 * S` each and their
+    /// total only falls, which bounds every dual and slack, so nothing computed reaches `32 * n *
+    /// S`.
     fn fit<T>(
         bits: u64,
         node_count: usize,
@@ -158,7 +159,9 @@ impl Weights {
 
     /// The weight of these edges together.
     pub fn sum(&self, edges: &[u32]) -> Sum {
-        with_weights!(self, values => total(edges.iter().map(|&e| &values[e as usize])).widen())
+        with_weights!(self, values => {
+            total(edges.iter().map(|&edge| &values[edge as usize])).widen()
+        })
     }
 
     /// Whether the sum of these edges is so near 0 that its sign could come from rounding each

@@ -161,7 +161,8 @@ impl Pool {
             let (own, problem, plan) = (shared.clone(), problem.clone(), plan.clone());
             let (busy, reports) = (busy.take(), sender.clone());
             let thread = Builder::new().name("negcycles".into()).spawn(move || {
-                // `reports` outlives the worker, so a failure is on record before the channel closes.
+                // `reports` outlives the worker, so a failure is on record before the channel
+                // closes.
                 let outcome = catch_unwind(AssertUnwindSafe(|| {
                     let (loaded, search) = (busy.is_some(), busy.unwrap_or_else(|| plan.search()));
                     Worker {

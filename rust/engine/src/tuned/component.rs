@@ -17,7 +17,8 @@ const COVER_EFFORT: u64 = 64;
 
 pub(super) struct Component<W> {
     pub view: Arc<View<W>>,
-    /// The nodes with a prize, by rank. Only their arcs are negative, so they hit every cycle wanted.
+    /// The nodes with a prize, by rank. Only their arcs are negative, so they hit every cycle
+    /// wanted.
     pub prized: Vec<u32>,
     /// How many of the first prizes each outweigh all later ones together.
     pub dominant: usize,

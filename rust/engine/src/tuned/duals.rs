@@ -9,6 +9,7 @@ use crate::weight::{Weight, total};
 
 /// Potentials under which only the arcs of a few `removed` nodes are negative.
 pub(super) struct Potentials<W> {
+    /// Empty until the removed nodes are final.
     labels: Vec<W>,
     /// These nodes hit every negative cycle.
     removed: Vec<bool>,

@@ -24,7 +24,8 @@ const THRIFT: i64 = 8;
 const BUDGET_DIVISOR: i64 = 4;
 /// The tails for each node in a view's first table, and in its last. Each has four times more.
 const TAILS: std::ops::RangeInclusive<usize> = 16..=256;
-/// As `THRIFT`, after a table. A unit of that work takes longer, and a smaller view loses the table.
+/// As `THRIFT`, after a table. A unit of that work takes longer, and a smaller view loses the
+/// table.
 const TAILS_THRIFT: i64 = 24;
 /// With this many arcs in the stack's views, each further view takes twice the waste to earn.
 const MANY_ARCS: usize = 1 << 22;
@@ -198,7 +199,8 @@ impl<W: Weight> Levels<W> {
         Ok(false)
     }
 
-    /// Moves all that is open at or below `depth` into a new view, or drops it if it holds no cycle.
+    /// Moves all that is open at or below `depth` into a new view, or drops it if it holds no
+    /// cycle.
     /// Returns `false` if the terms allow neither.
     fn refresh(
         &mut self,
@@ -257,7 +259,7 @@ impl<W: Weight> Levels<W> {
                 let patience =
                     if arcs_held < MANY_ARCS { earned } else { earned.max(2 * level.patience) };
                 let suits_tails = !rules.gain_rule && view.total_prize.is_zero();
-                let level = Level::new(Arc::new(view), depth, frame.node, patience, arcs_held);
+                let level = Level::new(view, depth, frame.node, patience, arcs_held);
                 self.stack
                     .push(Level { next_tails: suits_tails.then_some(*TAILS.start()), ..level });
 

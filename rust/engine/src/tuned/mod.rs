@@ -2,8 +2,8 @@
 //!
 //! Each strong component gets duals ([`duals`], [`cover`]) that rewrite its weights as slacks and
 //! prizes, and a [`schedule`] of start nodes. From each start, a [`descent`] extends a path while
-//! its bounds allow. Where it wastes work, [`refresh`] makes a smaller [`view`] of the graph with
-//! stronger bounds, [`hops`] among them.
+//! its bounds allow. Where it wastes work, [`levels`] has [`refresh`] make a smaller [`view`] of
+//! the graph with stronger bounds, and adds tables of [`hops`] or [`tails`].
 
 mod blocked;
 mod component;

@@ -1,5 +1,7 @@
 //! Makes a new view for one subproblem: only what can still complete its path, with fresh duals.
 
+use std::sync::Arc;
+
 use super::cover::{Cover, is_worth_solving};
 use super::hops::HopTable;
 use super::region::{Region, Subproblem};
@@ -25,7 +27,7 @@ pub(super) enum Outcome<W> {
     /// The subproblem holds no wanted cycle.
     Empty,
     /// Its node 0 is the whole path, contracted.
-    Narrowed(View<W>),
+    Narrowed(Arc<View<W>>),
 }
 
 /// Scratch space, reused so that a refresh costs in proportion to what it reaches.
@@ -69,7 +71,7 @@ impl<W: Weight> Refresher<W> {
         if let Some(hops) = sub.hops.filter(|&hops| hops < view.labels.len()) {
             view.hops = Some(HopTable::new(&view.steps, hops - 1, meter.work() + budget, meter)?);
         }
-        Ok(Outcome::Narrowed(view))
+        Ok(Outcome::Narrowed(Arc::new(view)))
     }
 
     /// Poses the region's assignment problem, with the old duals and matching as a warm start.
@@ -119,7 +121,8 @@ impl<W: Weight> Refresher<W> {
         Ok(())
     }
 
-    /// Builds the view from the arcs that can still be afforded, or `None` if no wanted cycle is left.
+    /// Builds the view from the arcs that can still be afforded, or `None` if no wanted cycle is
+    /// left.
     ///
     /// The ways back become potentials: an arc's slack then includes what it adds to the cheapest
     /// return, so the descent leaves a dead end at its first arc.

@@ -47,7 +47,8 @@ impl<W: Weight> Tails<W> {
         let mut counts = vec![0; view.labels.len()];
         let mut tails = vec![(0, Tail { lead: u64::MAX, ..Tail::default() })];
         let (mut edges, mut heads) = (Vec::new(), Vec::new());
-        // `(slack, position in into, the tail to extend)`. `NONE` stands for all that were left out.
+        // `(slack, position in into, the tail to extend)`. `NONE` stands for all that were left
+        // out.
         let mut heap = BinaryHeap::new();
         let mut found = Some((0, W::zero(), 0));
         loop {

@@ -16,7 +16,8 @@ pub(super) struct Frame<W> {
     /// The cover bound on every cycle that starts this way.
     pub bound: W,
     /// Under the gain rule: the weight so far at the first start of lower rank since which it has
-    /// stayed lower, or `Rules::no_rival`. If it stays lower to the end, that start lists the cycle.
+    /// stayed lower, or `Rules::no_rival`. If it stays lower to the end, that start lists the
+    /// cycle.
     pub rival: W,
     /// The trail's waste when the node was entered.
     pub waste: i64,
