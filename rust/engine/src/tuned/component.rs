@@ -60,7 +60,10 @@ impl<W: Weight> Component<W> {
             return Ok(None);
         }
 
-        potentials.centre(&mut cover, meter)?;
+        // Centring serves the gain rule, which has little to add for short cycles through few nodes.
+        if effort > 0 || potentials.removed_count() > input.limits.length {
+            potentials.centre(&mut cover, meter)?;
+        }
 
         let (slacks, prizes) = (&cover.slacks, &cover.prizes);
         let mut steps = Adjacency::with_capacity(nodes.len(), slacks.items.len());

@@ -9,9 +9,10 @@ use crate::meter::{Halted, Meter};
 use crate::weight::{Weight, total};
 
 /// Whether the cover bound is worth solving for cycles of at most `length` arcs. It counts on
-/// collecting every prize, so it is weak if they are far more than such a cycle has nodes.
+/// collecting every prize, so it is weak if they are far more than such a cycle has nodes. For the
+/// shortest cycles the hop table is close to exact without it.
 pub(super) fn is_worth_solving(prized_count: usize, length: usize) -> bool {
-    prized_count / 4 <= length
+    length > 4 && prized_count / 4 <= length
 }
 
 /// An assignment problem, in the form of feasible duals and a partial matching of tight arcs.

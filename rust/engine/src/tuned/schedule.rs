@@ -87,7 +87,7 @@ pub(super) fn choose<W: Weight>(
         _ => {}
     }
 
-    let budget = if is_one_rule { arc_work.min(allowance) } else { arc_work + allowance };
+    let budget = if is_one_rule { allowance / 8 } else { arc_work + allowance };
     let mut best = attempt(&gain_rule, budget, descent, meter)?;
     let mut budget = arc_work + allowance / 4;
     for _ in 0..ROUNDS {
