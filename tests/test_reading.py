@@ -116,6 +116,20 @@ def test_dimacs_parquet_and_parallel_edges(read):
     assert list(G.edges(data="weight")) == [("a", "b", -1)]
 
 
+@pytest.mark.parametrize("text", ["s,1,2\n1,2,3\n2,1,-9\n", "a,s,7\ns,1,2\n1,2,3\n2,1,-9\n"])
+def test_edges_that_happen_to_fit_a_matrix_stay_edges(read, text):
+    assert read(text).number_of_edges() == text.count("\n")
+
+
+def test_every_small_edge_list_reads_back(read):
+    for rng in map(random.Random, range(600)):
+        labels = rng.choice([["0", "1", "2", "3"], ["1", "2", "s", "u", "v"], ["NA", "from", "to"]])
+        edges = [(*rng.choices(labels, k=2), rng.randint(-2, 3)) for _ in range(rng.randint(1, 5))]
+        separator = rng.choice(",; \t")
+        text = "".join(separator.join(map(str, edge)) + "\n" for edge in edges)
+        assert sorted(read(text).edges(data="weight")) == sorted(edges), text
+
+
 def test_numbered_edges_are_not_taken_for_a_matrix(read):
     assert weights(read("0,1,2\n1,2,3\n2,0,-9\n")) == {("0", "1"): 2, ("1", "2"): 3, ("2", "0"): -9}
 
@@ -130,6 +144,10 @@ def test_numbered_edges_are_not_taken_for_a_matrix(read):
 )
 def test_matrix_layouts(read, text):
     assert weights(read(text, direction="row-to-column")) == EDGES
+
+
+def test_a_matrix_of_numbered_nodes(read):
+    assert weights(read("from/to,1,2\n1,,5\n2,-6,\n")) == {("1", "2"): 5, ("2", "1"): -6}
 
 
 def test_labels_that_look_alike_stay_apart_with_a_warning(read):

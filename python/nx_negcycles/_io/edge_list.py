@@ -7,10 +7,7 @@ from .._text import brief, warn
 from . import columns
 from .base import Edge, Options, ReadError, Row, build_graph, option
 from .numerals import BLANKS, Numerals, is_numeral
-from .rows import is_comment
-
-#: A header is looked for in this many rows.
-_MAX_PREAMBLE = 50
+from .rows import MAX_PREAMBLE, is_comment
 
 
 def read_edge_list(rows: list[Row], delimiter: str, options: Options) -> Graph:
@@ -66,7 +63,7 @@ def read_edge_list(rows: list[Row], delimiter: str, options: Options) -> Graph:
 
 def _divide(rows: list[Row], options: Options) -> tuple[list[Row], Row | None, list[Row]]:
     """The titles, the header and the rows of edges."""
-    for at, row in enumerate(rows[:_MAX_PREAMBLE]):
+    for at, row in enumerate(rows[:MAX_PREAMBLE]):
         header = Row(row.line, row.cells[1:]) if row.cells[0] == "#" else row
         if columns.is_header(header.cells, options) and not any(map(is_numeral, header.cells)):
             # A file that was joined from several repeats its header.

@@ -5,9 +5,14 @@ from .._text import brief, warn
 from . import columns
 from .base import Options, ReadError, Row, build_graph, option
 from .numerals import BLANKS, Numerals, is_numeral
-from .rows import is_comment
+from .rows import MAX_PREAMBLE, is_comment
 
-_MAX_PREAMBLE = 50
+_CORNERS = {
+    "from": "row-to-column",
+    "fromto": "row-to-column",
+    "to": "column-to-row",
+    "tofrom": "column-to-row",
+}
 
 
 def labels_first(rows: list[Row]) -> list[Row]:
@@ -29,42 +34,38 @@ def labels_first(rows: list[Row]) -> list[Row]:
 
 def find_header(rows: list[Row], options: Options) -> int | None:
     """The index of the row whose labels are those that begin the rows below it."""
-    for at, row in enumerate(rows[:_MAX_PREAMBLE]):
-        if columns.is_header(row.cells, options) and not any(map(is_numeral, row.cells)):
+    for at, row in enumerate(rows[:MAX_PREAMBLE]):
+        if columns.is_header(row.cells, options) and not _has_number(row.cells):
             return None
-        labels = {cell.casefold() for cell in row.cells[1:]}
-        # A longer table than that is no matrix, and need not be looked through.
-        below = [
-            other for other in rows[at + 1 : at + 2 * len(row.cells) + 9] if not is_comment(other)
-        ]
-        firsts = [other.cells[0].casefold() for other in below]
-        if (len(labels) < 2 and row.cells[0]) or not below or len(set(firsts)) < len(firsts) - 1:
+        # What stands above a header is a title. A like row of numbers there is an edge.
+        above = (other for other in rows[:at] if not is_comment(other))
+        if any(len(other.cells) == len(row.cells) and _has_number(other.cells) for other in above):
             continue
-        shared = len(labels.union([row.cells[0].casefold()]).intersection(firsts))
-        if not row.cells[0]:
-            is_matrix = 2 * shared > max(len(labels), len(firsts)) - 1 and not _is_index(
-                firsts, labels
-            )
-        elif is_numeral(row.cells[0]):
-            is_matrix = False
-        else:
-            # With text in the corner it could be an edge, unless it fits well. Then the last cell
-            # of an edge is a number that happens to be a label too.
-            fits = 4 * shared >= 3 * max(len(labels), len(firsts)) and len(set(firsts)) == len(
-                firsts
-            )
-            is_matrix = fits and (labels == set(firsts) or not any(map(is_numeral, labels)))
-            is_matrix = is_matrix and any(
-                is_numeral(cell) for other in below for cell in other.cells[1:]
-            )
-        if is_matrix and shared:
+        # A longer table than this is no matrix, and need not be looked through.
+        below = rows[at + 1 : at + 2 * len(row.cells) + 9]
+        if _heads_a_matrix(row.cells, [other for other in below if not is_comment(other)]):
             return at
     return None
 
 
-def _is_index(firsts: list[str], labels: set[str]) -> bool:
-    """Whether these are the row numbers and the numbered columns of a pandas edge list."""
-    return labels == {"0", "1", "2"} and set(firsts) != labels
+def _heads_a_matrix(header: list[str], below: list[Row]) -> bool:
+    """A near fit counts, so that a slip in one label is reported as that."""
+    corner, *labels = (cell.casefold() for cell in header)
+    firsts = {row.cells[0].casefold() for row in below}
+    fit = len(firsts & {corner, *labels}) / max(len(labels), len(below), 1)
+    if not corner:
+        is_numbered_edge_list = labels == ["0", "1", "2"] and firsts != set(labels)  # From pandas.
+        return fit >= 0.5 and not is_numbered_edge_list
+    # With text in the corner the row could be an edge, if it has a number for the weight.
+    if len(labels) < 2 or is_numeral(corner) or not any(_has_number(r.cells[1:]) for r in below):
+        return False
+    if _has_number(labels):
+        return firsts == set(labels) and (len(labels) > 2 or columns.plain(corner) in _CORNERS)
+    return fit >= 0.75
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(map(is_numeral, cells))
 
 
 def read_matrix(rows: list[Row], at: int, delimiter: str, options: Options) -> Graph:
@@ -78,10 +79,13 @@ def read_matrix(rows: list[Row], at: int, delimiter: str, options: Options) -> G
     has_corner = header.cells[0].casefold() not in firsts
     corner, labels = (header.cells[0], header.cells[1:]) if has_corner else ("", header.cells)
     # A last column of remarks has no row of its own, and no number in it.
-    if len(labels) == len(body) + 1 and not any(
-        is_numeral(c) for row in body for c in row.cells[len(labels) :]
+    remarks = [cell for row in body for cell in row.cells[len(labels) :]]
+    if (
+        len(labels) == len(body) + 1
+        and labels[-1].casefold() not in firsts
+        and not _has_number(remarks)
     ):
-        labels = labels[:-1] if labels[-1].casefold() not in firsts else labels
+        labels = labels[:-1]
         body = [Row(line, cells[: len(labels) + 1]) for line, cells in body]
     labels = _match_labels(Row(header.line, labels), body, strict=options.format != "matrix")
     transposed = _direction(corner, options) == "column-to-row"
@@ -126,13 +130,7 @@ def _match_labels(header: Row, body: list[Row], *, strict: bool) -> list[str]:
 
 def _direction(corner: str, options: Options) -> str:
     """By the option, or by a corner such as ``from/to``, which names the rows first."""
-    stated = {
-        "fromto": "row-to-column",
-        "from": "row-to-column",
-        "tofrom": "column-to-row",
-        "to": "column-to-row",
-    }
-    direction = options.direction or stated.get(columns.plain(corner))
+    direction = options.direction or _CORNERS.get(columns.plain(corner))
     if direction is None:
         warn(
             "the matrix is read from row to column; the other way, every cycle is reversed. "

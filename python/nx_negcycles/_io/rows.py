@@ -8,6 +8,9 @@ from itertools import islice
 from .base import ReadError, Row, option
 from .numerals import is_numeral
 
+#: A header is looked for in this many rows.
+MAX_PREAMBLE = 50
+
 #: In order of preference. A space stands for any run of white space.
 _DELIMITERS = "\t;|, "
 _SAMPLE_LINES = 200
