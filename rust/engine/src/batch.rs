@@ -37,7 +37,7 @@ impl Batch {
     }
 
     /// Appends a cycle, turned to start with its edge at position `lead`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push_rotated(&mut self, cycle: &[u32], lead: usize) {
         self.edges.extend_from_slice(&cycle[lead..]);
         self.edges.extend_from_slice(&cycle[..lead]);
@@ -47,12 +47,6 @@ impl Batch {
     pub(crate) fn append(&mut self, other: &Self) {
         self.ends.extend(other.ends.iter().map(|end| self.edges.len() + end));
         self.edges.extend_from_slice(&other.edges);
-    }
-
-    /// Keeps the first `count` cycles.
-    pub(crate) fn truncate(&mut self, count: usize) {
-        self.ends.truncate(count);
-        self.edges.truncate(self.ends.last().copied().unwrap_or(0));
     }
 
     /// Forgets all cycles but keeps the memory.

@@ -74,29 +74,24 @@ impl<T> Adjacency<T> {
     pub fn of(&self, node: u32) -> &[T] {
         &self.items[self.range(node)]
     }
-}
 
-impl<T> Adjacency<T> {
-    /// The arcs out of the nodes from `from` on, as `(tail, value)` grouped by head. `arc` gives an
-    /// item's head and value.
-    pub fn reversed<V: Clone + Default>(
+    /// The arcs as `(tail, position)`, grouped by their `head`.
+    pub fn reversed(
         &self,
-        from: u32,
-        arc: impl Fn(&T) -> (u32, V),
+        head: impl Fn(&T) -> u32,
         meter: &mut Meter,
-    ) -> Result<Adjacency<(u32, V)>, Halted> {
+    ) -> Result<Adjacency<(u32, u32)>, Halted> {
         let mut first = vec![0; self.node_count() + 2];
-        for tail in from..self.node_count() as u32 {
+        for tail in self.nodes() {
             meter.charge(self.range(tail).len())?;
-            self.of(tail).iter().for_each(|item| first[arc(item).0 as usize + 2] += 1);
+            self.of(tail).iter().for_each(|item| first[head(item) as usize + 2] += 1);
         }
         let mut reversed = Adjacency::from_counts(first);
-        for tail in from..self.node_count() as u32 {
+        for tail in self.nodes() {
             meter.charge(self.range(tail).len())?;
-            self.of(tail)
-                .iter()
-                .map(&arc)
-                .for_each(|(head, value)| reversed.place(head, (tail, value)));
+            for (item, at) in self.of(tail).iter().zip(self.range(tail)) {
+                reversed.place(head(item), (tail, at as u32));
+            }
         }
         reversed.first.pop();
         Ok(reversed)

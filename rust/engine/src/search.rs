@@ -52,6 +52,13 @@ pub(crate) struct Effort {
     pub bounds: u64,
 }
 
+impl std::ops::AddAssign for Effort {
+    fn add_assign(&mut self, other: Self) {
+        self.subproblems += other.subproblems;
+        self.bounds += other.bounds;
+    }
+}
+
 /// A resumable depth-first search on an explicit stack.
 pub(crate) trait Search: Send {
     /// Drops what is left of the last task and takes up this one.

@@ -3,15 +3,33 @@
 use std::fmt::Debug;
 
 use num_bigint::BigInt;
-use num_traits::{Float, Signed, Zero};
+use num_traits::{Float, Signed, ToPrimitive, Zero};
 
 /// An integer type that the searches are generic over.
 pub(crate) trait Weight:
-    Clone + Debug + Default + Ord + Signed + Send + Sync + Into<BigInt> + TryFrom<BigInt> + 'static
+    Clone
+    + Debug
+    + Default
+    + Ord
+    + Signed
+    + Send
+    + Sync
+    + From<u8>
+    + Into<BigInt>
+    + TryFrom<BigInt>
+    + 'static
 {
     fn plus(&self, other: &Self) -> Self;
     fn minus(&self, other: &Self) -> Self;
     fn widen(self) -> Sum;
+
+    /// A value that is not negative, without its lowest `shift` bits; `usize::MAX` if that is more.
+    fn bits_from(&self, shift: u32) -> usize;
+
+    /// The number of bits in the absolute value.
+    fn bit_length(&self) -> u32 {
+        self.clone().into().bits() as u32
+    }
 
     /// Narrows a value that is known to lie within the range of path weights.
     fn narrow(value: &BigInt) -> Self {
@@ -33,6 +51,10 @@ macro_rules! impl_weight {
             #[inline(always)]
             fn widen(self) -> Sum {
                 Sum::$variant(self.into())
+            }
+            #[inline(always)]
+            fn bits_from(&self, shift: u32) -> usize {
+                (self >> shift).to_usize().unwrap_or(usize::MAX)
             }
         }
     };

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::cover::is_worth_solving;
 use super::duals::Potentials;
+use super::masks::Masks;
 use super::view::{Label, Step, View};
 use crate::components::Components;
 use crate::graph::{Adjacency, NONE};
@@ -15,12 +16,15 @@ use crate::weight::{Weight, total};
 /// The work per arc that the first solve of the cover may take. Refreshes finish it where needed.
 const COVER_EFFORT: u64 = 64;
 
+/// How many times a dominant prize outweighs all smaller ones together.
+const DOMINANCE: u8 = 8;
+
 pub(super) struct Component<W> {
     pub view: Arc<View<W>>,
     /// The nodes with a prize, by rank. Only their arcs are negative, so they hit every cycle
     /// wanted.
     pub prized: Vec<u32>,
-    /// How many of the first prizes each outweigh all later ones together.
+    /// How many of the first prizes each far outweigh all later ones together.
     pub dominant: usize,
     /// The `through` nodes in the component, hubs first, if the query has any.
     pub through: Option<Vec<u32>>,
@@ -50,18 +54,14 @@ impl<W: Weight> Component<W> {
         let first_cycle = first_cycle.collect();
 
         let mut cover = potentials.cover(graph, meter)?;
-        let effort = if is_worth_solving(potentials.removed_count(), input.limits.length) {
-            COVER_EFFORT
-        } else {
-            0
-        };
-        let until = meter.work() + effort * cover.slacks.items.len() as u64;
-        if !cover.solve(NONE, &input.limits.threshold, until, meter)? {
+        let (prized_count, length) = (potentials.removed_count(), input.limits.length);
+        let solves = is_worth_solving(prized_count, length);
+        let until = meter.work() + COVER_EFFORT * cover.slacks.items.len() as u64;
+        if solves && !cover.solve(NONE, &input.limits.threshold, until, meter)? {
             return Ok(None);
         }
-
         // Centring serves the gain rule, which has little to add for short cycles through few nodes.
-        if effort > 0 || potentials.removed_count() > input.limits.length {
+        if solves || prized_count > length {
             potentials.centre(&mut cover, meter)?;
         }
 
@@ -88,7 +88,7 @@ impl<W: Weight> Component<W> {
         let mut rest = total_prize.clone();
         let outweighs_the_rest = |node: &&u32| {
             rest = rest.minus(&prizes[**node as usize]);
-            prizes[**node as usize] >= rest
+            prizes[**node as usize].clone() / W::from(DOMINANCE) >= rest
         };
         let dominant = prized.iter().take_while(outweighs_the_rest).count();
         prized[dominant..].sort_by_key(hubs_first);
@@ -103,7 +103,7 @@ impl<W: Weight> Component<W> {
         for (&node, rank) in prized.iter().zip(0..) {
             labels[node as usize].rank = rank;
         }
-        let view = View {
+        let mut view = View {
             steps,
             labels,
             floor: -total_prize.clone(),
@@ -111,8 +111,9 @@ impl<W: Weight> Component<W> {
             prized_count: prized.len(),
             prizes: cover.prizes,
             predecessors: cover.predecessors,
-            hops: None,
+            masks: None,
         };
+        view.masks = Masks::new(&view, &input.limits.threshold);
         Ok(Some(Self { view: Arc::new(view), prized, dominant, through, first_cycle }))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::inner_loop::{self, Burst};
+use super::burst::Burst;
 use super::levels::Levels;
 use super::schedule::Schedule;
 use super::trail::{Frame, Open, Rules, Trail, lead};
@@ -66,7 +66,7 @@ impl<W: Weight> Descent<W> {
         if self.limits.length < 2 {
             return;
         }
-        trail.expand(view, root, &self.levels.last().blocked[..], &self.rules);
+        self.levels.last().expand(trail, &self.rules);
         for (at, &edge) in fixed_path.iter().enumerate() {
             if at > 0 {
                 self.take_only_step();
@@ -80,6 +80,13 @@ impl<W: Weight> Descent<W> {
             (trail.agenda[0], trail.open) =
                 (fixed.unwrap_or_default(), usize::from(fixed.is_some()));
         }
+    }
+
+    /// Takes up what `paused` has left of its start.
+    pub fn resume(&mut self, paused: &Self) {
+        (self.schedule, self.eliminated) = (paused.schedule.clone(), paused.eliminated);
+        (self.rules, self.trail) = (paused.rules.clone(), paused.trail.clone());
+        self.levels.copy(&paused.levels);
     }
 
     /// Returns to the schedule's own view, with the starts that `rank` may not use blocked.
@@ -99,17 +106,18 @@ impl<W: Weight> Descent<W> {
         self.eliminated = new;
     }
 
-    /// If exactly one subproblem is open and it is not a whole cycle, opens its children instead.
+    /// If all that is open is one step from the path's end to a new node, takes it.
     fn take_only_step(&mut self) -> bool {
         let (level, trail) = (self.levels.last(), &mut self.trail);
         let [only] = *trail.agenda() else { return false };
-        let step = &level.view.steps.items[only.step as usize];
-        if step.head == level.root {
+        if only.depth as usize != trail.depth
+            || level.view.steps.items[only.step as usize].head == level.root
+        {
             return false;
         }
         trail.open = 0;
-        trail.enter(step, &level.view, &mut level.blocked[..], &self.rules);
-        trail.expand(&level.view, level.root, &level.blocked[..], &self.rules);
+        level.enter(only, trail, &self.rules);
+        level.expand(trail, &self.rules);
         true
     }
 
@@ -133,8 +141,8 @@ impl<W: Weight> Descent<W> {
         self.trail.open /= 2;
     }
 
-    pub fn tables_made(&self) -> u64 {
-        self.levels.tables
+    pub fn has_made_tails(&self) -> bool {
+        self.levels.has_made_tails
     }
 
     pub fn open_by_depth(&self) -> Vec<u32> {
@@ -160,22 +168,19 @@ impl<W: Weight> Descent<W> {
             } else if trail.waste >= levels.next_check {
                 self.effort.bounds += u64::from(levels.consider_refresh(trail, rules, meter)?);
             } else {
-                let burst = Burst {
+                let allowed = meter.interval().min(slice.until - meter.work()) as i64;
+                let mut burst = Burst {
                     out,
                     skip: &self.skip,
                     max_cycles: slice.cycles,
-                    max_work: meter.interval().min(slice.until - meter.work()) as i64,
+                    work_left: allowed,
                     max_waste: levels.next_check,
-
-                    useful_work: if levels.awaits_tails(rules) {
-                        0
-                    } else {
-                        inner_loop::USEFUL_WORK
-                    },
+                    useful_work: levels.useful_work(rules),
+                    entered: 0,
                 };
-                let (work, entered) = inner_loop::run(trail, levels.last(), rules, burst);
-                self.effort.subproblems += entered;
-                meter.charge(work as usize)?;
+                levels.last().search(trail, rules, &mut burst);
+                self.effort.subproblems += burst.entered;
+                meter.charge((allowed - burst.work_left) as usize)?;
             }
         }
         Ok(Status::Done)

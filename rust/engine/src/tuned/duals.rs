@@ -101,6 +101,7 @@ impl<W: Weight> Potentials<W> {
             cover.prizes.push(-lowest);
         }
         cover.floor = -total(&cover.prizes);
+        cover.in_duals = vec![W::zero(); graph.node_count()];
         cover.slacks = graph;
         Ok(cover)
     }
@@ -112,7 +113,7 @@ impl<W: Weight> Potentials<W> {
     /// the two sets of potentials, only the arcs in both are left without slack.
     pub fn centre(&self, cover: &mut Cover<W>, meter: &mut Meter) -> Result<(), Halted> {
         let slacks = &mut cover.slacks;
-        let into = slacks.reversed(0, |link| (link.head, link.weight.clone()), meter)?;
+        let into = slacks.reversed(|link| link.head, meter)?;
         let mut frontier = Frontier::default();
         frontier.reset(slacks.node_count());
         let start = |node: u32| self.labels[node as usize].minus(&cover.in_duals[node as usize]);
@@ -125,11 +126,11 @@ impl<W: Weight> Potentials<W> {
             }
         }
         let mut shifts = vec![W::zero(); slacks.node_count()];
-        let (mut lowest, two) = (None, W::one().plus(&W::one()));
+        let (mut lowest, two) = (None, W::from(2));
         while let Some((head, distance)) = frontier.settle() {
             meter.charge(4 + into.of(head).len())?;
-            for (tail, slack) in into.of(head) {
-                frontier.offer(*tail, distance.plus(slack));
+            for &(tail, at) in into.of(head) {
+                frontier.offer(tail, distance.plus(&slacks.items[at as usize].weight));
             }
             // Rounding down keeps a difference of at most an integer slack within that slack.
             shifts[head as usize] =

@@ -1,6 +1,6 @@
 //! The hop table: under a length bound, how lightly each node can still get back to the root.
 
-use super::view::Step;
+use super::view::{Step, View};
 use crate::graph::{Adjacency, NONE};
 use crate::meter::{Halted, Meter};
 use crate::weight::Weight;
@@ -8,73 +8,112 @@ use crate::weight::Weight;
 /// The most weights in a table, which keeps a long bound from costing n² memory.
 const MAX_ENTRIES: usize = 1 << 22;
 
+/// It grows a row at a time and touches only what is in reach, so one table can serve many roots.
+#[derive(Clone)]
 pub(super) struct HopTable<W> {
-    /// The fewest arcs from each node to the root, or `NONE`.
+    /// `(tail, position)` of the view's arcs, by head.
+    into: Adjacency<(u32, u32)>,
+    /// The nodes from which the root is in reach, nearest first.
+    reached: Vec<u32>,
+    /// The fewest arcs from each of those to the root, and `NONE` for the others.
     fewest: Vec<u32>,
+    /// Up to how many arcs `fewest` is known.
+    horizon: usize,
     /// The position of each node's arc to the root, or `NONE`.
     closing: Vec<u32>,
-    /// Row `h` holds the lightest walk from each node to the root within `h` arcs.
+    /// Row `h`, up to `filled`, holds the lightest walk from each node to the root within `h` arcs.
     rows: Vec<Vec<W>>,
-    /// Whether the last row holds for any number of arcs.
-    converged: bool,
+    filled: usize,
+    /// The nodes that improved in the last row. With none, it holds for any number of arcs.
+    improved: Vec<u32>,
 }
 
 impl<W: Weight> HopTable<W> {
-    /// For node 0 as the root and walks of up to `hops` arcs. Rows are added, at O(m) each, until
-    /// the meter reads `until`; for longer walks only the number of arcs is checked.
-    pub fn new(
-        steps: &Adjacency<Step<W>>,
-        hops: usize,
-        until: u64,
-        meter: &mut Meter,
-    ) -> Result<Self, Halted> {
-        let count = steps.node_count();
-        let into = steps.reversed(1, |step| (step.head, step.weight.clone()), meter)?;
+    /// A table with no rows yet, in O(m).
+    pub fn new(view: &View<W>, root: u32, meter: &mut Meter) -> Result<Self, Halted> {
+        let count = view.labels.len();
+        let mut table = Self {
+            into: view.steps.reversed(|step| step.head, meter)?,
+            reached: Vec::new(),
+            fewest: vec![NONE; count],
+            horizon: 0,
+            closing: vec![NONE; count],
+            rows: vec![vec![W::zero(); count]],
+            filled: 0,
+            improved: Vec::new(),
+        };
+        table.aim_at(root);
+        Ok(table)
+    }
 
-        let mut fewest = vec![NONE; count];
-        fewest[0] = 0;
-        let (mut queue, mut next) = (vec![0], 0);
-        while let Some(&head) = queue.get(next) {
-            meter.charge(into.of(head).len())?;
-            for &(tail, _) in into.of(head) {
-                if fewest[tail as usize] == NONE {
-                    fewest[tail as usize] = fewest[head as usize] + 1;
-                    queue.push(tail);
+    /// Starts afresh, for walks to `root`.
+    pub fn aim_at(&mut self, root: u32) {
+        if let Some(&old) = self.reached.first() {
+            self.into.of(old).iter().for_each(|&(tail, _)| self.closing[tail as usize] = NONE);
+        }
+        self.into.of(root).iter().for_each(|&(tail, at)| self.closing[tail as usize] = at);
+        self.reached.drain(..).for_each(|node| self.fewest[node as usize] = NONE);
+        self.reached.push(root);
+        (self.fewest[root as usize], self.horizon, self.filled) = (0, 0, 0);
+        self.improved.clone_from(&self.reached);
+    }
+
+    /// The work of the next row, if it is for at most `hops` arcs, adds anything and fits.
+    pub fn next_row_cost(&self, hops: usize) -> Option<usize> {
+        let fits = (self.filled + 1) * self.fewest.len() <= MAX_ENTRIES;
+        let arcs = self.improved.iter().map(|&node| self.into.range(node).len());
+        (self.filled < hops && fits && !self.improved.is_empty())
+            .then(|| self.reached.len() / 4 + arcs.sum::<usize>())
+    }
+
+    /// One round of Bellman-Ford, for walks that avoid the nodes that are `eliminated`.
+    pub fn add_row(&mut self, view: &View<W>, eliminated: impl Fn(u32) -> bool) {
+        self.filled += 1;
+        self.horizon = self.filled;
+        if self.rows.len() == self.filled {
+            self.rows.push(vec![W::zero(); self.fewest.len()]);
+        }
+        let [.., last, row] = &mut self.rows[..=self.filled] else { return };
+        self.reached.iter().for_each(|&node| row[node as usize] = last[node as usize].clone());
+        let (root, known) = (self.reached[0], self.reached.len());
+        row[root as usize] = W::zero();
+        for &head in &self.improved {
+            for &(tail, at) in self.into.of(head) {
+                if tail == root || eliminated(tail) {
+                    continue;
+                }
+                let walk = view.steps.items[at as usize].weight.plus(&last[head as usize]);
+                let lightest = &mut row[tail as usize];
+                if self.fewest[tail as usize] == NONE {
+                    self.fewest[tail as usize] = self.filled as u32;
+                    self.reached.push(tail);
+                    *lightest = walk;
+                } else {
+                    *lightest = walk.min(lightest.clone());
+                }
+            }
+        }
+        let (old, new) = self.reached.split_at(known);
+        self.improved.clear();
+        self.improved.extend(old.iter().filter(|&&node| row[node as usize] < last[node as usize]));
+        self.improved.extend(new);
+    }
+
+    /// Instead of more rows, counts the arcs of the ways back that are longer than the last: O(m).
+    pub fn count_the_rest(&mut self, meter: &mut Meter) -> Result<(), Halted> {
+        let mut next = 0;
+        while let Some(&head) = self.reached.get(next) {
+            meter.charge(self.into.of(head).len())?;
+            for &(tail, _) in self.into.of(head) {
+                if self.fewest[tail as usize] == NONE {
+                    self.fewest[tail as usize] = self.fewest[head as usize] + 1;
+                    self.reached.push(tail);
                 }
             }
             next += 1;
         }
-
-        let mut rows = vec![vec![W::zero(); count]];
-        let mut improved = vec![0];
-        // The last row in which each node improved.
-        let mut stamps = vec![0; count];
-        while rows.len() <= hops
-            && !improved.is_empty()
-            && rows.len() * count <= MAX_ENTRIES
-            && meter.work() < until
-        {
-            let last = &rows[rows.len() - 1];
-            let mut row = last.clone();
-            meter.charge(count / 4)?;
-            for head in std::mem::take(&mut improved) {
-                meter.charge(into.of(head).len())?;
-                for (tail, weight) in into.of(head) {
-                    let (at, walk) = (*tail as usize, weight.plus(&last[head as usize]));
-                    if stamps[at] == 0 || walk < row[at] {
-                        row[at] = walk;
-                        if std::mem::replace(&mut stamps[at], rows.len()) < rows.len() {
-                            improved.push(*tail);
-                        }
-                    }
-                }
-            }
-            rows.push(row);
-        }
-        let to_root = |node| steps.range(node).find(|&at| steps.items[at].head == 0);
-        let closing =
-            steps.nodes().map(|node| to_root(node).map_or(NONE, |at| at as u32)).collect();
-        Ok(Self { fewest, closing, rows, converged: improved.is_empty() })
+        self.horizon = usize::MAX;
+        Ok(())
     }
 
     /// The only arc worth trying when one is left, or `NONE`. It spares a scan of a hub's arcs.
@@ -86,8 +125,12 @@ impl<W: Weight> HopTable<W> {
     /// The table for completions of at most `hops` arcs.
     #[inline]
     pub fn within(&self, hops: usize) -> Within<'_, W> {
-        let row = self.rows.get(hops).or(self.rows.last().filter(|_| self.converged));
-        Within { hops: hops as u32, fewest: &self.fewest, lightest: row.map(Vec::as_slice) }
+        let has_row = hops <= self.filled || self.improved.is_empty();
+        Within {
+            hops: if has_row || hops <= self.horizon { hops as u32 } else { NONE },
+            fewest: &self.fewest,
+            lightest: has_row.then(|| &self.rows[hops.min(self.filled)][..]),
+        }
     }
 }
 

@@ -6,11 +6,13 @@
 
 use std::sync::Arc;
 
-use super::blocked::Blocked;
+use super::burst::USEFUL_WORK;
+use super::hops::HopTable;
+use super::level::Level;
 use super::refresh::{Outcome, Refresher, Terms};
 use super::region::Subproblem;
 use super::tails::Tails;
-use super::trail::{Frame, Open, Rules, Trail};
+use super::trail::{Frame, Rules, Trail};
 use super::view::View;
 use crate::graph::NONE;
 use crate::meter::{Halted, Meter};
@@ -32,17 +34,14 @@ const MANY_ARCS: usize = 1 << 22;
 /// More frames than this that are all due for a refresh are bisected.
 const LONG_RUN: usize = 8;
 
-/// A view, and the part of the trail that is searched in it.
-pub(super) struct Level<W> {
-    pub view: Arc<View<W>>,
-    /// The first frame that is in terms of this view.
-    pub depth: usize,
-    /// That frame's node in the view above.
-    tip: u32,
-    /// The node at which cycles close.
-    pub root: u32,
-    pub blocked: Vec<bool>,
-    pub tails: Option<Tails<W>>,
+/// Under a length bound up to this, a start gets a hop table before any view of its own.
+const SHORT: usize = 6;
+/// The waste for each arc of the component after which such a start gets a view all the same.
+const WASTE_PER_ARC: i64 = 32;
+
+/// When a level is due for stronger bounds.
+#[derive(Clone, Default)]
+struct Pace {
     /// The size of the next table of tails, if the view can use a larger one.
     next_tails: Option<usize>,
     /// The waste below a frame that earns it a refresh.
@@ -54,40 +53,27 @@ pub(super) struct Level<W> {
     arcs_held: usize,
 }
 
-impl<W> Level<W> {
-    fn new(view: Arc<View<W>>, depth: usize, tip: u32, patience: i64, arcs_held: usize) -> Self {
-        Self {
-            blocked: vec![false; view.labels.len()],
-            tails: None,
-            next_tails: None,
-            view,
-            depth,
-            tip,
-            root: 0,
-            patience,
-            probe: FIRST_PROBE,
-            misses: 0,
-            arcs_held,
-        }
-    }
-}
-
 #[derive(Default)]
 pub(super) struct Levels<W: Ord> {
     /// The component's view first.
-    stack: Vec<Level<W>>,
+    stack: Vec<(Level<W>, Pace)>,
     /// The prizes of the eliminated nodes.
     lost_prizes: W,
     /// The waste at which a refresh may be due.
     pub next_check: i64,
-    /// How many tables of tails have been made.
-    pub tables: u64,
+    pub has_made_tails: bool,
     refresher: Refresher<W>,
 }
 
 impl<W: Weight> Levels<W> {
     pub fn reset(&mut self, component: Arc<View<W>>) {
-        self.stack = vec![Level::new(component, 0, 0, 0, 0)];
+        self.stack = vec![(Level::new(component, 0, 0), Pace::default())];
+    }
+
+    /// Becomes the same as `other`, but for its scratch space.
+    pub fn copy(&mut self, other: &Self) {
+        self.stack.clone_from(&other.stack);
+        (self.lost_prizes, self.next_check) = (other.lost_prizes.clone(), other.next_check);
     }
 
     /// Leaves every view but the component's, and takes the path back to its start.
@@ -95,35 +81,38 @@ impl<W: Weight> Levels<W> {
         while self.stack.len() > 1 {
             self.leave(trail);
         }
-        trail.retreat(0, &mut self.stack[0].blocked[..]);
+        trail.retreat(0, &mut self.last().blocked);
     }
 
     pub fn start_at(&mut self, root: u32, lost_prizes: W) {
-        (self.stack[0].root, self.stack[0].probe) = (root, FIRST_PROBE);
+        let (level, pace) = &mut self.stack[0];
+        (level.root, pace.probe) = (root, FIRST_PROBE);
+        level.hops.iter_mut().for_each(|table| table.aim_at(root));
         (self.lost_prizes, self.next_check) = (lost_prizes, FIRST_PROBE);
     }
 
     pub fn last(&mut self) -> &mut Level<W> {
         let last = self.stack.len() - 1;
-        &mut self.stack[last]
+        &mut self.stack[last].0
     }
 
-    /// Whether a table of tails may be in prospect. It saves fruitful steps too, so those count
-    /// as waste until it is made.
-    pub fn awaits_tails(&self, rules: &Rules<W>) -> bool {
-        match &self.stack[..] {
-            [_] => !rules.gain_rule,
-            stack => stack.last().is_some_and(|level| level.next_tails.is_some()),
-        }
+    /// The work of a node that is not waste if it leads to a cycle. A table of tails saves
+    /// fruitful steps too, so while one is in prospect, they all count.
+    pub fn useful_work(&self, rules: &Rules<W>) -> i64 {
+        let awaits_tails = match &self.stack[..] {
+            [_] => !rules.gain_rule && rules.length.is_none_or(|length| length > SHORT),
+            stack => stack.last().is_some_and(|(_, pace)| pace.next_tails.is_some()),
+        };
+        if awaits_tails { 0 } else { USEFUL_WORK }
     }
 
     /// The view that the frame at `depth` is in terms of.
     pub fn view_at(&self, depth: usize) -> Option<&View<W>> {
-        self.stack.iter().rfind(|level| level.depth <= depth).map(|level| &*level.view)
+        self.stack.iter().rfind(|(level, _)| level.depth <= depth).map(|(level, _)| &*level.view)
     }
 
     pub fn leave(&mut self, trail: &mut Trail<W>) {
-        if let Some(level) = self.stack.pop() {
+        if let Some((level, _)) = self.stack.pop() {
             trail.depth = level.depth;
             trail.frames[level.depth].node = level.tip;
             self.next_check = trail.waste;
@@ -137,71 +126,94 @@ impl<W: Weight> Levels<W> {
         rules: &Rules<W>,
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
-        let last = self.stack.len() - 1;
-        let level = &mut self.stack[last];
         let top = trail.agenda().last().map_or(0, |open| open.depth as usize);
-        trail.retreat(top, &mut level.blocked[..]);
-        let (agenda, frames, waste) = (trail.agenda(), &trail.frames, trail.waste);
-        // A frame with nothing open leaves no choice, so the next one with a choice stands for it.
-        let fork_from = |depth: usize| {
-            let at = agenda.partition_point(|open| (open.depth as usize) < depth);
-            agenda.get(at).map(|open| open.depth as usize)
+        trail.retreat(top, &mut self.last().blocked);
+        let (level, pace) = match &mut self.stack[..] {
+            [_, .., last] => last,
+            _ => return self.consider_first_view(trail, rules, meter),
         };
-        if last == 0 {
-            // A start's first view may be far smaller than the component, so it is tried for early.
-            let allowance = (level.probe / BUDGET_DIVISOR) as u64;
-            let terms = Terms { allowance, budget: Some(allowance) };
-            return self.refresh(fork_from(0).unwrap_or(top), terms, trail, rules, meter);
-        }
+        let (frames, waste) = (&trail.frames, trail.waste);
         if let Some(most) =
-            level.next_tails.filter(|_| frames[level.depth].waste + level.patience <= waste)
+            pace.next_tails.filter(|_| frames[level.depth].waste + pace.patience <= waste)
         {
             // Sharing the ends of cycles saves more here than a smaller view would.
             let (gap, before) = (rules.threshold.minus(&level.view.floor), meter.work());
-            let tails = level.tails.insert(Tails::new(&level.view, &gap, most, meter)?);
-            level.next_tails =
+            let tails = level.tails.insert(Arc::new(Tails::new(&level.view, &gap, most, meter)?));
+            pace.next_tails =
                 Some(4 * most).filter(|most| TAILS.contains(most) && tails.has_room_for(4));
-            level.patience += level.patience.max((meter.work() - before) as i64 * TAILS_THRIFT);
-            self.tables += 1;
+            pace.patience += pace.patience.max((meter.work() - before) as i64 * TAILS_THRIFT);
+            self.has_made_tails = true;
             return Ok(true);
         }
         // The forks from `first` on that have this much waste below them.
-        let first = fork_from(level.depth + 1).unwrap_or(top + 1);
+        let first = trail.fork_from(level.depth + 1).unwrap_or(top + 1);
         let wasteful = |enough: i64| {
             frames[first..=top].partition_point(|frame| frame.waste + enough <= waste)
         };
 
-        let due = wasteful(level.patience);
+        let due = wasteful(pace.patience);
         if due > 0 {
             // Bisecting finds a dead end in a logarithmic number of refreshes, however deep.
-            let middle = fork_from(first + due / 2).filter(|_| due > LONG_RUN);
-            let terms = Terms {
-                allowance: u64::MAX,
-                budget: Some((level.patience / BUDGET_DIVISOR) as u64),
-            };
+            let middle = trail.fork_from(first + due / 2).filter(|_| due > LONG_RUN);
+            let budget = Some((pace.patience / BUDGET_DIVISOR) as u64);
+            let terms = Terms { allowance: u64::MAX, budget };
             return self.refresh(middle.unwrap_or(first), terms, trail, rules, meter);
         }
-        let oldest = if level.next_tails.is_some() { level.depth } else { first };
+        let oldest = if pace.next_tails.is_some() { level.depth } else { first };
         self.next_check =
-            frames[..=top].get(oldest).map_or(waste, |frame| frame.waste) + level.patience;
-        if level.probe < level.patience {
+            frames[..=top].get(oldest).map_or(waste, |frame| frame.waste) + pace.patience;
+        if pace.probe < pace.patience {
             // The deepest wasteful frame may be in a pocket with no way out, which is quick to see.
             // Pockets come in all sizes, so the allowance goes 1, 2, 1, 4, 1, 2, 1, 8, and so on.
-            let allowance = (FIRST_PROBE / BUDGET_DIVISOR) << (level.misses + 1).trailing_zeros();
-            let deepest = wasteful(FIRST_PROBE / 4).checked_sub(1).map(|offset| first + offset);
-            let forks = agenda.partition_point(|open| Some(open.depth as usize) <= deepest);
-            if let Some(fork) = agenda[..forks].last().filter(|open| open.depth as usize >= first) {
+            let allowance = (FIRST_PROBE / BUDGET_DIVISOR) << (pace.misses + 1).trailing_zeros();
+            let forks = &trail.agenda()[..trail.opens_above(first + wasteful(FIRST_PROBE / 4))];
+            if let Some(fork) = forks.last().filter(|open| open.depth as usize >= first) {
                 let terms = Terms { allowance: allowance as u64, budget: None };
                 return self.refresh(fork.depth as usize, terms, trail, rules, meter);
             }
-            self.next_check = self.next_check.min(waste + level.probe);
+            self.next_check = self.next_check.min(waste + pace.probe);
         }
         Ok(false)
     }
 
+    /// The same, while the search is still in the component's view.
+    fn consider_first_view(
+        &mut self,
+        trail: &mut Trail<W>,
+        rules: &Rules<W>,
+        meter: &mut Meter,
+    ) -> Result<bool, Halted> {
+        let (level, pace) = &mut self.stack[0];
+        if let Some(length) = rules.length.filter(|&length| length <= SHORT) {
+            // For short cycles a hop table is close to exact, and far cheaper than a view.
+            let table = match &mut level.hops {
+                Some(table) => table,
+                none => none.insert(HopTable::new(&level.view, level.root, meter)?),
+            };
+            // The start's own arcs are open already, so the longest way back has two arcs fewer.
+            let row_cost = table.next_row_cost(length - 2);
+            let view_due = level.view.steps.items.len() as i64 * WASTE_PER_ARC;
+            self.next_check = row_cost.map_or(view_due, |cost| cost as i64 / 2);
+            if trail.waste < self.next_check {
+                return Ok(false);
+            }
+            if let Some(cost) = row_cost {
+                meter.charge(cost)?;
+                trail.unblock_below(0, &mut level.blocked);
+                table.add_row(&level.view, |node| level.blocked[node as usize]);
+                trail.block_below(0, &mut level.blocked);
+                return Ok(true);
+            }
+            pace.probe = pace.probe.max(view_due);
+        }
+        // A start's first view may be far smaller than the component, so it is tried for early.
+        let allowance = (pace.probe / BUDGET_DIVISOR) as u64;
+        let terms = Terms { allowance, budget: Some(allowance) };
+        self.refresh(trail.fork_from(0).unwrap_or(0), terms, trail, rules, meter)
+    }
+
     /// Moves all that is open at or below `depth` into a new view, or drops it if it holds no
-    /// cycle.
-    /// Returns `false` if the terms allow neither.
+    /// cycle. Returns `false` if the terms allow neither.
     fn refresh(
         &mut self,
         depth: usize,
@@ -211,10 +223,9 @@ impl<W: Weight> Levels<W> {
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
         let last = self.stack.len() - 1;
-        let level = &mut self.stack[last];
-        let (view, frame, below) =
-            (&*level.view, &trail.frames[depth], &trail.frames[depth + 1..=trail.depth]);
-        let kept = trail.agenda().partition_point(|open| (open.depth as usize) < depth);
+        let (level, pace) = &mut self.stack[last];
+        let (view, frame, below) = (&*level.view, &trail.frames[depth], trail.below(depth));
+        let kept = trail.opens_above(depth);
         let here = trail.agenda()[kept..].iter().take_while(|open| open.depth as usize == depth);
         let leads_below =
             |&at: &usize| below.first().is_some_and(|next| view.steps.items[at].head == next.node);
@@ -224,11 +235,12 @@ impl<W: Weight> Levels<W> {
         let lost = (last == 0).then_some(&self.lost_prizes);
         let spoken_for = total(trail.frames[level.depth..=depth].iter().map(prize).chain(lost));
 
-        level.blocked.retreat(depth, below);
+        trail.unblock_below(depth, &mut level.blocked);
         let subproblem = Subproblem {
             view,
             root: level.root,
             tip: frame.node,
+            depth,
             first_steps: &first_steps,
             blocked: &level.blocked,
             bound: frame.bound.clone(),
@@ -240,63 +252,33 @@ impl<W: Weight> Levels<W> {
         let before = meter.work();
         let outcome = self.refresher.refresh(&subproblem, rules, terms, meter);
         if matches!(outcome, Err(Halted) | Ok(Outcome::Undecided)) {
-            below.iter().for_each(|frame| level.blocked[frame.node as usize] = true);
+            trail.block_below(depth, &mut level.blocked);
         }
         match outcome? {
             Outcome::Undecided => {
-                self.next_check = trail.waste + level.probe;
-                (level.probe, level.misses) = (2 * level.probe, level.misses + 1);
+                self.next_check = trail.waste + pace.probe;
+                (pace.probe, pace.misses) = (2 * pace.probe, pace.misses + 1);
                 return Ok(false);
             }
             Outcome::Empty => {
-                (trail.open, trail.depth) = (kept, depth);
+                trail.open = kept;
+                trail.back_to(depth);
                 // Where there was one dead end there may be more.
-                level.probe = FIRST_PROBE;
+                pace.probe = FIRST_PROBE;
             }
-            Outcome::Narrowed(view) => {
-                let arcs_held = level.arcs_held + view.steps.items.len();
+            Outcome::Narrowed(mut new) => {
+                new.take_over(level, trail, rules);
+                let arcs_held = pace.arcs_held + new.view.steps.items.len();
                 let earned = ((meter.work() - before) as i64 + 256) * THRIFT;
                 let patience =
-                    if arcs_held < MANY_ARCS { earned } else { earned.max(2 * level.patience) };
-                let suits_tails = !rules.gain_rule && view.total_prize.is_zero();
-                let level = Level::new(view, depth, frame.node, patience, arcs_held);
-                self.stack
-                    .push(Level { next_tails: suits_tails.then_some(*TAILS.start()), ..level });
-
-                self.translate(trail, kept, rules);
+                    if arcs_held < MANY_ARCS { earned } else { earned.max(2 * pace.patience) };
+                let suits_tails = !rules.gain_rule && new.view.total_prize.is_zero();
+                let next_tails = suits_tails.then_some(*TAILS.start());
+                let pace = Pace { next_tails, patience, probe: FIRST_PROBE, misses: 0, arcs_held };
+                self.stack.push((*new, pace));
             }
         }
         self.next_check = trail.waste;
         Ok(true)
-    }
-
-    /// Restates the frames of the new last level, and the agenda from `kept` on, in terms of its
-    /// view. What the view has lost or its bound excludes is dropped.
-    fn translate(&mut self, trail: &mut Trail<W>, kept: usize, rules: &Rules<W>) {
-        let [.., old, new] = &mut self.stack[..] else { return };
-        let edge_of = |open: &Open| (open.depth, old.view.steps.items[open.step as usize].edge);
-        let mut was_open: Vec<(u32, u32)> = trail.agenda()[kept..].iter().map(edge_of).collect();
-        was_open.sort_unstable();
-        let last_depth = trail.depth;
-        (trail.open, trail.depth) = (kept, new.depth);
-        let frame = &mut trail.frames[new.depth];
-        (frame.node, frame.bound, frame.waste) = (0, new.view.floor.clone(), trail.waste);
-        loop {
-            let first = trail.open;
-            trail.expand(&new.view, 0, &new.blocked[..], rules);
-            let mut taken = None;
-            for at in first..std::mem::replace(&mut trail.open, first) {
-                let open = trail.agenda[at];
-                let step = &new.view.steps.items[open.step as usize];
-                if was_open.binary_search(&(open.depth, step.edge)).is_ok() {
-                    trail.agenda[trail.open] = open;
-                    trail.open += 1;
-                } else if trail.depth < last_depth && step.edge == trail.edges[trail.depth] {
-                    taken = Some(step);
-                }
-            }
-            let Some(step) = taken else { return };
-            trail.enter(step, &new.view, &mut new.blocked[..], rules);
-        }
     }
 }

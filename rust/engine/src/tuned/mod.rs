@@ -1,32 +1,39 @@
 //! The tuned search.
 //!
-//! Each strong component gets duals ([`duals`], [`cover`]) that rewrite its weights as slacks and
-//! prizes, and a [`schedule`] of start nodes. From each start, a [`descent`] extends a path while
-//! its bounds allow. Where it wastes work, [`levels`] has [`refresh`] make a smaller [`view`] of
-//! the graph with stronger bounds, and adds tables of [`hops`] or [`tails`].
+//! Each strong [`component`] gets duals ([`duals`], [`cover`]) that rewrite its weights as slacks
+//! and prizes, and a [`schedule`] of start nodes, by a [`choice`] between two rules. From each
+//! start, a [`descent`] extends a path while its bounds allow, in one of two inner loops
+//! ([`scan_loop`], [`mask_loop`]). Where it wastes work, [`levels`] has [`refresh`] make a smaller
+//! [`view`] of the graph with stronger bounds, and adds tables of [`hops`] or [`tails`].
 
-mod blocked;
+mod burst;
+mod choice;
 mod component;
 mod cover;
 mod descent;
 mod duals;
 mod hops;
-mod inner_loop;
+mod level;
 mod levels;
+mod mask_loop;
+mod masks;
 mod refresh;
 mod region;
+mod scan_loop;
 mod schedule;
 mod tails;
 mod trail;
+mod trial;
 mod view;
 
 use std::sync::Arc;
 
 use num_bigint::BigInt;
 
+use self::choice::Chooser;
 use self::component::Component;
 use self::descent::Descent;
-use self::schedule::Schedule;
+use self::trial::Trial;
 use crate::batch::Batch;
 use crate::components::Components;
 use crate::meter::{Halted, Meter};
@@ -36,14 +43,12 @@ use crate::weight::Weight;
 
 /// The most edges of cycles that a plan keeps ready.
 const MAX_READY: usize = 1 << 20;
-/// The work allowed for a component's trials, a few milliseconds. It shrinks as it is spent, so
-/// that many components together do not hold back the first cycle.
-const TRIAL_ALLOWANCE: u64 = 1 << 20;
 
-pub(crate) struct TunedPlan<W> {
+pub(crate) struct TunedPlan<W: Ord> {
     limits: Limits<W>,
-    schedules: Vec<Arc<Schedule<W>>>,
-    /// `(schedule, rank of the start)`.
+    /// The components that their trials did not finish.
+    unfinished: Vec<Trial<W>>,
+    /// `(position in unfinished, rank of the start)`.
     roots: Vec<(u32, u32)>,
     ready: Batch,
     /// A cycle that is in `ready` although a task will meet it too.
@@ -55,31 +60,29 @@ impl<W: Weight> TunedPlan<W> {
     /// Takes polynomial time, and has a cycle ready if the query has no options and there is one.
     pub fn new(input: &Input<W>, meter: &mut Meter) -> Result<Self, Halted> {
         let (mut ready, mut witness) = (input.self_loops(), None);
-        let (mut schedules, mut roots, mut trial_work) = (Vec::new(), Vec::new(), 0);
-        let mut descent = Descent::new(input.limits.clone());
+        let (mut unfinished, mut roots) = (Vec::new(), Vec::new());
+        let mut chooser = Chooser::new(input);
         let components = match &input.query.through {
             Some(nodes) => Components::find(input.edges, nodes.iter().copied(), meter)?,
             None => Components::find(input.edges, 0..input.edges.node_count as u32, meter)?,
         };
         for id in components.ids() {
             let Some(component) = Component::new(input, &components, id, meter)? else { continue };
-            let allowance = TRIAL_ALLOWANCE / (1 + trial_work / TRIAL_ALLOWANCE).pow(2);
-            let (terms, before) = ((allowance, ready.volume() < MAX_READY), meter.work());
-            let choice =
-                schedule::choose(&component, input.query.algorithm, terms, &mut descent, meter)?;
-            trial_work = (trial_work + meter.work() - before).min(1 << 40);
-            ready.append(&choice.cycles);
-            if !choice.is_complete() {
+            let mut trial = chooser.choose(&component, meter)?;
+            if ready.volume() >= MAX_READY {
+                trial = Trial::new(trial.schedule, &input.limits);
+            }
+            ready.append(&std::mem::take(&mut trial.cycles));
+            if !trial.is_complete() {
                 witness = witness.or_else(|| input.wanted(component.first_cycle));
-                let ranks = choice.finished as u32..choice.schedule.starts.len() as u32;
-                roots.extend(ranks.map(|rank| (schedules.len() as u32, rank)));
-                schedules.push(choice.schedule);
+                roots.extend(trial.ranks_left().map(|rank| (unfinished.len() as u32, rank)));
+                unfinished.push(trial);
             }
         }
         let witness = witness.filter(|_| ready.is_empty());
         witness.iter().for_each(|cycle| ready.push(cycle));
-        let (limits, effort) = (input.limits.clone(), std::mem::take(&mut descent.effort));
-        Ok(Self { limits, schedules, roots, ready, witness, effort })
+        let (limits, effort) = (input.limits.clone(), chooser.effort());
+        Ok(Self { limits, unfinished, roots, ready, witness, effort })
     }
 }
 
@@ -112,9 +115,13 @@ struct TunedSearch<W: Ord> {
 
 impl<W: Weight> Search for TunedSearch<W> {
     fn load(&mut self, task: &Task) {
-        let (schedule, rank) = self.plan.roots[task.root as usize];
+        let (position, rank) = self.plan.roots[task.root as usize];
+        let trial = &self.plan.unfinished[position as usize];
         self.root = task.root;
-        self.descent.load(&self.plan.schedules[schedule as usize], rank, &task.fixed_path);
+        match trial.paused_in(rank).filter(|_| task.fixed_path.is_empty()) {
+            Some(paused) => self.descent.resume(paused),
+            None => self.descent.load(&trial.schedule, rank, &task.fixed_path),
+        }
     }
 
     fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted> {

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::cover::{Cover, is_worth_solving};
 use super::hops::HopTable;
+use super::level::Level;
+use super::masks::Masks;
 use super::region::{Region, Subproblem};
 use super::trail::Rules;
 use super::view::{Step, View};
@@ -26,8 +28,8 @@ pub(super) enum Outcome<W> {
     Undecided,
     /// The subproblem holds no wanted cycle.
     Empty,
-    /// Its node 0 is the whole path, contracted.
-    Narrowed(Arc<View<W>>),
+    /// In its view, node 0 is the whole path, contracted.
+    Narrowed(Box<Level<W>>),
 }
 
 /// Scratch space, reused so that a refresh costs in proportion to what it reaches.
@@ -68,10 +70,13 @@ impl<W: Weight> Refresher<W> {
         }
         self.measure_way_back(&rules.threshold, meter)?;
         let Some(mut view) = self.assemble(sub, rules, meter)? else { return Ok(Outcome::Empty) };
-        if let Some(hops) = sub.hops.filter(|&hops| hops < view.labels.len()) {
-            view.hops = Some(HopTable::new(&view.steps, hops - 1, meter.work() + budget, meter)?);
-        }
-        Ok(Outcome::Narrowed(Arc::new(view)))
+        view.masks = Masks::new(&view, &rules.threshold);
+        let hops = sub.hops.filter(|&hops| hops < view.labels.len());
+        let hops = hops.map(|hops| hop_table(&view, hops - 1, budget, meter)).transpose()?;
+        Ok(Outcome::Narrowed(Box::new(Level {
+            hops,
+            ..Level::new(Arc::new(view), sub.depth, sub.tip)
+        })))
     }
 
     /// Poses the region's assignment problem, with the old duals and matching as a warm start.
@@ -106,15 +111,15 @@ impl<W: Weight> Refresher<W> {
     /// Leaves in the frontier each node's least slack back to the root, where it is within the gap.
     fn measure_way_back(&mut self, threshold: &W, meter: &mut Meter) -> Result<(), Halted> {
         let (slacks, gap) = (&self.cover.slacks, threshold.minus(&self.cover.floor));
-        let into = slacks.reversed(1, |link| (link.head, link.weight.clone()), meter)?;
+        let into = slacks.reversed(|link| link.head, meter)?;
         self.frontier.reset(slacks.node_count());
         self.frontier.offer(0, W::zero());
         while let Some((head, distance)) = self.frontier.settle() {
             meter.charge(4 + into.of(head).len())?;
-            for (tail, slack) in into.of(head) {
-                let distance = distance.plus(slack);
+            for &(tail, at) in into.of(head) {
+                let distance = distance.plus(&slacks.items[at as usize].weight);
                 if distance < gap {
-                    self.frontier.offer(*tail, distance);
+                    self.frontier.offer(tail, distance);
                 }
             }
         }
@@ -185,4 +190,21 @@ impl<W: Weight> Refresher<W> {
             && view.labels.iter().any(|label| label.lead_key < sub.needs_lead);
         Ok(viable.then_some(view))
     }
+}
+
+/// A table for walks of up to `hops` arcs to node 0, with as many rows as the `budget` pays for.
+fn hop_table<W: Weight>(
+    view: &View<W>,
+    hops: usize,
+    budget: u64,
+    meter: &mut Meter,
+) -> Result<HopTable<W>, Halted> {
+    let until = meter.work() + budget;
+    let mut table = HopTable::new(view, 0, meter)?;
+    while let Some(cost) = table.next_row_cost(hops).filter(|_| meter.work() < until) {
+        meter.charge(cost)?;
+        table.add_row(view, |_| false);
+    }
+    table.count_the_rest(meter)?;
+    Ok(table)
 }

@@ -12,6 +12,8 @@ pub(super) struct Subproblem<'a, W> {
     /// The nodes at which the path starts and ends.
     pub root: u32,
     pub tip: u32,
+    /// The arcs on the path.
+    pub depth: usize,
     /// The arcs out of the tip that are still to be searched.
     pub first_steps: &'a [u32],
     pub blocked: &'a [bool],

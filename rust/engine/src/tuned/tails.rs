@@ -27,6 +27,12 @@ pub(super) struct Tail<W> {
     edges: std::ops::Range<usize>,
 }
 
+impl<W> Tail<W> {
+    pub fn len(&self) -> usize {
+        self.edges.len()
+    }
+}
+
 pub(super) struct Tails<W> {
     /// Each node's tails, by rising slack.
     by_node: Adjacency<Tail<W>>,
@@ -41,8 +47,7 @@ impl<W: Weight> Tails<W> {
     /// Up to `most` tails for each node, with less slack than `gap`.
     /// They grow backwards from the root, node 0, cheapest first: O(`most` * m log(`most` * m)).
     pub fn new(view: &View<W>, gap: &W, most: usize, meter: &mut Meter) -> Result<Self, Halted> {
-        let into =
-            view.steps.reversed(1, |step| (step.head, (step.edge, step.slack.clone())), meter)?;
+        let (steps, into) = (&view.steps.items, view.steps.reversed(|step| step.head, meter)?);
         let mut complete_below = vec![gap.clone(); view.labels.len()];
         let mut counts = vec![0; view.labels.len()];
         let mut tails = vec![(0, Tail { lead: u64::MAX, ..Tail::default() })];
@@ -59,16 +64,16 @@ impl<W: Weight> Tails<W> {
                             && heads[tail.edges.clone()].contains(&node)
                     })
                 };
-                for ((from, (_, step)), at) in into.of(node).iter().zip(into.range(node)) {
-                    let slack = slack.plus(step);
-                    if slack < complete_below[*from as usize] && !crosses(*from) {
+                for (&(from, step), at) in into.of(node).iter().zip(into.range(node)) {
+                    let slack = slack.plus(&steps[step as usize].slack);
+                    if from != 0 && slack < complete_below[from as usize] && !crosses(from) {
                         heap.push(Reverse((slack, at as u32, tail)));
                     }
                 }
             }
             let Some(Reverse((slack, at, rest))) = heap.pop() else { break };
             meter.charge(8)?;
-            let (node, (edge, _)) = into.items[at as usize];
+            let (node, step) = into.items[at as usize];
             if slack >= complete_below[node as usize] {
                 continue;
             }
@@ -81,7 +86,7 @@ impl<W: Weight> Tails<W> {
             let (next, rest) = &tails[rest as usize];
             let start = edges.len();
             meter.charge(rest.edges.len() / 8)?;
-            edges.push(edge);
+            edges.push(steps[step as usize].edge);
             edges.extend_from_within(rest.edges.clone());
             heads.push(*next);
             heads.extend_from_within(rest.edges.clone());
@@ -107,13 +112,11 @@ impl<W: Weight> Tails<W> {
 
     /// The tails from `node` with less slack than `limit`, if the table holds them all.
     #[inline(always)]
-    pub fn below<'a>(
-        &'a self,
-        node: u32,
-        limit: &'a W,
-    ) -> Option<impl Iterator<Item = &'a Tail<W>>> {
-        (*limit <= self.complete_below[node as usize])
-            .then(|| self.by_node.of(node).iter().take_while(move |tail| tail.slack < *limit))
+    pub fn below(&self, node: u32, limit: &W) -> Option<&[Tail<W>]> {
+        (*limit <= self.complete_below[node as usize]).then(|| {
+            let tails = self.by_node.of(node);
+            &tails[..tails.partition_point(|tail| tail.slack < *limit)]
+        })
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The stack of the descent: the path `F`, and the arcs that are still to be tried.
 
-use super::blocked::Blocked;
+use super::hops::HopTable;
 use super::view::{Label, Step, View};
 use crate::graph::NONE;
 use crate::weight::Weight;
@@ -45,7 +45,7 @@ pub(super) struct Rules<W> {
 }
 
 /// The vectors have room for any path, so that stepping never has to grow them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Trail<W> {
     pub frames: Vec<Frame<W>>,
     /// The edge out of each frame.
@@ -61,7 +61,43 @@ pub(super) struct Trail<W> {
     pub fruitful: usize,
 }
 
-impl<W> Rules<W> {
+impl<W: Weight> Frame<W> {
+    /// The frame that `step` leads to, if this is the last of the `trail`.
+    #[inline(always)]
+    pub fn after(&self, step: &Step<W>, label: &Label, trail: &Trail<W>, rules: &Rules<W>) -> Self {
+        let weight = self.weight.plus(&step.weight);
+        let rival = if rules.gain_rule {
+            let newcomer = select(label.rank < rules.rank, &weight, &rules.no_rival);
+            select(weight < self.rival, &self.rival, &newcomer)
+        } else {
+            W::zero()
+        };
+        let (lead, bound) =
+            (self.lead.min(lead(label, trail.depth + 1)), self.bound.plus(&step.slack));
+        Self { node: step.head, lead, weight, bound, rival, waste: trail.waste }
+    }
+
+    /// Gain rule: every negative cycle has a rotation whose prefixes are all negative, so the next
+    /// arc must weigh less than this.
+    #[inline(always)]
+    pub fn weight_limit(&self) -> W {
+        -self.weight.clone()
+    }
+}
+
+impl<W: Weight> Rules<W> {
+    /// The same rules, with their kind known to the compiler.
+    #[inline(always)]
+    pub fn known<const GAIN_RULE: bool, const BOUNDED: bool>(&self) -> Self {
+        Self { gain_rule: GAIN_RULE, length: self.length.filter(|_| BOUNDED), ..self.clone() }
+    }
+
+    /// Cover bound: a slack this large lifts every cycle that starts this way to the threshold.
+    #[inline(always)]
+    pub fn slack_limit(&self, frame: &Frame<W>) -> W {
+        self.threshold.minus(&frame.bound)
+    }
+
     /// Whether a path with this lead holds a `through` node, or needs none.
     #[inline(always)]
     pub fn accepts(&self, lead: u64) -> bool {
@@ -75,7 +111,7 @@ pub(super) fn lead(label: &Label, depth: usize) -> u64 {
 
 impl<W: Weight> Trail<W> {
     pub fn reserve(&mut self, view: &View<W>) {
-        if self.frames.len() <= view.labels.len() {
+        if self.edges.len() <= view.labels.len() {
             self.frames.resize(view.labels.len() + 1, Frame::default());
             self.edges.resize(view.labels.len() + 1, 0);
         }
@@ -90,41 +126,57 @@ impl<W: Weight> Trail<W> {
         &self.agenda[..self.open]
     }
 
-    /// Takes the nodes below `depth` off the path.
+    /// How many of them are at depths less than `depth`.
     #[inline(always)]
-    pub fn retreat(&mut self, depth: usize, blocked: &mut (impl Blocked + ?Sized)) {
-        blocked.retreat(depth, self.frames.get(depth + 1..self.depth + 1).unwrap_or_default());
-        self.depth = depth;
+    pub fn opens_above(&self, depth: usize) -> usize {
+        self.agenda().partition_point(|open| (open.depth as usize) < depth)
     }
 
-    /// Extends the path by `step`.
+    /// The first frame from `depth` on that has anything open. Those before it leave no choice.
+    pub fn fork_from(&self, depth: usize) -> Option<usize> {
+        self.agenda().get(self.opens_above(depth)).map(|open| open.depth as usize)
+    }
+
+    /// Shortens the path to `depth`.
     #[inline(always)]
-    pub fn enter(
-        &mut self,
-        step: &Step<W>,
-        view: &View<W>,
-        blocked: &mut (impl Blocked + ?Sized),
-        rules: &Rules<W>,
-    ) {
-        let (from, label) = (&self.frames[self.depth], &view.labels[step.head as usize]);
-        let weight = from.weight.plus(&step.weight);
-        let rival = if rules.gain_rule {
-            let newcomer = select(label.rank < rules.rank, &weight, &rules.no_rival);
-            select(weight < from.rival, &from.rival, &newcomer)
-        } else {
-            W::zero()
-        };
+    pub fn back_to(&mut self, depth: usize) {
+        (self.depth, self.fruitful) = (depth, self.fruitful.min(depth));
+    }
+
+    /// Shortens the path to `depth`, and frees the nodes that it leaves.
+    #[inline(always)]
+    pub fn retreat(&mut self, depth: usize, blocked: &mut [bool]) {
+        self.unblock_below(depth, blocked);
+        self.back_to(depth);
+    }
+
+    /// The frames of the path that are deeper than `depth`.
+    #[inline(always)]
+    pub fn below(&self, depth: usize) -> &[Frame<W>] {
+        &self.frames[depth + 1..self.depth + 1]
+    }
+
+    pub fn block_below(&self, depth: usize, blocked: &mut [bool]) {
+        self.below(depth).iter().for_each(|frame| blocked[frame.node as usize] = true);
+    }
+
+    #[inline(always)]
+    pub fn unblock_below(&self, depth: usize, blocked: &mut [bool]) {
+        self.below(depth).iter().for_each(|frame| blocked[frame.node as usize] = false);
+    }
+
+    /// Extends the path by `step`. It is for the caller to block the new node.
+    #[inline(always)]
+    pub fn enter(&mut self, step: &Step<W>, view: &View<W>, rules: &Rules<W>) {
+        let label = &view.labels[step.head as usize];
+        self.push(step, self.frames[self.depth].after(step, label, self, rules));
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, step: &Step<W>, frame: Frame<W>) {
         self.edges[self.depth] = step.edge;
         self.depth += 1;
-        blocked.enter(self.depth, step.head);
-        self.frames[self.depth] = Frame {
-            node: step.head,
-            lead: from.lead.min(lead(label, self.depth)),
-            bound: from.bound.plus(&step.slack),
-            weight,
-            rival,
-            waste: self.waste,
-        };
+        self.frames[self.depth] = frame;
     }
 
     /// Puts on the agenda the arcs out of the last node that no rule excludes, and returns how
@@ -133,14 +185,15 @@ impl<W: Weight> Trail<W> {
     pub fn expand(
         &mut self,
         view: &View<W>,
+        table: Option<&HopTable<W>>,
         root: u32,
-        blocked: &(impl Blocked + ?Sized),
+        blocked: &[bool],
         rules: &Rules<W>,
     ) -> usize {
-        let is_free = |step: &Step<W>| !blocked.contains(step.head);
+        let is_free = |step: &Step<W>| !blocked[step.head as usize];
         let Some(length) = rules.length else { return self.expand_if(view, rules, is_free) };
         let (frame, hops) = (&self.frames[self.depth], length - self.depth - 1);
-        match &view.hops {
+        match table {
             None if hops == 0 => self.expand_if(view, rules, |step| step.head == root),
             None => self.expand_if(view, rules, is_free),
             Some(table) if hops == 0 => {
@@ -166,17 +219,14 @@ impl<W: Weight> Trail<W> {
         let frame = &self.frames[self.depth];
         let range = view.steps.range(frame.node);
         let steps = &view.steps.items[range.clone()];
-        // Cover bound: a slack this large lifts every cycle that starts this way to the threshold.
-        let slack_limit = rules.threshold.minus(&frame.bound);
+        let (slack_limit, weight_limit) = (rules.slack_limit(frame), frame.weight_limit());
         let fits = |step: &Step<W>| step.slack < slack_limit;
-        // Gain rule: every negative cycle has a rotation whose prefixes are all negative.
-        let weight_limit = -frame.weight.clone();
         let gains = |step: &Step<W>| step.weight < weight_limit;
 
         // The arcs are in order, so once one fails the test they are sorted for, all later ones do.
         let count = steps
             .iter()
-            .take_while(|step| if rules.gain_rule { gains(step) } else { fits(step) })
+            .take_while(|&step| if rules.gain_rule { gains(step) } else { fits(step) })
             .count();
         for (step, at) in steps[..count].iter().zip(range.start..range.start + count).rev() {
             // Written always and kept conditionally: a branch here would often be mispredicted.

@@ -1,6 +1,6 @@
 //! A graph as the descent sees it: arcs in order, with the duals of the cover bound built in.
 
-use super::hops::HopTable;
+use super::masks::Masks;
 use crate::graph::Adjacency;
 
 #[derive(Clone, Debug, Default)]
@@ -38,5 +38,5 @@ pub(super) struct View<W> {
     pub floor: W,
     /// Each node's predecessor in the cover, or `NONE`. It makes the next solve a warm one.
     pub predecessors: Vec<u32>,
-    pub hops: Option<HopTable<W>>,
+    pub masks: Option<Masks>,
 }

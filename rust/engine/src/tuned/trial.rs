@@ -1,0 +1,63 @@
+//! The beginning of a component's listing, made while planning. The search goes on from its end.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::descent::Descent;
+use super::schedule::Schedule;
+use crate::batch::Batch;
+use crate::meter::{Halted, Meter};
+use crate::problem::Limits;
+use crate::search::{LOAD_WORK, Slice, Status};
+use crate::weight::Weight;
+
+/// The most edges of cycles that a trial holds on to.
+const MAX_KEPT: usize = 1 << 19;
+
+pub(super) struct Trial<W: Ord> {
+    pub schedule: Arc<Schedule<W>>,
+    /// The cycles listed so far.
+    pub cycles: Batch,
+    pub descent: Descent<W>,
+    /// The number of starts finished, and whether the descent has begun the next.
+    finished: u32,
+    has_begun: bool,
+}
+
+impl<W: Weight> Trial<W> {
+    pub fn new(schedule: Arc<Schedule<W>>, limits: &Limits<W>) -> Self {
+        let (cycles, descent) = (Batch::default(), Descent::new(limits.clone()));
+        Self { schedule, cycles, descent, finished: 0, has_begun: false }
+    }
+
+    /// Goes on for about `budget` work, and returns whether the component is complete.
+    pub fn advance(&mut self, budget: u64, meter: &mut Meter) -> Result<bool, Halted> {
+        let slice = Slice { cycles: usize::MAX, until: meter.work() + budget };
+        let mut batch = Batch::default();
+        while !self.is_complete() && meter.work() < slice.until && self.cycles.volume() < MAX_KEPT {
+            if !self.has_begun {
+                self.descent.load(&self.schedule, self.finished, &[]);
+                meter.charge(LOAD_WORK)?;
+            }
+            batch.clear();
+            self.has_begun = self.descent.run(&mut batch, slice, meter)? == Status::Paused;
+            self.finished += u32::from(!self.has_begun);
+            self.cycles.append(&batch);
+        }
+        Ok(self.is_complete())
+    }
+
+    /// The starts that are not finished.
+    pub fn ranks_left(&self) -> Range<u32> {
+        self.finished..self.schedule.starts.len() as u32
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.ranks_left().is_empty()
+    }
+
+    /// The descent, if it stands in the middle of the start at `rank`.
+    pub fn paused_in(&self, rank: u32) -> Option<&Descent<W>> {
+        (self.has_begun && rank == self.finished).then_some(&self.descent)
+    }
+}
