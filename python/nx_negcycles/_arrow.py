@@ -4,15 +4,25 @@ import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ._exact import Unit
 from ._extras import require
-from ._native import Cycles
+from ._native import Buffer, Cycles
 from ._text import brief
 
 if TYPE_CHECKING:
     from ._search import Search
+
+
+class Layout(NamedTuple):
+    """What the engine is to put in the columns."""
+
+    #: The nodes' labels, or None for their positions.
+    labels: list[int] | None
+    #: The width of a weight as an integer, or 0 for floats.
+    weight_bytes: int
 
 
 def record_batches(cycles: Cycles, search: "Search", size: int) -> Any:
@@ -26,21 +36,25 @@ def record_batches(cycles: Cycles, search: "Search", size: int) -> Any:
     fields = {"nodes": pa.list_(labels.type), "length": pa.int32(), "weight": weight_type}
     schema = pa.schema(fields if keys is None else {**fields, "keys": pa.list_(keys.type)})
 
-    def array(data: bytes, kind: Any) -> Any:
-        return pa.Array.from_buffers(kind, len(data) // kind.byte_width, [None, pa.py_buffer(data)])
+    # Where a table of them is small, the engine writes integer labels itself.
+    is_direct = labels.type == pa.int64() and not labels.null_count and len(graph.edges) < 2**17
+    layout = Layout(labels.to_pylist() if is_direct else None, weight_bytes)
 
-    def lists(offsets: Any, values: Any, positions: bytes) -> Any:
-        taken = compute.take(values, array(positions, pa.uint32()), boundscheck=False)
-        return pa.ListArray.from_arrays(offsets, taken)
+    def array(buffer: Buffer, kind: Any) -> Any:
+        memory = pa.foreign_buffer(buffer.address, buffer.size, base=buffer)
+        return pa.Array.from_buffers(kind, buffer.size // kind.byte_width, [None, memory])
+
+    def take(values: Any, positions: Buffer) -> Any:
+        return compute.take(values, array(positions, pa.uint32()), boundscheck=False)
 
     def batches() -> Iterator[Any]:
-        while buffers := cycles._columns(size, weight_bytes):
-            ends, nodes, edges, weights = buffers
-            offsets = array(ends, pa.int32())
-            columns = [lists(offsets, labels, nodes)]
+        while buffers := cycles._columns(size, layout):
+            offsets, nodes, edges, weights = buffers
+            lists = partial(pa.ListArray.from_arrays, array(offsets, pa.int32()))
+            columns = [lists(array(nodes, labels.type) if is_direct else take(labels, nodes))]
             columns += [columns[0].value_lengths(), array(weights, weight_type)]
             if keys is not None:
-                columns.append(lists(offsets, keys, edges))
+                columns.append(lists(take(keys, edges)))
             yield pa.record_batch(columns, schema=schema)
 
     return pa.RecordBatchReader.from_batches(schema, batches())

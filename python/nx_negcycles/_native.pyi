@@ -3,15 +3,23 @@ from typing import Any, Self, TypeAlias, final
 
 from typing_extensions import disjoint_base
 
+from ._arrow import Layout
 from ._progress import ProgressBar
 from ._snapshot import Snapshot
 
-__all__ = ["DEBUG", "VERSION", "Cycles", "Edges", "Numbers", "Problem", "read_adjacency"]
+__all__ = ["DEBUG", "VERSION", "Buffer", "Cycles", "Edges", "Numbers", "Problem", "read_adjacency"]
 
 _Part: TypeAlias = tuple[tuple[int, int], list[tuple[int, list[int], list[int]]]]
 
 VERSION: str
 DEBUG: bool
+
+@final
+class Buffer:
+    @property
+    def address(self) -> int: ...
+    @property
+    def size(self) -> int: ...
 
 @final
 class Edges:
@@ -71,9 +79,7 @@ class Cycles:
     def _stats(self) -> tuple[int, int, int, float]: ...
     def _count(self) -> int: ...
     def _keep_lightest(self, k: int) -> None: ...
-    def _columns(
-        self, size: int, weight_bytes: int
-    ) -> tuple[bytes, bytes, bytes, bytes] | None: ...
+    def _columns(self, size: int, layout: Layout) -> list[Buffer] | None: ...
 
 def read_adjacency(
     nodes: list[Any],

@@ -1,91 +1,145 @@
 //! Lays cycles out as the buffers of Arrow arrays.
 
-use negcycles::{Problem, Sum};
-use pyo3::IntoPyObjectExt;
+use std::any::Any;
+use std::ops::Range;
+
+use negcycles::{Batch, Problem, Sum};
+use num_bigint::BigInt;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use crate::lists::Unit;
 
 /// Keeps the offsets of a record batch within 32 bits.
-const MAX_VOLUME: usize = 1 << 26;
+const MAX_EDGES: usize = 1 << 26;
+
+/// Memory for `pyarrow.foreign_buffer`, which keeps this object alive while it is in use.
+#[pyclass(frozen, module = "nx_negcycles._native")]
+pub struct Buffer {
+    #[pyo3(get)]
+    address: usize,
+    #[pyo3(get)]
+    size: usize,
+    _items: Box<dyn Any + Send + Sync>,
+}
+
+impl Buffer {
+    /// Takes the `items`, and leaves room for about as many more.
+    fn take<T: Send + Sync + 'static>(items: &mut Vec<T>) -> Self {
+        let items = std::mem::replace(items, Vec::with_capacity(items.len() * 9 / 8));
+        let (address, size) = (items.as_ptr().expose_provenance(), size_of_val(&items[..]));
+        Self { address, size, _items: Box::new(items) }
+    }
+}
+
+/// What the columns hold.
+#[derive(FromPyObject)]
+pub struct Layout {
+    /// The nodes' labels, if they are to stand for the nodes. It spares Arrow a second pass.
+    labels: Option<Vec<i64>>,
+    /// The width of a weight as an integer, or 0 for floats.
+    weight_bytes: usize,
+}
 
 /// The cycles of one record batch.
 #[derive(Default)]
 pub struct Columns {
-    /// Where each cycle ends in `edges`.
-    ends: Vec<u32>,
+    /// The label of each edge's tail, if the layout has labels.
+    label_of_edge: Option<Vec<i64>>,
+    weight_bytes: usize,
+    offsets: Vec<u32>,
+    /// One of these two is used.
+    nodes: Vec<u32>,
+    labels: Vec<i64>,
+    /// Empty unless edges are being listed.
     edges: Vec<u32>,
+    /// One word each, or several for a decimal.
+    weights: Vec<u64>,
 }
 
 impl Columns {
-    pub fn push(&mut self, cycle: &[u32]) {
-        self.edges.extend_from_slice(cycle);
-        self.ends.push(self.edges.len() as u32);
-    }
-
-    pub fn is_full(&self, cycles: usize) -> bool {
-        self.ends.len() >= cycles || self.edges.len() >= MAX_VOLUME
+    pub fn new(Layout { labels, weight_bytes }: Layout, problem: &Problem) -> Self {
+        let tails = &problem.edges().tails;
+        let label_of_edge =
+            labels.map(|labels| tails.iter().map(|&tail| labels[tail as usize]).collect());
+        Self { label_of_edge, weight_bytes, offsets: vec![0], ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
-        self.ends.len()
+        self.offsets.len() - 1
     }
 
-    /// Returns `(offsets, nodes, edges, weights)` and starts afresh. The first three are 32-bit
-    /// integers, and `edges` is empty unless edges are being listed. The weights are integers of
-    /// `weight_bytes` bytes, or with 0 there, floats.
-    pub fn take<'py>(
+    pub fn is_full(&self, cycles: usize) -> bool {
+        self.len() >= cycles || self.offsets[self.len()] as usize >= MAX_EDGES
+    }
+
+    /// Adds the cycles of `batch` at these `indices`, or after an error none of them.
+    pub fn append(
         &mut self,
-        py: Python<'py>,
+        py: Python<'_>,
+        batch: &Batch,
+        indices: Range<usize>,
         problem: &Problem,
         unit: &Unit,
-        weight_bytes: usize,
-    ) -> PyResult<Bound<'py, PyAny>> {
-        let tails = &problem.edges().tails;
-        let offsets =
-            pack(py, self.len() + 1, [0].iter().chain(&self.ends).map(|end| end.to_ne_bytes()))?;
-        let nodes = pack(
-            py,
-            self.edges.len(),
-            self.edges.iter().map(|&edge| tails[edge as usize].to_ne_bytes()),
-        )?;
-        let edges = if problem.query().every_parallel_edge { &self.edges[..] } else { &[] };
-        let edges = pack(py, edges.len(), edges.iter().map(|edge| edge.to_ne_bytes()))?;
+    ) -> PyResult<()> {
+        let kept = self.weights.len();
+        let sums = indices.clone().map(|index| batch.weight(index));
+        self.append_weights(py, sums, unit).inspect_err(|_| self.weights.truncate(kept))?;
 
-        let starts = [0].iter().chain(&self.ends);
-        let cycles =
-            starts.zip(&self.ends).map(|(&start, &end)| &self.edges[start as usize..end as usize]);
-        let mut weights = Vec::with_capacity(self.len() * weight_bytes.max(8));
-        for sum in cycles.map(|cycle| problem.weights().sum(cycle)) {
-            match (weight_bytes, sum) {
+        let (start, offset) = (batch.start(indices.start), self.offsets[self.len()]);
+        let edges = &batch.edges()[start..batch.start(indices.end)];
+        self.offsets.extend(indices.map(|index| offset + (batch.start(index + 1) - start) as u32));
+        match &self.label_of_edge {
+            Some(labels) => gather(&mut self.labels, labels, edges),
+            None => gather(&mut self.nodes, &problem.edges().tails, edges),
+        }
+        if problem.query().every_parallel_edge {
+            self.edges.extend_from_slice(edges);
+        }
+        Ok(())
+    }
+
+    fn append_weights(
+        &mut self,
+        py: Python<'_>,
+        sums: impl Iterator<Item = Sum>,
+        unit: &Unit,
+    ) -> PyResult<()> {
+        for sum in sums {
+            match (self.weight_bytes, sum) {
+                (8, Sum::Small(sum)) => self.weights.push(sum as u64),
                 (0, sum) => {
                     let float =
                         unit.float(&sum).map_or_else(|| unit.value(py, sum)?.extract(), Ok)?;
-                    weights.extend(float.to_ne_bytes());
+                    self.weights.push(float.to_bits());
                 }
-                (8, Sum::Small(sum)) => weights.extend((sum as i64).to_ne_bytes()),
-                (_, sum) => {
+                (width, sum) => {
                     // Every sum is negative, so its sign extends with ones.
-                    let end = weights.len() + weight_bytes;
-                    weights.extend(num_bigint::BigInt::from(sum).to_signed_bytes_le());
-                    weights.resize(end, u8::MAX);
+                    let mut bytes = BigInt::from(sum).to_signed_bytes_le();
+                    bytes.resize(width, u8::MAX);
+                    self.weights
+                        .extend(bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes));
                 }
             }
         }
-        self.ends.clear();
-        self.edges.clear();
-        (offsets, nodes, edges, PyBytes::new(py, &weights)).into_bound_py_any(py)
+        Ok(())
+    }
+
+    /// Returns the offsets, nodes, edges and weights, and starts afresh.
+    pub fn take(&mut self) -> [Buffer; 4] {
+        let offsets = Buffer::take(&mut self.offsets);
+        self.offsets.push(0);
+        let nodes = match self.label_of_edge {
+            Some(_) => Buffer::take(&mut self.labels),
+            None => Buffer::take(&mut self.nodes),
+        };
+        [offsets, nodes, Buffer::take(&mut self.edges), Buffer::take(&mut self.weights)]
     }
 }
 
-fn pack<const N: usize>(
-    py: Python<'_>,
-    count: usize,
-    items: impl Iterator<Item = [u8; N]>,
-) -> PyResult<Bound<'_, PyBytes>> {
-    PyBytes::new_with(py, count * N, |bytes| {
-        bytes.as_chunks_mut().0.iter_mut().zip(items).for_each(|(slot, item)| *slot = item);
-        Ok(())
-    })
+#[inline(never)]
+fn gather<T: Copy>(out: &mut Vec<T>, of_edge: &[T], edges: &[u32]) {
+    // Eight at a time, the loop's own cost is spread thin.
+    let (eights, rest) = edges.as_chunks::<8>();
+    out.extend(eights.iter().flat_map(|eight| eight.map(|edge| of_edge[edge as usize])));
+    out.extend(rest.iter().map(|&edge| of_edge[edge as usize]));
 }

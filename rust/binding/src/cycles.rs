@@ -10,8 +10,8 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
-use crate::columns::Columns;
-use crate::driver::{Driver, Gauges, NoiseWatch, first_noisy};
+use crate::columns::{Buffer, Columns, Layout};
+use crate::driver::{Driver, Gauges, NoiseWatch};
 use crate::lists::ListMaker;
 use crate::problem::{PlainPart, Problem, to_part};
 
@@ -21,7 +21,14 @@ struct Open {
     batch: Batch,
     /// The first cycle of the batch that is not yet delivered.
     cursor: usize,
-    columns: Columns,
+    columns: Option<Columns>,
+}
+
+impl Open {
+    /// Whether some cycles are in an Arrow batch that is not yet delivered.
+    fn has_columns(&self) -> bool {
+        self.columns.as_ref().is_some_and(|columns| columns.len() > 0)
+    }
 }
 
 /// The native base of `CycleIterator`.
@@ -35,8 +42,18 @@ pub struct Cycles {
 }
 
 impl Cycles {
-    #[inline]
+    #[inline(always)]
     fn lock(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, Option<Open>>> {
+        if !self.gauges.closed.load(Relaxed)
+            && let Ok(state) = self.state.try_lock()
+        {
+            return Ok(state);
+        }
+        self.lock_slowly(py)
+    }
+
+    #[cold]
+    fn lock_slowly(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, Option<Open>>> {
         loop {
             match self.state.try_lock() {
                 Ok(mut state) => {
@@ -67,7 +84,6 @@ impl Cycles {
         self.searcher.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    #[inline]
     fn close_if_asked(&self, py: Python<'_>, state: &mut Option<Open>) -> PyResult<()> {
         if self.gauges.closed.load(Relaxed)
             && let Some(mut open) = state.take()
@@ -88,13 +104,14 @@ impl Cycles {
     /// Fetches the next batch, or closes the iterator if there is none.
     #[cold]
     fn refill(&self, py: Python<'_>, state: &mut Option<Open>) -> PyResult<()> {
-        let Some(Open { driver, batch, cursor, columns, .. }) = state else { return Ok(()) };
+        let Some(open) = state else { return Ok(()) };
+        let Open { driver, batch, cursor, .. } = open;
         *cursor = 0;
         self.as_searcher(|| {
             let searched = driver.search(py, &self.gauges, batch, |batch, _| !batch.is_empty());
             searched.and(driver.warn_of_noise(py, batch))
         })?;
-        self.gauges.closed.fetch_or(batch.is_empty() && columns.len() == 0, Relaxed);
+        self.gauges.closed.fetch_or(open.batch.is_empty() && !open.has_columns(), Relaxed);
         self.close_if_asked(py, state)
     }
 }
@@ -131,7 +148,7 @@ impl Cycles {
             lists: ListMaker::new(graph, with_weight)?,
             batch: Batch::default(),
             cursor: 0,
-            columns: Columns::default(),
+            columns: None,
         };
         Ok(Self {
             state: Mutex::new(Some(open)),
@@ -148,12 +165,13 @@ impl Cycles {
         let mut state = self.lock(py)?;
         while let Some(open) = &mut *state {
             if let Some(cycle) = open.batch.get(open.cursor) {
-                let item = open.lists.item(py, &open.driver.problem, cycle)?;
+                let weight = || open.batch.weight(open.cursor);
+                let item = open.lists.item(py, &open.driver.problem, cycle, weight)?;
                 open.cursor += 1;
                 self.gauges.count(1);
                 return Ok(Some(item));
             }
-            if open.columns.len() > 0 {
+            if open.has_columns() {
                 return Err(PyValueError::new_err(
                     "the iterator is in the middle of an Arrow batch",
                 ));
@@ -179,15 +197,7 @@ impl Cycles {
     /// Counts the cycles of a fresh iterator.
     fn _count(&self, py: Python<'_>) -> PyResult<u64> {
         if let Some(Open { driver, batch, .. }) = &mut *self.lock(py)? {
-            let problem = driver.problem.clone();
-            while !driver.has_ended() {
-                let precision = driver.noise.as_ref().map(|watch| watch.precision);
-                driver.search(py, &self.gauges, batch, |batch, _| {
-                    self.gauges.count(batch.len());
-                    precision.is_some_and(|bits| first_noisy(&problem, batch, bits).is_some())
-                })?;
-                driver.warn_of_noise(py, batch)?;
-            }
+            driver.count(py, &self.gauges, batch)?;
         }
         Ok(self.gauges.cycles.load(Relaxed))
     }
@@ -196,9 +206,9 @@ impl Cycles {
     fn _keep_lightest(&self, py: Python<'_>, k: usize) -> PyResult<()> {
         let mut state = self.lock(py)?;
         let Some(Open { driver, batch, .. }) = &mut *state else { return Ok(()) };
-        let mut lightest = Lightest::new(driver.problem.clone(), k);
+        let mut lightest = Lightest::new(k);
         driver.search(py, &self.gauges, batch, |batch, listing| {
-            self.gauges.count(batch.len());
+            self.gauges.count(batch.len() as u64);
             lightest.absorb(batch, listing);
             false
         })?;
@@ -209,21 +219,20 @@ impl Cycles {
 
     /// The next `size` cycles or fewer, as [`Columns::take`] returns them, or `None` at the end.
     /// If an error comes first, the cycles gathered so far wait for the next call.
-    fn _columns<'py>(
-        &self,
-        py: Python<'py>,
-        size: usize,
-        weight_bytes: usize,
-    ) -> PyResult<Option<Bound<'py, PyAny>>> {
+    fn _columns(&self, size: usize, layout: &Bound<'_, PyAny>) -> PyResult<Option<[Buffer; 4]>> {
+        let py = layout.py();
         let mut state = self.lock(py)?;
         while let Some(Open { driver, lists, batch, cursor, columns }) = &mut *state {
-            while let Some(cycle) = batch.get(*cursor).filter(|_| !columns.is_full(size)) {
-                columns.push(cycle);
-                *cursor += 1;
-            }
+            let columns = match columns {
+                Some(columns) => columns,
+                none => none.insert(Columns::new(layout.extract::<Layout>()?, &driver.problem)),
+            };
+            let end = batch.len().min(cursor.saturating_add(size.saturating_sub(columns.len())));
+            columns.append(py, batch, *cursor..end, &driver.problem, &lists.unit)?;
+            *cursor = end;
             if columns.is_full(size) || (columns.len() > 0 && driver.has_ended()) {
-                self.gauges.count(columns.len());
-                return columns.take(py, &driver.problem, &lists.unit, weight_bytes).map(Some);
+                self.gauges.count(columns.len() as u64);
+                return Ok(Some(columns.take()));
             }
             self.refill(py, &mut state)?;
         }

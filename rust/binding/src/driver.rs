@@ -44,8 +44,8 @@ pub struct Gauges {
 impl Gauges {
     /// Only the thread that holds the iterator counts, so this needs no atomic addition.
     #[inline]
-    pub fn count(&self, cycles: usize) {
-        self.cycles.store(self.cycles.load(Relaxed) + cycles as u64, Relaxed);
+    pub fn count(&self, cycles: u64) {
+        self.cycles.store(self.cycles.load(Relaxed) + cycles, Relaxed);
     }
 
     /// The engine's figures, and the time spent searching.
@@ -173,6 +173,24 @@ impl Driver {
         }
     }
 
+    /// Searches to the end, and only counts the cycles.
+    pub fn count(&mut self, py: Python<'_>, gauges: &Gauges, batch: &mut Batch) -> PyResult<()> {
+        let (problem, mut counted) = (self.problem.clone(), 0);
+        while let Some(listing) = &mut self.listing {
+            let precision = self.noise.as_ref().map(|watch| watch.precision);
+            listing.count_only(precision);
+            self.search(py, gauges, batch, |batch, listing| {
+                let before = std::mem::replace(&mut counted, listing.stats().counted);
+                gauges.count(batch.len() as u64 + counted - before);
+                precision
+                    .and_then(|bits| problem.weights().first_within_noise(batch, bits))
+                    .is_some()
+            })?;
+            self.warn_of_noise(py, batch)?;
+        }
+        Ok(())
+    }
+
     /// Whether there will be no more batches.
     pub fn has_ended(&self) -> bool {
         self.listing.is_none()
@@ -192,7 +210,7 @@ impl Driver {
         let noisy = self
             .noise
             .as_ref()
-            .and_then(|watch| first_noisy(&self.problem, batch, watch.precision));
+            .and_then(|watch| self.problem.weights().first_within_noise(batch, watch.precision));
         if let Some(cycle) = noisy
             && let Some(watch) = self.noise.take()
         {
@@ -205,8 +223,4 @@ impl Driver {
         visit.call(&self.progress)?;
         visit.call(self.noise.as_ref().map(|watch| &watch.warn))
     }
-}
-
-pub fn first_noisy<'a>(problem: &Problem, batch: &'a Batch, precision: u32) -> Option<&'a [u32]> {
-    batch.iter().find(|cycle| problem.weights().is_rounding_noise(cycle, precision))
 }

@@ -15,7 +15,8 @@ mod problem;
 mod _native {
     #[pymodule_export]
     use crate::{
-        adjacency::read_adjacency, cycles::Cycles, edges::Edges, numbers::Numbers, problem::Problem,
+        adjacency::read_adjacency, columns::Buffer, cycles::Cycles, edges::Edges, numbers::Numbers,
+        problem::Problem,
     };
 
     #[pymodule_export]

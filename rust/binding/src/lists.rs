@@ -1,6 +1,6 @@
 //! Turns cycles of edge ids into Python lists and weights.
 
-use negcycles::{Problem, Sum};
+use negcycles::{Edges, Problem, Sum};
 use num_bigint::BigInt;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
@@ -62,6 +62,8 @@ pub struct ListMaker {
 }
 
 const MAX_TEMPLATES: usize = 128;
+/// Stands for no edge.
+const UNKNOWN: u32 = u32::MAX;
 const BLOCK: usize = u64::BITS as usize;
 
 struct Template {
@@ -71,27 +73,38 @@ struct Template {
 }
 
 impl Template {
-    /// Makes the list begin with the items of this cycle.
-    #[inline(never)]
-    fn update<'py, T: IntoPyObject<'py>>(
+    /// Makes the list begin with the items of this cycle, which are its `NODES` or else its edges.
+    #[inline(always)]
+    fn update<'py, const NODES: bool, T: IntoPyObject<'py>>(
         &mut self,
         py: Python<'py>,
         cycle: &[u32],
         item: impl Fn(usize) -> PyResult<T>,
     ) -> PyResult<()> {
-        let list = self.list.bind(py);
-        for first in (0..cycle.len()).step_by(BLOCK) {
-            let end = cycle.len().min(first + BLOCK);
-            let (new, old) = (&cycle[first..end], &mut self.edges[first..end]);
-            let mut changed = differences(new, old);
+        let mut update_block = |first: usize, new: &[u32]| {
+            let mut changed = overwrite(&mut self.edges[first..][..new.len()], new);
+            if NODES {
+                // A node is in place already if the edge into it is.
+                changed &= changed << 1 | 1;
+            }
             while changed != 0 {
                 let at = changed.trailing_zeros() as usize;
-                list.set_item(first + at, item(new[at] as usize)?)?;
-                old[at] = new[at];
+                self.list.bind(py).set_item(first + at, item(new[at] as usize)?)?;
                 changed &= changed - 1;
             }
+            Ok(())
+        };
+        let updated = (0..)
+            .step_by(BLOCK)
+            .zip(cycle.chunks(BLOCK))
+            .try_for_each(|(first, new)| update_block(first, new));
+        if updated.is_err() {
+            self.edges.fill(UNKNOWN);
+        } else if cycle.len() < self.edges.len() {
+            // What is left of a longer cycle does not follow from this one's last edge.
+            self.edges[cycle.len() - 1] = UNKNOWN;
         }
-        Ok(())
+        updated
     }
 }
 
@@ -107,35 +120,48 @@ impl ListMaker {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn item<'py>(
         &mut self,
         py: Python<'py>,
         problem: &Problem,
         cycle: &[u32],
+        weight: impl FnOnce() -> Sum,
     ) -> PyResult<Bound<'py, PyAny>> {
         let slot = cycle.len().min(MAX_TEMPLATES) - 1;
         if self.templates.get(slot).is_none_or(|template| template.edges.len() < cycle.len()) {
             self.grow(py, slot, cycle.len())?;
         }
-        let (template, edges, nodes) =
-            (&mut self.templates[slot], problem.edges(), &self.nodes[..]);
-        let (tails, heads) = (&edges.tails[..], &edges.heads[..]);
-        let tail = |edge: usize| &nodes[tails[edge] as usize];
-        let head = |edge: usize| &nodes[heads[edge] as usize];
-        match (problem.query().every_parallel_edge, &self.keys) {
-            (false, _) => template.update(py, cycle, |edge| Ok(tail(edge)))?,
-            (true, None) => template.update(py, cycle, |edge| Ok((tail(edge), head(edge))))?,
-            (true, Some(keys)) => template.update(py, cycle, |edge| {
-                Ok((tail(edge), head(edge), keys.bind(py).get_item(edge)?))
-            })?,
+        if problem.query().every_parallel_edge {
+            self.update_edges(py, slot, problem.edges(), cycle)?;
+        } else {
+            let (nodes, tails) = (&self.nodes[..], &problem.edges().tails[..]);
+            let tail = |edge: usize| Ok(&nodes[tails[edge] as usize]);
+            self.templates[slot].update::<true, _>(py, cycle, tail)?;
         }
-        let list = template.list.bind(py).get_slice(0, cycle.len()).into_any();
+        let list = self.templates[slot].list.bind(py).get_slice(0, cycle.len()).into_any();
         if self.with_weight {
-            return (list, self.unit.value(py, problem.weights().sum(cycle))?)
-                .into_bound_py_any(py);
+            return (list, self.unit.value(py, weight())?).into_bound_py_any(py);
         }
         Ok(list)
+    }
+
+    #[inline(never)]
+    fn update_edges(
+        &mut self,
+        py: Python<'_>,
+        slot: usize,
+        edges: &Edges,
+        cycle: &[u32],
+    ) -> PyResult<()> {
+        let Self { nodes, keys, templates, .. } = self;
+        templates[slot].update::<false, _>(py, cycle, |edge| {
+            let [tail, head] = [&edges.tails, &edges.heads].map(|ends| &nodes[ends[edge] as usize]);
+            match &*keys {
+                Some(keys) => (tail, head, keys.bind(py).get_item(edge)?).into_pyobject(py),
+                None => (tail, head).into_pyobject(py),
+            }
+        })
     }
 
     #[cold]
@@ -148,9 +174,10 @@ impl ListMaker {
             self.templates.push(Template { list: PyList::empty(py).unbind(), edges: Vec::new() });
         }
         let Template { list, edges } = &mut self.templates[slot];
+        edges.fill(UNKNOWN);
         while edges.len() < length {
             list.bind(py).append(py.None())?;
-            edges.push(u32::MAX);
+            edges.push(UNKNOWN);
         }
         Ok(())
     }
@@ -164,18 +191,25 @@ impl ListMaker {
     }
 }
 
-/// A bit for each position, of a block at most, at which two slices of one length differ.
-#[inline]
-fn differences(new: &[u32], old: &[u32]) -> u64 {
-    let Some(last) = new.len().checked_sub(4) else {
-        return (0..new.len()).fold(0, |bits, at| bits | u64::from(new[at] != old[at]) << at);
+/// Copies `new` over `old`, of a block at most, and returns a bit for each position that changed.
+#[inline(always)]
+fn overwrite(old: &mut [u32], new: &[u32]) -> u64 {
+    let differ = |old: &[u32; 4], new: &[u32; 4]| {
+        let [old, new] = [old, new].map(|edges| i32x4::new(edges.map(|edge| edge as i32)));
+        (old.cmp_eq(new).move_mask() ^ 0b1111) as u64
     };
-    let four = |at: usize| {
-        let [new, old] = [new, old].map(|edges| {
-            let edges = &edges[at..at + 4];
-            i32x4::new(std::array::from_fn(|lane| edges[lane] as i32))
-        });
-        ((new.cmp_eq(old).move_mask() ^ 0b1111) as u64) << at
+    let (Some(old_end), Some(new_end)) = (old.last_chunk(), new.last_chunk()) else {
+        let replace =
+            |at: usize| u64::from(std::mem::replace(&mut old[at], new[at]) != new[at]) << at;
+        return (0..new.len()).map(replace).sum();
     };
-    (0..last).step_by(4).fold(four(last), |bits, at| bits | four(at))
+    // The last four may overlap the others.
+    let last = new.len() - 4;
+    let (at_end, mut changed) = (differ(old_end, new_end) << last, 0);
+    for (old, new) in old.as_chunks_mut().0.iter_mut().zip(new.as_chunks().0).rev() {
+        changed = changed << 4 | differ(old, new);
+        *old = *new;
+    }
+    old[last..].copy_from_slice(new_end);
+    changed | at_end
 }

@@ -1,10 +1,22 @@
 //! Cycles on their way out of the engine.
 
-/// A flat list of cycles, each a sequence of edge ids.
+use std::ops::Range;
+
+use num_bigint::BigInt;
+
+use crate::weight::Sum;
+
+/// Runs of up to this many edges are copied as one block, with no call and no loop.
+pub(crate) const BLOCK: usize = 16;
+
+/// A flat list of cycles, each a sequence of edge ids, and their weights.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Batch {
     edges: Vec<u32>,
     ends: Vec<usize>,
+    /// One of these two holds all the weights.
+    small: Vec<i128>,
+    big: Vec<BigInt>,
 }
 
 impl Batch {
@@ -22,8 +34,13 @@ impl Batch {
     #[inline]
     pub fn get(&self, index: usize) -> Option<&[u32]> {
         let end = *self.ends.get(index)?;
-        let start = if index == 0 { 0 } else { self.ends[index - 1] };
-        Some(&self.edges[start..end])
+        Some(&self.edges[self.start(index)..end])
+    }
+
+    /// The weight of the cycle at `index`.
+    #[inline]
+    pub fn weight(&self, index: usize) -> Sum {
+        self.small.get(index).map_or_else(|| Sum::Big(self.big[index].clone()), |&w| Sum::Small(w))
     }
 
     /// The cycles in order.
@@ -31,38 +48,66 @@ impl Batch {
         (0..).map_while(|index| self.get(index))
     }
 
-    /// Appends a cycle.
-    pub fn push(&mut self, cycle: &[u32]) {
-        self.push_rotated(cycle, 0);
+    /// The edges of all cycles, one after another.
+    pub fn edges(&self) -> &[u32] {
+        &self.edges
     }
 
-    /// Appends a cycle, turned to start with its edge at position `lead`.
-    #[inline(always)]
-    pub(crate) fn push_rotated(&mut self, cycle: &[u32], lead: usize) {
-        self.edges.extend_from_slice(&cycle[lead..]);
-        self.edges.extend_from_slice(&cycle[..lead]);
-        self.ends.push(self.edges.len());
-    }
-
-    pub(crate) fn append(&mut self, other: &Self) {
-        self.ends.extend(other.ends.iter().map(|end| self.edges.len() + end));
-        self.edges.extend_from_slice(&other.edges);
+    /// Where in [`edges`](Self::edges) the cycle at `index` starts, or the one before it ends.
+    #[inline]
+    pub fn start(&self, index: usize) -> usize {
+        if index == 0 { 0 } else { self.ends[index - 1] }
     }
 
     /// Forgets all cycles but keeps the memory.
     pub fn clear(&mut self) {
         self.edges.clear();
         self.ends.clear();
+        self.small.clear();
+        self.big.clear();
     }
 
-    /// The number of edges in all cycles together.
-    pub(crate) fn volume(&self) -> usize {
-        self.edges.len()
+    pub(crate) fn push(&mut self, cycle: &[u32], weight: Sum) {
+        self.push_rotated(cycle, cycle.len(), 0, weight);
+    }
+
+    /// Appends the cycle `edges[..length]`, turned to start at position `lead`. It is quickest if
+    /// a [`BLOCK`] of any other edges follows.
+    #[inline(always)]
+    pub(crate) fn push_rotated(&mut self, edges: &[u32], length: usize, lead: usize, weight: Sum) {
+        let end = self.edges.len() + length;
+        if let Some((first, second)) =
+            edges[lead..].first_chunk::<BLOCK>().zip(edges.first_chunk::<BLOCK>())
+            && length <= BLOCK
+        {
+            self.edges.extend_from_slice(first);
+            self.edges.truncate(end - lead);
+            self.edges.extend_from_slice(second);
+            self.edges.truncate(end);
+        } else {
+            self.edges.extend_from_slice(&edges[lead..length]);
+            self.edges.extend_from_slice(&edges[..lead]);
+        }
+        self.ends.push(end);
+        match weight {
+            Sum::Small(weight) => self.small.push(weight),
+            Sum::Big(weight) => self.big.push(weight),
+        }
+    }
+
+    /// Appends the cycles of `other` that are at these `indices`.
+    pub(crate) fn append(&mut self, other: &Self, indices: Range<usize>) {
+        let (start, end) = (other.start(indices.start), other.start(indices.end));
+        let ends = other.ends[indices.clone()].iter();
+        self.ends.extend(ends.map(|end| self.edges.len() + end - start));
+        self.edges.extend_from_slice(&other.edges[start..end]);
+        self.small.extend_from_slice(other.small.get(indices.clone()).unwrap_or_default());
+        self.big.extend_from_slice(other.big.get(indices).unwrap_or_default());
     }
 
     /// Whether it holds `cycles` cycles, or as many edges as sit well in a processor's cache.
     #[inline]
     pub(crate) fn is_full(&self, cycles: usize) -> bool {
-        self.len() >= cycles || self.volume() >= 1 << 16
+        self.len() >= cycles || self.edges.len() >= 1 << 16
     }
 }

@@ -180,9 +180,12 @@ impl<'a, W: Weight> Input<'a, W> {
     pub fn wanted(&self, mut cycle: Vec<u32>) -> Option<Vec<u32>> {
         let key = |&edge: &u32| self.lead_keys[self.edges.tails[edge as usize] as usize];
         let (key, lead) = cycle.iter().map(key).zip(0..).min()?;
-        let weight = total(cycle.iter().map(|&edge| &self.weights[edge as usize]));
         cycle.rotate_left(lead);
-        self.limits.admit(&weight, cycle.len(), key).then_some(cycle)
+        self.limits.admit(&self.weight(&cycle), cycle.len(), key).then_some(cycle)
+    }
+
+    pub fn weight(&self, cycle: &[u32]) -> W {
+        total(cycle.iter().map(|&edge| &self.weights[edge as usize]))
     }
 
     /// The wanted self-loops: for each node, its lightest. The searches never see self-loops.
@@ -193,7 +196,7 @@ impl<'a, W: Weight> Input<'a, W> {
         loops.dedup_by_key(|edge| self.edges.tails[*edge as usize]);
         let mut batch = Batch::default();
         for cycle in loops.into_iter().filter_map(|edge| self.wanted(vec![edge])) {
-            batch.push(&cycle);
+            batch.push(&cycle, self.weight(&cycle).widen());
         }
         batch
     }

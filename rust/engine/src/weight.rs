@@ -5,6 +5,8 @@ use std::fmt::Debug;
 use num_bigint::BigInt;
 use num_traits::{Float, Signed, ToPrimitive, Zero};
 
+use crate::batch::Batch;
+
 /// An integer type that the searches are generic over.
 pub(crate) trait Weight:
     Clone
@@ -25,11 +27,6 @@ pub(crate) trait Weight:
 
     /// A value that is not negative, without its lowest `shift` bits; `usize::MAX` if that is more.
     fn bits_from(&self, shift: u32) -> usize;
-
-    /// The number of bits in the absolute value.
-    fn bit_length(&self) -> u32 {
-        self.clone().into().bits() as u32
-    }
 
     /// Narrows a value that is known to lie within the range of path weights.
     fn narrow(value: &BigInt) -> Self {
@@ -75,6 +72,16 @@ pub enum Sum {
     Small(i128),
     /// A sum of big integers.
     Big(BigInt),
+}
+
+impl Sum {
+    /// The number of bits in the absolute value.
+    pub(crate) fn bit_length(&self) -> u64 {
+        match self {
+            Self::Small(value) => (i128::BITS - value.unsigned_abs().leading_zeros()).into(),
+            Self::Big(value) => value.bits(),
+        }
+    }
 }
 
 impl From<Sum> for BigInt {
@@ -179,30 +186,20 @@ impl Weights {
         BigInt::from(1) << self.span_bits
     }
 
-    /// The weight of these edges together.
-    pub fn sum(&self, edges: &[u32]) -> Sum {
-        with_weights!(self, values => {
-            total(edges.iter().map(|&edge| &values[edge as usize])).widen()
-        })
-    }
-
-    /// Whether the sum of these edges is so near 0 that its sign could come from rounding each
+    /// The first cycle of a batch that is so near 0 that its sign could come from rounding each
     /// weight to `precision` significant bits.
-    pub fn is_rounding_noise(&self, edges: &[u32], precision: u32) -> bool {
-        fn check<W: Weight + std::ops::Shr<u32, Output = W>>(
-            weights: impl Iterator<Item = W>,
-            shift: u32,
-        ) -> bool {
-            let (mut sum, mut size) = (W::zero(), W::zero());
-            for weight in weights {
-                (sum, size) = (sum.plus(&weight), size.plus(&weight.abs()));
-            }
-            sum.abs() <= size >> shift
-        }
-        u64::from(precision) <= self.span_bits
-            && with_weights!(self, values => {
-                check(edges.iter().map(|&e| values[e as usize].to_owned()), precision - 1)
-            })
+    pub fn first_within_noise<'a>(&self, batch: &'a Batch, precision: u32) -> Option<&'a [u32]> {
+        let most_bits = self.span_bits.checked_sub(precision.into())? + 1;
+        let is_noise = |index: usize| {
+            let weight = batch.weight(index);
+            let cycle = batch.get(index).filter(|_| weight.bit_length() <= most_bits)?;
+            let noise = with_weights!(self, values => {
+                let size = cycle.iter().map(|&edge| values[edge as usize].abs());
+                (-(size.reduce(|sum, size| sum + size)? >> (precision - 1))).widen()
+            });
+            (weight >= noise).then_some(cycle)
+        };
+        (0..batch.len()).find_map(is_noise)
     }
 }
 
@@ -244,13 +241,30 @@ mod tests {
         assert!(matches!(Weights::from_big(vec![i128::MAX.into()], 2).column, Column::Big(_)));
     }
 
+    /// A triangle of these weights, and a batch that holds it.
+    fn triangle(values: [f64; 3]) -> (Weights, Batch) {
+        let weights = Weights::from_floats(values.to_vec(), binary_places(&values), 3);
+        let mut batch = Batch::default();
+        batch.push(&[0, 1, 2], with_weights!(weights, values => total(values).widen()));
+        (weights, batch)
+    }
+
     #[test]
     fn floats_are_scaled_exactly() {
-        let scale =
-            |values: &[f64]| Weights::from_floats(values.to_vec(), binary_places(values), 3);
-        assert_eq!(scale(&[0.75, -2.0, 0.0]).sum(&[0, 1, 2]), Sum::Small(-5));
-        assert_eq!(scale(&[1e308, -5e-324, -1e308]).sum(&[0, 1, 2]), Sum::Big((-1).into()));
-        assert!(scale(&[0.1, 0.7, -0.8]).is_rounding_noise(&[0, 1, 2], 53));
-        assert!(!scale(&[0.1, 0.7, -0.800001]).is_rounding_noise(&[0, 1, 2], 53));
+        assert_eq!(triangle([0.75, -2.0, 0.0]).1.weight(0), Sum::Small(-5));
+        assert_eq!(triangle([1e308, -5e-324, -1e308]).1.weight(0), Sum::Big((-1).into()));
+    }
+
+    #[test]
+    fn only_a_sum_within_rounding_is_noise() {
+        for (values, is_noise) in [
+            ([0.1, 0.7, -0.8], true),
+            ([0.1, 0.7, -0.800001], false),
+            ([1e308, -5e-324, -1e308], true),
+            ([1.0, 1.0, -3.0], false),
+        ] {
+            let (weights, batch) = triangle(values);
+            assert_eq!(weights.first_within_noise(&batch, 53).is_some(), is_noise, "{values:?}");
+        }
     }
 }

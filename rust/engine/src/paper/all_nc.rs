@@ -159,7 +159,7 @@ impl<W: Weight> AllNc<W> {
         if let Some((key, lead)) = cycle.iter().map(key).zip(0..).min()
             && self.limits.admit(&weight, cycle.len(), key)
         {
-            out.push_rotated(&self.edges(&[cycle]), lead);
+            out.push_rotated(&self.edges(&[cycle]), cycle.len(), lead, weight.widen());
         }
     }
 

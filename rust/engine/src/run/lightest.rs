@@ -1,31 +1,28 @@
 //! The k lightest cycles, by branch and bound.
 
 use std::collections::BinaryHeap;
-use std::sync::Arc;
 
 use super::listing::Listing;
 use crate::batch::Batch;
-use crate::problem::Problem;
 use crate::weight::Sum;
 
 /// Keeps the `k` lightest cycles that a listing has given, in O(k) cycles of memory.
 pub struct Lightest {
-    problem: Arc<Problem>,
     k: usize,
     heap: BinaryHeap<(Sum, Vec<u32>)>,
 }
 
 impl Lightest {
     /// None yet.
-    pub fn new(problem: Arc<Problem>, k: usize) -> Self {
-        Self { problem, k, heap: BinaryHeap::new() }
+    pub fn new(k: usize) -> Self {
+        Self { k, heap: BinaryHeap::new() }
     }
 
     /// Takes in a batch from `listing`. Once it holds `k` cycles, only lighter ones than the
     /// heaviest of them matter, so that weight becomes the listing's threshold.
     pub fn absorb(&mut self, batch: &Batch, listing: &mut Listing) {
-        for cycle in batch.iter() {
-            let weight = self.problem.weights().sum(cycle);
+        for (index, cycle) in batch.iter().enumerate() {
+            let weight = batch.weight(index);
             if self.heap.len() < self.k {
                 self.heap.push((weight, cycle.to_vec()));
             } else if let Some(mut heaviest) =
@@ -42,7 +39,7 @@ impl Lightest {
     /// The cycles, lightest first.
     pub fn into_sorted(self) -> Batch {
         let mut batch = Batch::default();
-        self.heap.into_sorted_vec().iter().for_each(|(_, cycle)| batch.push(cycle));
+        self.heap.into_sorted_vec().into_iter().for_each(|(sum, cycle)| batch.push(&cycle, sum));
         batch
     }
 }

@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 
 use super::parallel_edges::ParallelEdges;
 use super::parts::Part;
-use super::pool::Pool;
+use super::pool::{Orders, Pool, Tally};
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter, Poll};
 use crate::problem::Problem;
@@ -27,6 +27,8 @@ pub struct Stats {
     pub subproblems: u64,
     /// The bounds computed afresh.
     pub bounds: u64,
+    /// The cycles that were [counted](Listing::count_only) and not delivered.
+    pub counted: u64,
     /// How long the worker threads have searched, on average.
     pub worker_time: Duration,
 }
@@ -74,6 +76,7 @@ pub struct Listing {
     problem: Arc<Problem>,
     state: State,
     workers: usize,
+    tally: Option<Tally>,
     /// The work to do before threads are worth starting.
     solo_work: u64,
     /// It starts at one cycle and doubles, so that the first is not held back.
@@ -89,6 +92,7 @@ impl Listing {
             problem,
             state: State::Unplanned(None),
             workers: 1,
+            tally: None,
             solo_work: SLICE_WORK,
             batch_size: 1,
             parallel_edges: None,
@@ -104,6 +108,12 @@ impl Listing {
     /// Uses this many threads, once the search has proved large enough to pay for them.
     pub fn with_workers(self, workers: usize) -> Self {
         Self { workers, ..self }
+    }
+
+    /// Lets threads that start from now on count cycles, in [`Stats::counted`], rather than deliver
+    /// them. Any within the rounding noise of weights of `precision` bits are still delivered.
+    pub fn count_only(&mut self, precision: Option<u32>) {
+        self.tally = (!self.problem.query().every_parallel_edge).then_some(Tally { precision });
     }
 
     /// Starts the threads however small the search. For tests.
@@ -171,25 +181,22 @@ impl Listing {
             }
             State::Running { plan, ready, .. } if ready.start < ready.end => {
                 while !out.is_full(self.batch_size)
-                    && let Some(cycle) = ready.next().and_then(|index| plan.ready().get(index))
+                    && let Some(index) = ready.next()
                 {
-                    out.push(cycle);
+                    out.append(plan.ready(), index..index + 1);
                 }
             }
             State::Running { work, .. } if self.workers > 1 && *work >= self.solo_work => {
                 if let State::Running { plan, search, tasks, loaded, .. } =
                     std::mem::replace(&mut self.state, State::Done)
                 {
-                    let slice = Slice { cycles: MAX_BATCH, until: SLICE_WORK };
+                    // Each report wakes the consumer, so mere counts are sent less often.
+                    let until = if self.tally.is_some() { 16 * SLICE_WORK } else { SLICE_WORK };
+                    let report_after = Slice { cycles: MAX_BATCH, until };
+                    let orders = Orders { workers: self.workers, report_after, tally: self.tally };
                     let busy = loaded.then_some(search);
-                    self.state = State::Threads(Pool::start(
-                        &self.problem,
-                        plan,
-                        busy,
-                        tasks,
-                        self.workers,
-                        slice,
-                    ));
+                    self.state =
+                        State::Threads(Pool::start(&self.problem, plan, busy, tasks, orders));
                 }
             }
             State::Running { search, tasks, loaded, work, .. } => {

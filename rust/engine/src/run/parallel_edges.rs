@@ -65,7 +65,8 @@ impl ParallelEdges {
                 self.expanded += 1;
                 continue;
             }
-            out.push(&self.choice);
+            let weight = total(self.choice.iter().map(|&edge| &weights[edge as usize]));
+            out.push(&self.choice, weight.widen());
         }
         self.lightest.clear();
         self.expanded = 0;

@@ -20,8 +20,24 @@ const WAIT: Duration = Duration::from_millis(5);
 /// The work between a worker's looks at the queue.
 const LOOK_INTERVAL: u64 = 1 << 14;
 
+/// What the workers are to do.
+#[derive(Clone, Copy)]
+pub(super) struct Orders {
+    pub workers: usize,
+    /// The size and the work of one report.
+    pub report_after: Slice,
+    pub tally: Option<Tally>,
+}
+
+/// Cycles are only counted, unless one is within the rounding noise of this many bits.
+#[derive(Clone, Copy)]
+pub(super) struct Tally {
+    pub precision: Option<u32>,
+}
+
 struct Report {
     cycles: Batch,
+    counted: u64,
     effort: Effort,
     time: Duration,
 }
@@ -93,15 +109,14 @@ struct Worker {
     shared: Arc<Shared>,
     problem: Arc<Problem>,
     search: Box<dyn Search>,
-    /// The size and the work of one report.
-    report_after: Slice,
+    orders: Orders,
     reports: Sender<Report>,
 }
 
 impl Worker {
     /// Returns when there is no work left, or nobody to report to.
     fn work(mut self, mut loaded: bool) -> Option<()> {
-        let shared = &self.shared;
+        let (shared, Orders { report_after, tally, .. }) = (&self.shared, self.orders);
         let mut poll = || shared.stop.load(Relaxed);
         loop {
             if !loaded {
@@ -111,9 +126,17 @@ impl Worker {
             let (started, mut cycles) =
                 (Instant::now(), lock(&shared.spares).pop().unwrap_or_default());
             let meter = &mut self.problem.meter(&mut poll);
-            while loaded && !self.report_after.is_over(&cycles, meter) {
-                let slice = Slice { until: meter.work() + LOOK_INTERVAL, ..self.report_after };
-                if self.search.run(&mut cycles, slice, meter).ok()? == Status::Paused {
+            let (mut counted, mut tally) = (0, tally);
+            while loaded && !report_after.is_over(&cycles, meter) {
+                let slice = Slice { until: meter.work() + LOOK_INTERVAL, ..report_after };
+                let status = self.search.run(&mut cycles, slice, meter).ok()?;
+                let noisy = |bits| self.problem.weights().first_within_noise(&cycles, bits);
+                tally = tally.filter(|tally| tally.precision.and_then(noisy).is_none());
+                if tally.is_some() {
+                    counted += cycles.len() as u64;
+                    cycles.clear();
+                }
+                if status == Status::Paused {
                     shared.exchange(&mut *self.search);
                     continue;
                 }
@@ -124,7 +147,7 @@ impl Worker {
             }
             let (effort, time) = (self.search.take_effort(), started.elapsed());
             // The channel is bounded, so a slow consumer holds the workers back here.
-            self.reports.send(Report { cycles, effort, time }).ok()?;
+            self.reports.send(Report { cycles, counted, effort, time }).ok()?;
         }
     }
 }
@@ -138,15 +161,15 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    /// Starts `workers` threads on `tasks`. One goes on with `busy`, a search in mid-task.
+    /// Starts the threads on `tasks`. One goes on with `busy`, a search in mid-task.
     pub fn start(
         problem: &Arc<Problem>,
         plan: Arc<dyn Plan>,
         mut busy: Option<Box<dyn Search>>,
         tasks: VecDeque<Task>,
-        workers: usize,
-        report_after: Slice,
+        orders: Orders,
     ) -> Self {
+        let workers = orders.workers;
         let shared = Arc::new(Shared {
             queue: Mutex::new(Queue { tasks, idle: 0, threshold: None }),
             queue_changed: Condvar::new(),
@@ -169,7 +192,7 @@ impl Pool {
                         shared: own.clone(),
                         problem,
                         search,
-                        report_after,
+                        orders,
                         reports: reports.clone(),
                     }
                     .work(loaded)
@@ -207,6 +230,7 @@ impl Pool {
             Ok(report) => {
                 lock(&self.shared.spares).push(std::mem::replace(out, report.cycles));
                 stats.add(report.effort);
+                stats.counted += report.counted;
                 stats.worker_time += report.time / self.shared.workers as u32;
                 Ok(Status::Paused)
             }
@@ -250,8 +274,9 @@ mod tests {
             Problem::new(Arc::new(edges), Weights::from_ints(vec![1, 1], 2), Query::default());
         let plan = problem.plan(&mut problem.meter(&mut || false)).unwrap();
         let unknown_root = [Task::root(7)].into();
-        let slice = Slice { cycles: 1, until: 1 };
-        let mut pool = Pool::start(&Arc::new(problem), plan, None, unknown_root, 3, slice);
+        let orders =
+            Orders { workers: 3, report_after: Slice { cycles: 1, until: 1 }, tally: None };
+        let mut pool = Pool::start(&Arc::new(problem), plan, None, unknown_root, orders);
         let mut outcomes =
             std::iter::repeat_with(|| pool.receive(&mut Batch::default(), &mut Stats::default()));
         let end = outcomes.find(|outcome| *outcome != Ok(Status::Paused)).unwrap();

@@ -66,7 +66,7 @@ impl Burst<'_> {
             self.bear_fruit(trail);
             if !(rules.gain_rule && frame.rival > weight) {
                 trail.edges[trail.depth] = step.edge;
-                self.emit(&trail.edges[..=trail.depth], frame.lead);
+                self.emit(&trail.edges, trail.depth + 1, frame.lead, weight);
             }
         }
     }
@@ -89,7 +89,8 @@ impl Burst<'_> {
             let (lead, length) = (frame.lead.min(tail.lead + depth as u64), depth + tail.len());
             if rules.accepts(lead) && rules.length.is_none_or(|bound| length <= bound) {
                 trail.edges[depth..length].copy_from_slice(tails.edges(tail));
-                self.emit(&trail.edges[..length], lead);
+                // With no prize to miss, the bound is the weight.
+                self.emit(&trail.edges, length, lead, frame.bound.plus(&tail.slack));
             }
         }
         let listed = self.out.len() - before;
@@ -108,12 +109,12 @@ impl Burst<'_> {
     }
 
     #[inline(always)]
-    fn emit(&mut self, cycle: &[u32], lead: u64) {
+    fn emit<W: Weight>(&mut self, edges: &[u32], length: usize, lead: u64, weight: W) {
         let lead = lead as u32 as usize;
-        let is_skipped = self.skip.len() == cycle.len()
-            && cycle[lead..].iter().chain(&cycle[..lead]).eq(self.skip);
+        let is_skipped = self.skip.len() == length
+            && edges[lead..length].iter().chain(&edges[..lead]).eq(self.skip);
         if !is_skipped {
-            self.out.push_rotated(cycle, lead);
+            self.out.push_rotated(edges, length, lead, weight.widen());
         }
         self.work_left -= CYCLE_WORK;
         if self.out.is_full(self.max_cycles) {

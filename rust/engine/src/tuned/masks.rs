@@ -34,7 +34,9 @@ impl Masks {
         }
         let (steps, gap) = (&view.steps.items, &threshold.minus(&view.floor));
         let shift = |top: Option<&W>| {
-            let bits = top.filter(|top| top.is_positive()).map_or(0, W::bit_length);
+            let bits = top
+                .filter(|top| top.is_positive())
+                .map_or(0, |top| top.clone().widen().bit_length() as u32);
             bits.saturating_sub(GRADES.ilog2())
         };
         let slack_shift = shift(Some(gap));

@@ -69,10 +69,11 @@ impl<W: Weight> TunedPlan<W> {
         for id in components.ids() {
             let Some(component) = Component::new(input, &components, id, meter)? else { continue };
             let mut trial = chooser.choose(&component, meter)?;
-            if ready.volume() >= MAX_READY {
+            if ready.edges().len() >= MAX_READY {
                 trial = Trial::new(trial.schedule, &input.limits);
             }
-            ready.append(&std::mem::take(&mut trial.cycles));
+            let cycles = std::mem::take(&mut trial.cycles);
+            ready.append(&cycles, 0..cycles.len());
             if !trial.is_complete() {
                 witness = witness.or_else(|| input.wanted(component.first_cycle));
                 roots.extend(trial.ranks_left().map(|rank| (unfinished.len() as u32, rank)));
@@ -80,7 +81,7 @@ impl<W: Weight> TunedPlan<W> {
             }
         }
         let witness = witness.filter(|_| ready.is_empty());
-        witness.iter().for_each(|cycle| ready.push(cycle));
+        witness.iter().for_each(|cycle| ready.push(cycle, input.weight(cycle).widen()));
         let (limits, effort) = (input.limits.clone(), chooser.effort());
         Ok(Self { limits, unfinished, roots, ready, witness, effort })
     }

@@ -2,6 +2,7 @@
 
 use super::hops::HopTable;
 use super::view::{Label, Step, View};
+use crate::batch::BLOCK;
 use crate::graph::NONE;
 use crate::weight::Weight;
 
@@ -111,9 +112,9 @@ pub(super) fn lead(label: &Label, depth: usize) -> u64 {
 
 impl<W: Weight> Trail<W> {
     pub fn reserve(&mut self, view: &View<W>) {
-        if self.edges.len() <= view.labels.len() {
+        if self.frames.len() <= view.labels.len() {
             self.frames.resize(view.labels.len() + 1, Frame::default());
-            self.edges.resize(view.labels.len() + 1, 0);
+            self.edges.resize(view.labels.len() + BLOCK, 0);
         }
         if self.agenda.len() <= view.steps.items.len() {
             self.agenda.resize(view.steps.items.len() + 1, Open::default());

@@ -34,7 +34,10 @@ impl<W: Weight> Trial<W> {
     pub fn advance(&mut self, budget: u64, meter: &mut Meter) -> Result<bool, Halted> {
         let slice = Slice { cycles: usize::MAX, until: meter.work() + budget };
         let mut batch = Batch::default();
-        while !self.is_complete() && meter.work() < slice.until && self.cycles.volume() < MAX_KEPT {
+        while !self.is_complete()
+            && meter.work() < slice.until
+            && self.cycles.edges().len() < MAX_KEPT
+        {
             if !self.has_begun {
                 self.descent.load(&self.schedule, self.finished, &[]);
                 meter.charge(LOAD_WORK)?;
@@ -42,7 +45,7 @@ impl<W: Weight> Trial<W> {
             batch.clear();
             self.has_begun = self.descent.run(&mut batch, slice, meter)? == Status::Paused;
             self.finished += u32::from(!self.has_begun);
-            self.cycles.append(&batch);
+            self.cycles.append(&batch, 0..batch.len());
         }
         Ok(self.is_complete())
     }
