@@ -23,9 +23,8 @@ pub struct Buffer {
 }
 
 impl Buffer {
-    /// Takes the `items`, and leaves room for about as many more.
     fn take<T: Send + Sync + 'static>(items: &mut Vec<T>) -> Self {
-        let items = std::mem::replace(items, Vec::with_capacity(items.len() * 9 / 8));
+        let items = std::mem::take(items);
         let (address, size) = (items.as_ptr().expose_provenance(), size_of_val(&items[..]));
         Self { address, size, _items: Box::new(items) }
     }
@@ -46,6 +45,8 @@ pub struct Columns {
     /// The label of each edge's tail, if the layout has labels.
     label_of_edge: Option<Vec<i64>>,
     weight_bytes: usize,
+    /// The most edges in a record batch so far. Asking for that much lets memory be used again.
+    most_edges: usize,
     offsets: Vec<u32>,
     /// One of these two is used.
     nodes: Vec<u32>,
@@ -89,8 +90,8 @@ impl Columns {
         let edges = &batch.edges()[start..batch.start(indices.end)];
         self.offsets.extend(indices.map(|index| offset + (batch.start(index + 1) - start) as u32));
         match &self.label_of_edge {
-            Some(labels) => gather(&mut self.labels, labels, edges),
-            None => gather(&mut self.nodes, &problem.edges().tails, edges),
+            Some(labels) => gather(&mut self.labels, self.most_edges, labels, edges),
+            None => gather(&mut self.nodes, self.most_edges, &problem.edges().tails, edges),
         }
         if problem.query().every_parallel_edge {
             self.edges.extend_from_slice(edges);
@@ -126,6 +127,7 @@ impl Columns {
 
     /// Returns the offsets, nodes, edges and weights, and starts afresh.
     pub fn take(&mut self) -> [Buffer; 4] {
+        self.most_edges = self.most_edges.max(self.offsets[self.len()] as usize);
         let offsets = Buffer::take(&mut self.offsets);
         self.offsets.push(0);
         let nodes = match self.label_of_edge {
@@ -137,7 +139,8 @@ impl Columns {
 }
 
 #[inline(never)]
-fn gather<T: Copy>(out: &mut Vec<T>, of_edge: &[T], edges: &[u32]) {
+fn gather<T: Copy>(out: &mut Vec<T>, room: usize, of_edge: &[T], edges: &[u32]) {
+    out.reserve(room.saturating_sub(out.len()));
     // Eight at a time, the loop's own cost is spread thin.
     let (eights, rest) = edges.as_chunks::<8>();
     out.extend(eights.iter().flat_map(|eight| eight.map(|edge| of_edge[edge as usize])));

@@ -81,30 +81,39 @@ impl Template {
         cycle: &[u32],
         item: impl Fn(usize) -> PyResult<T>,
     ) -> PyResult<()> {
-        let mut update_block = |first: usize, new: &[u32]| {
-            let mut changed = overwrite(&mut self.edges[first..][..new.len()], new);
-            if NODES {
-                // A node is in place already if the edge into it is.
-                changed &= changed << 1 | 1;
-            }
-            while changed != 0 {
-                let at = changed.trailing_zeros() as usize;
-                self.list.bind(py).set_item(first + at, item(new[at] as usize)?)?;
-                changed &= changed - 1;
-            }
-            Ok(())
-        };
-        let updated = (0..)
-            .step_by(BLOCK)
-            .zip(cycle.chunks(BLOCK))
-            .try_for_each(|(first, new)| update_block(first, new));
-        if updated.is_err() {
-            self.edges.fill(UNKNOWN);
-        } else if cycle.len() < self.edges.len() {
-            // What is left of a longer cycle does not follow from this one's last edge.
-            self.edges[cycle.len() - 1] = UNKNOWN;
+        if cycle.len() <= BLOCK {
+            return self.update_block::<NODES, T>(py, 0, cycle, &item);
         }
-        updated
+        for (block, edges) in cycle.chunks(BLOCK).enumerate() {
+            self.update_block::<NODES, T>(py, block * BLOCK, edges, &item)?;
+        }
+        // What may follow in a shared template does not go on from this cycle's last edge.
+        self.edges[cycle.len() - 1] = UNKNOWN;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn update_block<'py, const NODES: bool, T: IntoPyObject<'py>>(
+        &mut self,
+        py: Python<'py>,
+        first: usize,
+        edges: &[u32],
+        item: &impl Fn(usize) -> PyResult<T>,
+    ) -> PyResult<()> {
+        let mut changed = overwrite(&mut self.edges[first..][..edges.len()], edges);
+        if NODES {
+            // A node is in place already if the edge into it is.
+            changed &= changed << 1 | 1;
+        }
+        let list = self.list.bind(py);
+        while changed != 0 {
+            let at = changed.trailing_zeros() as usize;
+            item(edges[at] as usize)
+                .and_then(|item| list.set_item(first + at, item))
+                .inspect_err(|_| self.edges.fill(UNKNOWN))?;
+            changed &= changed - 1;
+        }
+        Ok(())
     }
 }
 
@@ -174,7 +183,6 @@ impl ListMaker {
             self.templates.push(Template { list: PyList::empty(py).unbind(), edges: Vec::new() });
         }
         let Template { list, edges } = &mut self.templates[slot];
-        edges.fill(UNKNOWN);
         while edges.len() < length {
             list.bind(py).append(py.None())?;
             edges.push(UNKNOWN);

@@ -42,6 +42,11 @@ pub(crate) struct Detector<'a, W> {
 
 impl<'a, W: Weight> Detector<'a, W> {
     pub fn new(graph: &'a Graph<W>) -> Self {
+        Self::from_labels(graph, vec![W::zero(); graph.node_count()])
+    }
+
+    /// With these labels to start from, none of which is positive.
+    pub fn from_labels(graph: &'a Graph<W>, labels: Vec<W>) -> Self {
         let source = graph.node_count() as u32;
         let branch = |node: u32| Branch {
             parent: source,
@@ -54,7 +59,7 @@ impl<'a, W: Weight> Detector<'a, W> {
         };
         Self {
             graph,
-            labels: vec![W::zero(); graph.node_count()],
+            labels,
             tree: (0..=source).map(branch).collect(),
             queue: graph.nodes().collect(),
             passed_over: Vec::new(),
@@ -66,13 +71,16 @@ impl<'a, W: Weight> Detector<'a, W> {
     /// They keep no tree, so on a large graph they miss the cache far less often.
     pub fn warmed_up(mut self, meter: &mut Meter) -> Result<Self, Halted> {
         let (graph, labels) = (self.graph, &mut self.labels);
+        // The label with which each node was last scanned.
         let mut scanned = vec![W::one(); labels.len()];
         let mut allowed = labels.len();
         // The allowance shrinks geometrically, so all sweeps together scan O(n) nodes.
         while allowed > MIN_SWEEP {
             let mut scans = 0;
             for tail in graph.nodes() {
-                if labels[tail as usize] < scanned[tail as usize] {
+                if labels[tail as usize] < scanned[tail as usize]
+                    && !self.tree[tail as usize].removed
+                {
                     let base = labels[tail as usize].clone();
                     for link in graph.of(tail) {
                         let label = &mut labels[link.head as usize];
@@ -125,14 +133,18 @@ impl<'a, W: Weight> Detector<'a, W> {
     }
 
     /// Takes a node that is not in the tree out of the graph: a node of the cycle just found, or
-    /// any node before the first call of `next_cycle`.
+    /// any node before the first search.
     pub fn remove(&mut self, node: u32) {
         self.tree[node as usize].removed = true;
     }
 
-    /// Once no cycle is left: labels under which no arc between the remaining nodes is negative.
-    pub fn into_labels(self) -> Vec<W> {
-        self.labels
+    /// Labels under which no arc between the remaining nodes is negative. No negative cycle may be
+    /// left among them.
+    pub fn into_distances(self, meter: &mut Meter) -> Result<Vec<W>, Halted> {
+        let mut detector = self.warmed_up(meter)?;
+        let cycle = detector.next_cycle(|_| true, meter)?;
+        debug_assert!(cycle.is_none());
+        Ok(detector.labels)
     }
 
     fn next_to_scan(&mut self) -> Option<u32> {

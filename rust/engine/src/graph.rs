@@ -75,6 +75,10 @@ impl<T> Adjacency<T> {
         &self.items[self.range(node)]
     }
 
+    pub fn map<U>(self, change: impl FnMut(T) -> U) -> Adjacency<U> {
+        Adjacency { first: self.first, items: self.items.into_iter().map(change).collect() }
+    }
+
     /// The arcs as `(tail, position)`, grouped by their `head`.
     pub fn reversed(
         &self,

@@ -50,11 +50,12 @@ impl<W: Weight> Component<W> {
         let Some(mut potentials) = Potentials::find(&graph, meter)? else {
             return Ok(None);
         };
-        let first_cycle = potentials.first_cycle.iter().map(|&arc| graph.items[arc as usize].edge);
+        let first_cycle =
+            potentials.removal.first_cycle.iter().map(|&arc| graph.items[arc as usize].edge);
         let first_cycle = first_cycle.collect();
 
         let mut cover = potentials.cover(graph, meter)?;
-        let (prized_count, length) = (potentials.removed_count(), input.limits.length);
+        let (prized_count, length) = (potentials.removal.nodes.len(), input.limits.length);
         let solves = is_worth_solving(prized_count, length);
         let until = meter.work() + COVER_EFFORT * cover.slacks.items.len() as u64;
         if solves && !cover.solve(NONE, &input.limits.threshold, until, meter)? {

@@ -63,9 +63,8 @@ fn search<W: Weight, const GAIN_RULE: bool, const BOUNDED: bool>(
             if frame.bound >= rules.threshold || (GAIN_RULE && !frame.weight.is_negative()) {
                 break;
             }
-            trail.push(step, frame.clone());
-            (at, path) = ((at + 1) % MAX_NODES, path | 1 << head);
-            words.blocked[at] = path;
+            trail.edges[trail.depth] = step.edge;
+            (trail.depth, path) = (trail.depth + 1, path | 1 << head);
             if !GAIN_RULE && let Some(tails) = tails {
                 let crosses = |tail: &Tail<W>| tail.bits & path != 0;
                 if burst.finish_from_table(&mut trail, &frame, tails, crosses, rules) {
@@ -91,6 +90,11 @@ fn search<W: Weight, const GAIN_RULE: bool, const BOUNDED: bool>(
                     }
                 }
                 _ => {}
+            }
+            // Nothing comes back to a leaf, so only the other frames are kept.
+            if heads != 0 {
+                at = (at + 1) % MAX_NODES;
+                (trail.frames[trail.depth], words.blocked[at]) = (frame.clone(), path);
             }
         }
     }

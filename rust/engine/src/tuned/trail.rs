@@ -170,14 +170,9 @@ impl<W: Weight> Trail<W> {
     #[inline(always)]
     pub fn enter(&mut self, step: &Step<W>, view: &View<W>, rules: &Rules<W>) {
         let label = &view.labels[step.head as usize];
-        self.push(step, self.frames[self.depth].after(step, label, self, rules));
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, step: &Step<W>, frame: Frame<W>) {
+        self.frames[self.depth + 1] = self.frames[self.depth].after(step, label, self, rules);
         self.edges[self.depth] = step.edge;
         self.depth += 1;
-        self.frames[self.depth] = frame;
     }
 
     /// Puts on the agenda the arcs out of the last node that no rule excludes, and returns how
