@@ -16,7 +16,7 @@ from nx_negcycles._search import Search
 EXPECTED = instances.expected_counts()
 
 
-def best_times(*jobs, repeats=5, patience=4.0):
+def best_times(*jobs, repeats=25, patience=6.0):
     """The least time of each job. They take turns, so that a slow spell hits them all."""
     times = [[] for _ in jobs]
     while len(times[0]) < repeats and (len(times[0]) < 2 or sum(map(sum, times)) < patience):

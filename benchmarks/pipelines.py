@@ -24,7 +24,7 @@ def run(cap):
         return lambda: check(nxn.count_negative_cycles(nxn.from_edge_table(frame)), 0)
 
     small, large = edge_frame(10**6), edge_frame(10**7)
-    million, ten_million = best_times(answer(small), answer(large), patience=15)
+    million, ten_million = best_times(answer(small), answer(large), patience=25)
     per_edge = peak_growth(answer(large)) / len(large)
     (building,) = best_times(
         lambda: nx.from_pandas_edgelist(small, edge_attr="weight", create_using=nx.DiGraph)
@@ -33,6 +33,7 @@ def run(cap):
     counting, arrow = best_times(
         lambda: check(nxn.count_negative_cycles(G), count),
         lambda: check(sum(map(len, nxn.simple_negative_cycles(G).to_arrow())), count),
+        patience=12,
     )
     rows = [
         (

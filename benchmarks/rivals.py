@@ -72,7 +72,7 @@ def timed(job):
 
 def row(name, bound, rival, target, cap):
     G, expected = instances.graph_of(name), EXPECTED[name, bound]
-    (ours,) = best_times(listing(G, expected, length_bound=bound), repeats=15)
+    (ours,) = best_times(listing(G, expected, length_bound=bound), patience=3)
     cells = [named(name, bound), seconds(ours)]
     for label, prepare in RIVALS.items():
         job = prepare(G, bound)

@@ -33,7 +33,7 @@ def makespan(times, cores):
 def row(name):
     G, count = instances.graph_of(name), EXPECTED[name, None]
     jobs = (lambda n=n: check(nxn.count_negative_cycles(G, workers=n), count) for n in (1, 2))
-    one, two = best_times(*jobs, repeats=9, patience=12)
+    one, two = best_times(*jobs, patience=20)
     _, times = time_parts(G, 16, count)
     splitting, many = time_parts(G, 256, count)
     return (

@@ -36,3 +36,12 @@ def test_long_cycles_and_endless_listings_stay_readable():
 def test_what_is_not_a_cycle_is_refused(cycles):
     with pytest.raises(ValueError, match=r"not a cycle|must hold lists"):
         texts(all_negative(3), cycles)
+
+
+@pytest.mark.parametrize("listing", [nxn.simple_negative_cycles, nxn.simple_negative_edge_cycles])
+def test_a_table_is_drawn_from_the_rows_of_its_cycles(listing):
+    columns = {"source": [(0, 1), "b", "b", "c"], "target": ["b", (0, 1), (0, 1), "b"]}
+    table = nxn.from_edge_table({**columns, "weight": [1, 4, -3, 9]})
+    assert texts(table, listing(table)) == ["-2", "(0, 1)", "1", "b", "-3"]
+    with pytest.raises(ValueError, match="not a cycle"):
+        texts(table, [["b", "c"]])

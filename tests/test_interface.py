@@ -2,6 +2,7 @@
 
 import copy
 import math
+import random
 import sys
 from decimal import Decimal
 from fractions import Fraction
@@ -12,7 +13,7 @@ import pytest
 
 import instances
 import nx_negcycles as nxn
-from support import all_negative, as_set, graph, run_python
+from support import all_negative, as_set, brute_force, graph, run_python
 
 TRIANGLE = [("a", "b", 1), ("b", "c", 1), ("c", "a", -3)]
 
@@ -160,6 +161,18 @@ def test_the_graph_is_copied_and_the_lists_are_the_callers_own():
         found.add(tuple(cycle))
         cycle.clear()
     assert len(found) == 84
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_long_cycles_that_are_much_alike_each_get_their_own_nodes(seed):
+    """Each list is made from an earlier one, in blocks. Bypasses vary the length and the start."""
+    rng, n = random.Random(seed), [70, 135, 200][seed % 3]
+    bypasses = [(v, (v + rng.randint(2, 9)) % n, 0) for v in rng.sample(range(n), 7)]
+    G = nx.DiGraph()
+    G.add_nodes_from([(bypasses[0][0] + 1) % n, *rng.sample(range(n), n)])
+    G.add_weighted_edges_from([*((v, (v + 1) % n, -1) for v in range(n)), *bypasses])
+    assert as_set(nxn.simple_negative_cycles(G)) == set(brute_force(G))
+    assert as_set(nxn.simple_negative_edge_cycles(G)) == set(brute_force(G, edges=True))
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,16 @@ def test_any_number_of_workers_or_parts_gives_the_same_set(seed):
     assert list(parts[-1]) == list(parts[-1])
 
 
+def test_threads_that_count_still_warn_of_rounding_noise():
+    """The noisy cycle has the last start, in a component that the threads search."""
+    G = instances.graph_of("complete(13, 2)")
+    G.add_weighted_edges_from([("a", "b", 0.1), ("b", "c", 0.7), ("c", "a", -0.8)])
+    G.add_weighted_edges_from([(1, "a", 100), ("a", 1, 100)])
+    with pytest.warns(UserWarning, match="rounding noise") as caught:
+        assert nxn.count_negative_cycles(G, workers=2) == 1_629_217 + 1
+    assert len(caught) == 1
+
+
 def test_parts_run_in_other_processes():
     G = graph((str(u), str(v), w / 4) for u, v, w in instances.cord(54, 2))
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:

@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+import instances
 import nx_negcycles as nxn
 from support import all_negative, as_set, brute_force, graph
 
@@ -102,6 +103,17 @@ def test_batches_are_lazy_and_go_on_from_the_iterator():
     assert len(rows) == 1000
     for row, (cycle, weight) in zip(rows, twin, strict=False):
         assert row == {"nodes": cycle, "length": len(cycle), "weight": weight}
+
+
+@pytest.mark.parametrize("label", [lambda n: 7 - 10**12 * n, str])
+def test_batches_hold_the_listing_after_the_iterator_is_gone(label):
+    G = nx.relabel_nodes(instances.graph_of("complete(11, 2)"), label)
+    batches = list(nxn.simple_negative_cycles(G).to_arrow(batch_size=9000))
+    assert [len(batch) for batch in batches] == [9000, 9000, 1720]
+    expected = list(nxn.simple_negative_cycles(G, with_weight=True))
+    table = pa.Table.from_batches(batches)
+    table.validate(full=True)
+    assert [(row["nodes"], row["weight"]) for row in table.to_pylist()] == expected
 
 
 def test_duckdb_polars_and_parquet_consume_the_batches(tmp_path):

@@ -1,7 +1,7 @@
 """Pictures of cycles."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
@@ -72,10 +72,14 @@ def draw_cycles(
     items = list(islice(cycles, MAX_CYCLES + 1))
     if len(items) > MAX_CYCLES:
         warn(f"only the first {MAX_CYCLES} cycles are drawn")
-    graph = G._to_networkx() if isinstance(G, EdgeTable) else G
-    if isinstance(G, EdgeTable) and weight == "weight":
-        weight = G._weight
-    rings = [_ring(graph, item, weight) for item in items[:MAX_CYCLES]]
+    titled = [_with_title(item) for item in items[:MAX_CYCLES]]
+    if isinstance(G, EdgeTable):
+        # A step of a cycle is a node, or an edge that starts at one.
+        steps = [step for cycle, _ in titled for step in cycle]
+        tails = [step[0] for step in steps if isinstance(step, tuple) and step]
+        weight = G._weight if weight == "weight" else weight
+        G = G._to_networkx(among={*steps, *tails})
+    rings = [_ring(G, cycle, title, weight) for cycle, title in titled]
 
     columns = max(1, len(rings) if len(rings) <= 3 else math.ceil(math.sqrt(len(rings))))
     rows = max(1, math.ceil(len(rings) / columns))
@@ -95,11 +99,16 @@ def draw_cycles(
     return ax.figure
 
 
-def _ring(G: Any, item: Any, weight: Weight) -> _Ring:
+def _with_title(item: Any) -> tuple[Sequence[Any], Any]:
+    """A cycle, and the number that it was paired with or None."""
     is_pair = isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], list)
     cycle, title = item if is_pair else (item, None)
     if not isinstance(cycle, list | tuple) or not cycle:
         raise ValueError(f"cycles must hold lists of nodes or of edges, not {brief(item)}")
+    return cycle, title
+
+
+def _ring(G: Any, cycle: Sequence[Any], title: Any, weight: Weight) -> _Ring:
     edges = list(cycle)
     if all(node in G for node in cycle) or not all(isinstance(edge, tuple) for edge in cycle):
         edges = list(zip(edges, edges[1:] + edges[:1], strict=True))

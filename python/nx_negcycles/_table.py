@@ -1,7 +1,7 @@
 """Graphs from tables of edges, read through Arrow with no Python object per edge."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Container, Hashable, Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -44,13 +44,15 @@ class EdgeTable:
     def __repr__(self) -> str:
         return f"<EdgeTable with {self.number_of_nodes()} nodes and {self.number_of_edges()} edges>"
 
-    def _to_networkx(self) -> Graph:
+    def _to_networkx(self, among: Container[Any] | None = None) -> Graph:
+        """The whole table, or only the rows between some nodes."""
+        snapshot, values = self._snapshot, self._snapshot.values()
+        rows: Iterable[int] = range(len(values))
+        if among is not None:
+            rows = snapshot.edges.among([at for at, v in enumerate(snapshot.nodes) if v in among])
+        edges: Any = ((*snapshot.edge(row), {self._weight: values[row]}) for row in rows)
         G: Graph = nx.MultiDiGraph()
-        rows: Any = (
-            (*self._snapshot.edge(row), {self._weight: value})
-            for row, value in enumerate(self._snapshot.values())
-        )
-        G.add_edges_from(rows)
+        G.add_edges_from(edges)
         return G
 
 

@@ -80,6 +80,16 @@ impl Edges {
         self.0.tails.len()
     }
 
+    /// The edges that have both ends among these `nodes`.
+    fn among(&self, nodes: Vec<usize>) -> Vec<usize> {
+        let negcycles::Edges { node_count, tails, heads } = &*self.0;
+        let mut inside = vec![false; *node_count];
+        nodes.into_iter().for_each(|node| inside[node] = true);
+        let is_inside =
+            |&edge: &usize| inside[tails[edge] as usize] && inside[heads[edge] as usize];
+        (0..tails.len()).filter(is_inside).collect()
+    }
+
     /// The tail and head of an edge.
     fn ends(&self, edge: usize) -> (u32, u32) {
         (self.0.tails[edge], self.0.heads[edge])

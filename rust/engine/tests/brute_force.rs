@@ -81,20 +81,58 @@ impl Case {
                 arcs.extend(rng.bool().then(|| (node, node + 3, rng.i64(0..4))));
             }
         }
-        let (tails, heads) = arcs.iter().map(|&(tail, head, _)| (tail, head)).unzip();
         let query = Query {
             length_bound: (rng.u8(..4) == 0).then(|| (n - forks / 3) as usize),
             through: (rng.u8(..4) == 0).then(|| vec![rng.u32(..n), rng.u32(..n)]),
             ..Query::default()
         };
-        let edges = Arc::new(Edges { node_count: n as usize, tails, heads });
-        Self {
-            edges,
-            weights: arcs.iter().map(|arc| arc.2).collect(),
-            shift: 0,
-            threshold: 0,
-            query,
+        Self::of_arcs(n, &arcs, query)
+    }
+
+    /// The same cycles, with edges drawn out into chains until there are too many nodes for bit
+    /// masks.
+    fn stretched(mut self, seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let Edges { node_count, tails, heads } = Arc::make_mut(&mut self.edges);
+        while *node_count < 100 && !tails.is_empty() {
+            let (edge, share) = (rng.usize(..tails.len()), rng.i64(-9..9));
+            tails.push(*node_count as u32);
+            let head = std::mem::replace(&mut heads[edge], *node_count as u32);
+            heads.push(head);
+            self.weights[edge] -= share;
+            self.weights.push(share);
+            *node_count += 1;
         }
+        self.query.length_bound = self.query.length_bound.map(|bound| 2 * bound);
+        self
+    }
+
+    /// A few hubs among many nodes, and a short length bound: hop tables grow in the component.
+    fn hubs(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let n = rng.choice([40, 90]).unwrap();
+        let mut arcs = Vec::new();
+        for node in 0..n {
+            for other in [rng.u32(..5), rng.u32(..5), rng.u32(..n)] {
+                arcs.extend([(node, other, rng.i64(-30..100)), (other, node, rng.i64(-30..100))]);
+            }
+        }
+        Self::of_arcs(n, &arcs, Query { length_bound: Some(rng.usize(3..7)), ..Query::default() })
+    }
+
+    /// Complete, with more cycles than the trials of a plan can list.
+    fn crowded(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let pairs = (0..9).flat_map(|tail| (0..9).map(move |head| (tail, head)));
+        let arcs: Vec<_> = pairs.map(|(tail, head)| (tail, head, rng.i64(-900..500))).collect();
+        Self::of_arcs(9, &arcs, Query::default())
+    }
+
+    fn of_arcs(n: u32, arcs: &[(u32, u32, i64)], query: Query) -> Self {
+        let (tails, heads) = arcs.iter().map(|&(tail, head, _)| (tail, head)).unzip();
+        let edges = Arc::new(Edges { node_count: n as usize, tails, heads });
+        let weights = arcs.iter().map(|arc| arc.2).collect();
+        Self { edges, weights, shift: 0, threshold: 0, query }
     }
 
     fn problem(&self, algorithm: Algorithm) -> Arc<Problem> {
@@ -160,8 +198,8 @@ impl Case {
     }
 }
 
-/// Drains listings, halting them ever more rarely on the way.
-fn drain(listings: impl IntoIterator<Item = Listing>) -> Vec<Vec<u32>> {
+/// Drains listings, halting them ever more rarely on the way, and checks each cycle's weight.
+fn drain(case: &Case, listings: impl IntoIterator<Item = Listing>) -> Vec<Vec<u32>> {
     let (mut batch, mut cycles, mut polls) = (Batch::default(), Vec::new(), 0_u32);
     let mut poll = || {
         polls += 1;
@@ -172,7 +210,11 @@ fn drain(listings: impl IntoIterator<Item = Listing>) -> Vec<Vec<u32>> {
         while outcome != Ok(Status::Done) {
             outcome = listing.advance(&mut batch, &mut poll);
             assert!(!matches!(outcome, Err(Stopped::Failed(_))), "{outcome:?}");
-            cycles.extend(batch.iter().map(<[u32]>::to_vec));
+            for (index, cycle) in batch.iter().enumerate() {
+                let weight = BigInt::from(case.weight(cycle)) << case.shift;
+                assert_eq!(BigInt::from(batch.weight(index)), weight);
+                cycles.push(cycle.to_vec());
+            }
         }
     }
     cycles.sort();
@@ -185,7 +227,13 @@ fn for_each_case(
 ) {
     let mut cycles = 0;
     for seed in seeds {
-        let case = if seed % 24 == 1 { Case::band(seed) } else { Case::random(seed) };
+        let case = match seed % 24 {
+            1 => Case::band(seed),
+            2 => Case::hubs(seed),
+            3 if seed % 96 == 3 => Case::crowded(seed),
+            4..8 => Case::random(seed).stretched(seed),
+            _ => Case::random(seed),
+        };
         let expected = case.expected();
         cycles += expected.len();
         for algorithm in ALGORITHMS {
@@ -205,14 +253,30 @@ fn for_each_case(
 
 #[test]
 fn one_thread() {
-    for_each_case(0..1000, |_, problem, expected| drain([Listing::new(problem)]) == expected);
+    for_each_case(0..1000, |case, problem, expected| {
+        drain(case, [Listing::new(problem)]) == expected
+    });
 }
 
 #[test]
 fn many_threads() {
     for_each_case(2000..2300, |case, problem, expected| {
         let workers = 2 + case.weights.len() % 4;
-        drain([Listing::new(problem).with_workers(workers).eagerly()]) == expected
+        drain(case, [Listing::new(problem).with_workers(workers).eagerly()]) == expected
+    });
+}
+
+#[test]
+fn threads_that_only_count() {
+    for_each_case(2400..2550, |_, problem, expected| {
+        let mut listing = Listing::new(problem).with_workers(2).eagerly();
+        listing.count_only(None);
+        let (mut batch, mut delivered, mut status) = (Batch::default(), 0, Status::Paused);
+        while status == Status::Paused {
+            status = listing.advance(&mut batch, &mut || false).unwrap();
+            delivered += batch.len();
+        }
+        delivered + listing.stats().counted as usize == expected.len()
     });
 }
 
@@ -223,7 +287,7 @@ fn parts_planned_in_one_place_run_in_another() {
         let parts = split(&problem, count, &mut || false).unwrap();
         let elsewhere = case.problem(problem.query().algorithm);
         parts.len() <= count
-            && drain(parts.into_iter().map(|part| Listing::of_part(elsewhere.clone(), part)))
+            && drain(case, parts.into_iter().map(|part| Listing::of_part(elsewhere.clone(), part)))
                 == expected
     });
 }
@@ -232,9 +296,9 @@ fn parts_planned_in_one_place_run_in_another() {
 fn the_lightest_k() {
     for_each_case(4000..4500, |case, problem, expected| {
         let k = 1 + case.weights.len() % 12;
-        let mut listing = Listing::new(problem.clone()).with_workers(1 + k % 2).eagerly();
+        let mut listing = Listing::new(problem).with_workers(1 + k % 2).eagerly();
         let (mut lightest, mut batch, mut status) =
-            (Lightest::new(problem, k), Batch::default(), Status::Paused);
+            (Lightest::new(k), Batch::default(), Status::Paused);
         while status == Status::Paused {
             status = listing.advance(&mut batch, &mut || false).unwrap();
             lightest.absorb(&batch, &mut listing);

@@ -94,7 +94,7 @@ impl Burst<'_> {
             }
         }
         let listed = self.out.len() - before;
-        self.spend(trail, NODE_WORK + (affordable.len() - listed) as i64 / 2);
+        self.spend(trail, NODE_WORK + (affordable.len() - listed) as i64 / 4);
         if listed > 0 {
             self.bear_fruit(trail);
         }

@@ -24,11 +24,9 @@ const FIRST_PROBE: i64 = 1024;
 const THRIFT: i64 = 8;
 /// The share of that waste that a refresh may spend on each of its open-ended parts.
 const BUDGET_DIVISOR: i64 = 4;
-/// The tails for each node in a view's first table, and in its last. Each has four times more.
-const TAILS: std::ops::RangeInclusive<usize> = 16..=256;
-/// As `THRIFT`, after a table. A unit of that work takes longer, and a smaller view loses the
-/// table.
-const TAILS_THRIFT: i64 = 24;
+/// As `THRIFT`, for a small view under root elimination. Its refresh may leave no prize, and so
+/// earn a table of tails.
+const EAGER_THRIFT: i64 = 3;
 /// With this many arcs in the stack's views, each further view takes twice the waste to earn.
 const MANY_ARCS: usize = 1 << 22;
 /// More frames than this that are all due for a refresh are bisected.
@@ -42,8 +40,8 @@ const WASTE_PER_ARC: i64 = 32;
 /// When a level is due for stronger bounds.
 #[derive(Clone, Default)]
 struct Pace {
-    /// The size of the next table of tails, if the view can use a larger one.
-    next_tails: Option<usize>,
+    /// Whether the view could use a table of tails, and has none yet.
+    awaits_tails: bool,
     /// The waste below a frame that earns it a refresh.
     patience: i64,
     /// The waste between two tries for a small one, and how many such tries have failed.
@@ -101,7 +99,7 @@ impl<W: Weight> Levels<W> {
     pub fn useful_work(&self, rules: &Rules<W>) -> i64 {
         let awaits_tails = match &self.stack[..] {
             [_] => !rules.gain_rule && rules.length.is_none_or(|length| length > SHORT),
-            stack => stack.last().is_some_and(|(_, pace)| pace.next_tails.is_some()),
+            stack => stack.last().is_some_and(|(_, pace)| pace.awaits_tails),
         };
         if awaits_tails { 0 } else { USEFUL_WORK }
     }
@@ -133,15 +131,13 @@ impl<W: Weight> Levels<W> {
             _ => return self.consider_first_view(trail, rules, meter),
         };
         let (frames, waste) = (&trail.frames, trail.waste);
-        if let Some(most) =
-            pace.next_tails.filter(|_| frames[level.depth].waste + pace.patience <= waste)
-        {
+        if pace.awaits_tails && frames[level.depth].waste + pace.patience <= waste {
             // Sharing the ends of cycles saves more here than a smaller view would.
             let (gap, before) = (rules.threshold.minus(&level.view.floor), meter.work());
-            let tails = level.tails.insert(Arc::new(Tails::new(&level.view, &gap, most, meter)?));
-            pace.next_tails =
-                Some(4 * most).filter(|most| TAILS.contains(most) && tails.has_room_for(4));
-            pace.patience += pace.patience.max((meter.work() - before) as i64 * TAILS_THRIFT);
+            level.tails = Some(Arc::new(Tails::new(&level.view, &gap, meter)?));
+            // A smaller view loses the table, so it must earn that too.
+            pace.patience += pace.patience.max((meter.work() - before) as i64 * THRIFT);
+            pace.awaits_tails = false;
             self.has_made_tails = true;
             return Ok(true);
         }
@@ -159,7 +155,7 @@ impl<W: Weight> Levels<W> {
             let terms = Terms { allowance: u64::MAX, budget };
             return self.refresh(middle.unwrap_or(first), terms, trail, rules, meter);
         }
-        let oldest = if pace.next_tails.is_some() { level.depth } else { first };
+        let oldest = if pace.awaits_tails { level.depth } else { first };
         self.next_check =
             frames[..=top].get(oldest).map_or(waste, |frame| frame.waste) + pace.patience;
         if pace.probe < pace.patience {
@@ -269,12 +265,14 @@ impl<W: Weight> Levels<W> {
             Outcome::Narrowed(mut new) => {
                 new.take_over(level, trail, rules);
                 let arcs_held = pace.arcs_held + new.view.steps.items.len();
-                let earned = ((meter.work() - before) as i64 + 256) * THRIFT;
+                let is_eager = !rules.gain_rule && new.view.masks.is_some();
+                let thrift = if is_eager { EAGER_THRIFT } else { THRIFT };
+                let earned = ((meter.work() - before) as i64 + 256) * thrift;
                 let patience =
                     if arcs_held < MANY_ARCS { earned } else { earned.max(2 * pace.patience) };
-                let suits_tails = !rules.gain_rule && new.view.total_prize.is_zero();
-                let next_tails = suits_tails.then_some(*TAILS.start());
-                let pace = Pace { next_tails, patience, probe: FIRST_PROBE, misses: 0, arcs_held };
+                let awaits_tails = !rules.gain_rule && new.view.total_prize.is_zero();
+                let pace =
+                    Pace { awaits_tails, patience, probe: FIRST_PROBE, misses: 0, arcs_held };
                 self.stack.push((*new, pace));
             }
         }

@@ -13,6 +13,8 @@ use crate::graph::{Adjacency, NONE};
 use crate::meter::{Halted, Meter};
 use crate::weight::Weight;
 
+/// The most tails for each node. More are rarely of use, since the later ones tend to cross the path.
+const MAX_TAILS: usize = 16;
 /// The most edges in one table.
 const MAX_EDGES: usize = 1 << 21;
 
@@ -44,9 +46,9 @@ pub(super) struct Tails<W> {
 }
 
 impl<W: Weight> Tails<W> {
-    /// Up to `most` tails for each node, with less slack than `gap`.
-    /// They grow backwards from the root, node 0, cheapest first: O(`most` * m log(`most` * m)).
-    pub fn new(view: &View<W>, gap: &W, most: usize, meter: &mut Meter) -> Result<Self, Halted> {
+    /// The cheapest tails of each node, with less slack than `gap`. They grow backwards from the
+    /// root, node 0, cheapest first: O(m log m), and their length for each.
+    pub fn new(view: &View<W>, gap: &W, meter: &mut Meter) -> Result<Self, Halted> {
         let (steps, into) = (&view.steps.items, view.steps.reversed(|step| step.head, meter)?);
         let mut complete_below = vec![gap.clone(); view.labels.len()];
         let mut counts = vec![0; view.labels.len()];
@@ -77,7 +79,7 @@ impl<W: Weight> Tails<W> {
             if slack >= complete_below[node as usize] {
                 continue;
             }
-            if rest == NONE || counts[node as usize] == most || edges.len() >= MAX_EDGES {
+            if rest == NONE || counts[node as usize] == MAX_TAILS || edges.len() >= MAX_EDGES {
                 // Whatever leads here may lack tails too, from this slack on.
                 complete_below[node as usize] = slack.clone();
                 found = Some((node, slack, NONE));
@@ -102,12 +104,6 @@ impl<W: Weight> Tails<W> {
         }
         let by_node = Adjacency::group(view.labels.len(), tails.into_iter().skip(1), meter)?;
         Ok(Self { by_node, complete_below, edges, heads })
-    }
-
-    /// Whether a table this many times larger would be whole. One that is cut short by its size
-    /// spends it all on the cheapest tails, and serves fewer paths than a smaller whole one.
-    pub fn has_room_for(&self, factor: usize) -> bool {
-        factor * self.edges.len() <= MAX_EDGES
     }
 
     /// The tails from `node` with less slack than `limit`, if the table holds them all.
