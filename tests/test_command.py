@@ -137,3 +137,11 @@ def test_progress_shows_on_a_terminal(endless):
 def test_real_files_as_they_are(capsys, name, flags, count):
     assert main([str(instances.data_file(name)), "--count", *flags.split()]) == 0
     assert capsys.readouterr().out == f"{count}\n"
+
+
+def test_csv_stays_json_on_a_stream_that_lacks_the_letters(tmp_path):
+    (tmp_path / "in.csv").write_text("Zürich,🙂,1\n🙂,Zürich,-2\n", encoding="utf-8")
+    command = [*COMMAND, tmp_path / "in.csv", "--format", "csv"]
+    output = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    _, (nodes, *_) = csv.reader(output.decode("ascii").splitlines())
+    assert json.loads(nodes) == ["Zürich", "🙂"]

@@ -108,7 +108,9 @@ def _print(cycles: Iterable[Any], G: AnyGraph, args: Namespace, *, beside_bar: b
     """Writes each cycle as soon as it comes, and returns the first few."""
     as_edges = args.rates or args.edges
     value_name = ("profit" if args.rates else "weight") if args.with_weight else None
-    formatter = Formatter(args.format, value_name, as_edges, as_edges and G.is_multigraph())
+    is_unicode = (sys.stdout.encoding or "utf").lower().startswith("utf")
+    keyed = as_edges and G.is_multigraph()
+    formatter = Formatter(args.format, value_name, as_edges, keyed, is_unicode)
     # tqdm lifts its bar out of the way of a line on the same terminal.
     write = require("tqdm", "--progress").tqdm.write if beside_bar else print
     if header := formatter.header():

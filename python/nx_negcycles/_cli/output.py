@@ -22,6 +22,8 @@ class Formatter:
     as_edges: bool
     #: Whether edges have keys, which tell parallel ones apart.
     keyed: bool
+    #: Whether the stream can hold any letter.
+    is_unicode: bool
 
     def header(self) -> str | None:
         names = ["nodes", "length", self.value_name, "keys" if self.keyed else None]
@@ -34,13 +36,13 @@ class Formatter:
             return self._text(nodes, keys, value)
         # As JSON arrays, labels need no altering: a cell that starts with a bracket is no
         # formula, and control codes are escaped.
-        fields = {"nodes": _json(nodes, keep_letters=self.format == "csv")}
+        fields = {"nodes": self._json(nodes)}
         if self.format == "csv":
             fields["length"] = str(len(nodes))
         if self.value_name:
             fields[self.value_name] = _number(value)
         if keys:
-            fields["keys"] = _json(keys, keep_letters=self.format == "csv")
+            fields["keys"] = self._json(keys)
         if self.format == "jsonl":
             return "{" + ", ".join(f'"{name}": {text}' for name, text in fields.items()) + "}"
         row = io.StringIO()
@@ -56,12 +58,14 @@ class Formatter:
         exact = str(value) if isinstance(value, Fraction) else _number(value)
         return f"{line}  (weight {exact})" if self.value_name else line
 
-
-def _json(labels: list[Any], *, keep_letters: bool) -> str:
-    text = json.dumps(labels, ensure_ascii=not keep_letters, default=str)
-    # A spreadsheet that splits cells at semicolons must not find a formula after one.
-    text = text.replace(";", "\\u003b") if keep_letters else text
-    return text if text.isprintable() else json.dumps(labels, default=str).replace(";", "\\u003b")
+    def _json(self, labels: list[Any]) -> str:
+        if self.format == "jsonl":
+            return json.dumps(labels, default=str)
+        text = json.dumps(labels, ensure_ascii=False, default=str)
+        if not (self.is_unicode and text.isprintable()):
+            text = json.dumps(labels, default=str)
+        # A spreadsheet that splits cells at semicolons must not find a formula after one.
+        return text.replace(";", "\\u003b")
 
 
 def _number(value: Any) -> str:

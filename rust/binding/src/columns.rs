@@ -12,6 +12,9 @@ use crate::lists::Unit;
 /// Keeps the offsets of a record batch within 32 bits.
 const MAX_EDGES: usize = 1 << 26;
 
+/// The most items for which room is made in advance.
+const MAX_RESERVED: usize = 1 << 21;
+
 /// Memory for `pyarrow.foreign_buffer`, which keeps this object alive while it is in use.
 #[pyclass(frozen, module = "nx_negcycles._native")]
 pub struct Buffer {
@@ -24,7 +27,10 @@ pub struct Buffer {
 
 impl Buffer {
     fn take<T: Send + Sync + 'static>(items: &mut Vec<T>) -> Self {
-        let items = std::mem::take(items);
+        let mut items = std::mem::take(items);
+        if items.len() < items.capacity() / 4 {
+            items.shrink_to_fit();
+        }
         let (address, size) = (items.as_ptr().expose_provenance(), size_of_val(&items[..]));
         Self { address, size, _items: Box::new(items) }
     }
@@ -45,8 +51,6 @@ pub struct Columns {
     /// The label of each edge's tail, if the layout has labels.
     label_of_edge: Option<Vec<i64>>,
     weight_bytes: usize,
-    /// The most edges in a record batch so far. Asking for that much lets memory be used again.
-    most_edges: usize,
     offsets: Vec<u32>,
     /// One of these two is used.
     nodes: Vec<u32>,
@@ -73,6 +77,16 @@ impl Columns {
         self.len() >= cycles || self.offsets[self.len()] as usize >= MAX_EDGES
     }
 
+    /// Makes room for the nodes of `cycles` cycles. It spares copying as they come, and a size that
+    /// is the same each time lets the allocator hand out the same memory again.
+    pub fn reserve(&mut self, cycles: usize, problem: &Problem) {
+        let room = cycles.saturating_mul(problem.edges().node_count).min(MAX_RESERVED);
+        match self.label_of_edge {
+            Some(_) => self.labels.reserve(room.saturating_sub(self.labels.len())),
+            None => self.nodes.reserve(room.saturating_sub(self.nodes.len())),
+        }
+    }
+
     /// Adds the cycles of `batch` at these `indices`, or after an error none of them.
     pub fn append(
         &mut self,
@@ -90,8 +104,8 @@ impl Columns {
         let edges = &batch.edges()[start..batch.start(indices.end)];
         self.offsets.extend(indices.map(|index| offset + (batch.start(index + 1) - start) as u32));
         match &self.label_of_edge {
-            Some(labels) => gather(&mut self.labels, self.most_edges, labels, edges),
-            None => gather(&mut self.nodes, self.most_edges, &problem.edges().tails, edges),
+            Some(labels) => gather(&mut self.labels, labels, edges),
+            None => gather(&mut self.nodes, &problem.edges().tails, edges),
         }
         if problem.query().every_parallel_edge {
             self.edges.extend_from_slice(edges);
@@ -127,7 +141,6 @@ impl Columns {
 
     /// Returns the offsets, nodes, edges and weights, and starts afresh.
     pub fn take(&mut self) -> [Buffer; 4] {
-        self.most_edges = self.most_edges.max(self.offsets[self.len()] as usize);
         let offsets = Buffer::take(&mut self.offsets);
         self.offsets.push(0);
         let nodes = match self.label_of_edge {
@@ -139,8 +152,7 @@ impl Columns {
 }
 
 #[inline(never)]
-fn gather<T: Copy>(out: &mut Vec<T>, room: usize, of_edge: &[T], edges: &[u32]) {
-    out.reserve(room.saturating_sub(out.len()));
+fn gather<T: Copy>(out: &mut Vec<T>, of_edge: &[T], edges: &[u32]) {
     // Eight at a time, the loop's own cost is spread thin.
     let (eights, rest) = edges.as_chunks::<8>();
     out.extend(eights.iter().flat_map(|eight| eight.map(|edge| of_edge[edge as usize])));

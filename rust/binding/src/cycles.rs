@@ -228,6 +228,7 @@ impl Cycles {
                 none => none.insert(Columns::new(layout.extract::<Layout>()?, &driver.problem)),
             };
             let end = batch.len().min(cursor.saturating_add(size.saturating_sub(columns.len())));
+            columns.reserve(size, &driver.problem);
             columns.append(py, batch, *cursor..end, &driver.problem, &lists.unit)?;
             *cursor = end;
             if columns.is_full(size) || (columns.len() > 0 && driver.has_ended()) {

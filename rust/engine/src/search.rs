@@ -73,6 +73,9 @@ pub(crate) trait Search: Send {
     /// Divides the task just loaded into tasks that together hold its cycles.
     fn branch(&mut self, meter: &mut Meter) -> Result<Vec<Task>, Halted>;
 
+    /// From now on, takes the most promising sibling first even where that is slower.
+    fn keep_order(&mut self) {}
+
     /// How many subproblems are open at each level of the stack.
     fn open_by_level(&self) -> Vec<u32>;
 

@@ -44,6 +44,8 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
         return Ok(vec![Part { ready, tasks: fresh }]);
     }
     let search = &mut *plan.clone().search();
+    // Then the sibling under way is the largest, and estimates err upwards.
+    search.keep_order();
 
     // `(estimated work, index in tasks)`. A task that a trial finished is not worth dividing.
     let (mut tasks, mut divisible, mut small) = (Vec::new(), BinaryHeap::new(), Vec::new());

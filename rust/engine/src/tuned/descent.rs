@@ -17,6 +17,8 @@ pub(super) struct Descent<W: Ord> {
     /// A cycle that was listed in advance.
     pub skip: Vec<u32>,
     pub effort: Effort,
+    /// Whether to do without bit masks, in which arcs are not in order.
+    pub keeps_order: bool,
     schedule: Option<Arc<Schedule<W>>>,
     /// How many of the schedule's starts are blocked.
     eliminated: usize,
@@ -31,6 +33,7 @@ impl<W: Weight> Descent<W> {
             limits,
             skip: Vec::new(),
             effort: Effort::default(),
+            keeps_order: false,
             schedule: None,
             eliminated: 0,
             rules: Rules::default(),
@@ -178,7 +181,7 @@ impl<W: Weight> Descent<W> {
                     useful_work: levels.useful_work(rules),
                     entered: 0,
                 };
-                levels.last().search(trail, rules, &mut burst);
+                levels.last().search(trail, rules, &mut burst, self.keeps_order);
                 self.effort.subproblems += burst.entered;
                 meter.charge((allowed - burst.work_left) as usize)?;
             }

@@ -73,12 +73,18 @@ impl<W: Weight> Level<W> {
         }
     }
 
-    /// Runs the inner loop that suits the view.
-    pub fn search(&mut self, trail: &mut Trail<W>, rules: &Rules<W>, burst: &mut Burst) {
+    /// Runs the inner loop that suits the view. Only a scan takes the arcs `in_order`.
+    pub fn search(
+        &mut self,
+        trail: &mut Trail<W>,
+        rules: &Rules<W>,
+        burst: &mut Burst,
+        in_order: bool,
+    ) {
         let Self { view, depth, root, blocked, hops, tails, .. } = self;
         let scene =
             Scene { hops: hops.as_ref(), tails: tails.as_deref(), depth: *depth, root: *root };
-        match &view.masks {
+        match view.masks.as_ref().filter(|_| !in_order) {
             Some(masks) => mask_loop::run(trail, view, masks, scene, blocked, rules, burst),
             None => scan_loop::run(trail, view, scene, blocked, rules, burst),
         }

@@ -138,6 +138,10 @@ impl<W: Weight> Search for TunedSearch<W> {
         Ok(std::iter::from_fn(|| self.share()).collect())
     }
 
+    fn keep_order(&mut self) {
+        self.descent.keeps_order = true;
+    }
+
     fn open_by_level(&self) -> Vec<u32> {
         self.descent.open_by_depth()
     }
