@@ -6,13 +6,13 @@ from itertools import repeat
 
 import instances
 import nx_negcycles as nxn
-from harness import EXPECTED, best_times, listing, named, peak_growth, seconds, table, verdict
+from harness import EXPECTED, listing, median_times, named, peak_growth, seconds, table, verdict
 
 
 def beside_copying(name):
     G, count = instances.graph_of(name), EXPECTED[name, None]
     model = list(G)[: round(sum(map(len, nxn.simple_negative_cycles(G))) / count)]
-    floor, ours = best_times(
+    floor, ours = median_times(
         lambda: deque(map(list.copy, repeat(model, count)), maxlen=0),
         listing(G, count),
         patience=10,
@@ -28,7 +28,7 @@ def beside_copying(name):
 
 def beside_one_pass(name, target):
     G = instances.graph_of(name)
-    floor, ours = best_times(
+    floor, ours = median_times(
         lambda: deque(G.edges(data="weight"), maxlen=0), listing(G, EXPECTED.get((name, None), 0))
     )
     return (
@@ -62,7 +62,7 @@ def run(cap):
     rows += [
         partial(beside_one_pass, "grid(300, 500, 1)", 5),
         partial(beside_one_pass, "sparse(200000, 5, -40, 1)", 3),
-        partial(growth, best_times, seconds, "time", 15),
+        partial(growth, median_times, seconds, "time", 15),
         partial(
             growth,
             lambda *jobs: map(peak_growth, jobs),

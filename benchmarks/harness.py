@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import multiprocessing
+import statistics
 import time
 from collections import deque
 from pathlib import Path
@@ -16,16 +17,19 @@ from nx_negcycles._search import Search
 EXPECTED = instances.expected_counts()
 
 
-def best_times(*jobs, repeats=25, patience=6.0):
-    """The least time of each job. They take turns, so that a slow spell hits them all."""
+def median_times(*jobs, repeats=25, patience=6.0):
+    """The median time of each job. They take turns, so that a slow spell hits them all.
+
+    The least time would favour the shorter job, which fits into a quick spell more often.
+    """
     times = [[] for _ in jobs]
-    while len(times[0]) < repeats and (len(times[0]) < 2 or sum(map(sum, times)) < patience):
+    while len(times[0]) < repeats and (len(times[0]) < 3 or sum(map(sum, times)) < patience):
         for job, taken in zip(jobs, times, strict=True):
             gc.collect()
             start = time.perf_counter()
             job()
             taken.append(time.perf_counter() - start)
-    return [min(taken) for taken in times]
+    return [statistics.median(taken) for taken in times]
 
 
 def check(found, expected):

@@ -6,7 +6,7 @@ import pandas as pd
 
 import instances
 import nx_negcycles as nxn
-from harness import EXPECTED, best_times, check, peak_growth, seconds, table, verdict
+from harness import EXPECTED, check, median_times, peak_growth, seconds, table, verdict
 
 
 def edge_frame(rows):
@@ -24,13 +24,13 @@ def run(cap):
         return lambda: check(nxn.count_negative_cycles(nxn.from_edge_table(frame)), 0)
 
     small, large = edge_frame(10**6), edge_frame(10**7)
-    million, ten_million = best_times(answer(small), answer(large), patience=25)
+    million, ten_million = median_times(answer(small), answer(large), patience=25)
     per_edge = peak_growth(answer(large)) / len(large)
-    (building,) = best_times(
+    (building,) = median_times(
         lambda: nx.from_pandas_edgelist(small, edge_attr="weight", create_using=nx.DiGraph)
     )
     G, count = instances.graph_of("complete(13, 2)"), EXPECTED["complete(13, 2)", None]
-    counting, arrow = best_times(
+    counting, arrow = median_times(
         lambda: check(nxn.count_negative_cycles(G), count),
         lambda: check(sum(map(len, nxn.simple_negative_cycles(G).to_arrow())), count),
         patience=12,

@@ -6,7 +6,7 @@ import networkx as nx
 
 import instances
 import nx_negcycles as nxn
-from harness import EXPECTED, best_times, check, listing, seconds, table, verdict
+from harness import EXPECTED, check, listing, median_times, seconds, table, verdict
 
 
 def through():
@@ -14,7 +14,7 @@ def through():
     cycles = list(nxn.simple_negative_cycles(G))
     nodes = [cycle[0] for cycle in cycles[::280]] + list(G)[::20000]
     jobs = [listing(G, sum(node in cycle for cycle in cycles), through=node) for node in nodes]
-    whole, *each = best_times(listing(G, EXPECTED["grid(300, 500, 1)", None]), *jobs, patience=10)
+    whole, *each = median_times(listing(G, EXPECTED["grid(300, 500, 1)", None]), *jobs, patience=10)
     return (
         "`through=`, the slowest of ten nodes of `grid(300, 500, 1)`",
         seconds(max(each)),
@@ -25,7 +25,7 @@ def through():
 
 def best_of_market():
     G, answers = instances.graph_of("market(30, 560, 1)"), []
-    sorting, ours = best_times(
+    sorting, ours = median_times(
         lambda: answers.append(
             heapq.nsmallest(10, (w for _, w in nxn.simple_negative_cycles(G, with_weight=True)))
         ),
@@ -47,13 +47,13 @@ def best_of_spprclib():
     check(
         weights, sorted(w for _, w in nxn.simple_negative_cycles(G, length_bound=6, **options))[:10]
     )
-    (ours,) = best_times(lambda: nxn.most_negative_cycles(G, 10, length_bound=6))
+    (ours,) = median_times(lambda: nxn.most_negative_cycles(G, 10, length_bound=6))
     return "best 10 of `spprclib()` within 6", seconds(ours), "-", "-", "-"
 
 
 def long_bound():
     G, count = instances.graph_of("cord(60, 2)"), EXPECTED["cord(60, 2)", None]
-    unbounded, ours = best_times(listing(G, count), listing(G, count, length_bound=50))
+    unbounded, ours = median_times(listing(G, count), listing(G, count, length_bound=50))
     return (
         "`cord(60, 2)` within 50",
         seconds(ours),
@@ -64,13 +64,13 @@ def long_bound():
 
 
 def diamonds():
-    (ours,) = best_times(listing(instances.graph_of("diamonds(200)"), 0, length_bound=400))
+    (ours,) = median_times(listing(instances.graph_of("diamonds(200)"), 0, length_bound=400))
     return "`diamonds(200)` within 400", seconds(ours), "-", "-", "-"
 
 
 def detection():
     G = instances.graph_of("sparse(200000, 5, -40, 1)")
-    theirs, ours = best_times(
+    theirs, ours = median_times(
         lambda: check(nx.negative_edge_cycle(G), False),
         lambda: check(nx.negative_edge_cycle(G, backend="negcycles"), False),
     )

@@ -9,7 +9,7 @@ import rustworkx
 
 import instances
 import nx_negcycles as nxn
-from harness import EXPECTED, best_times, check, in_child, listing, named, seconds, table, verdict
+from harness import EXPECTED, check, in_child, listing, median_times, named, seconds, table, verdict
 
 
 def count_negative(cycles, weights):
@@ -72,7 +72,7 @@ def timed(job):
 
 def row(name, bound, rival, target, cap):
     G, expected = instances.graph_of(name), EXPECTED[name, bound]
-    (ours,) = best_times(listing(G, expected, length_bound=bound), patience=3)
+    (ours,) = median_times(listing(G, expected, length_bound=bound), patience=3)
     cells = [named(name, bound), seconds(ours)]
     for label, prepare in RIVALS.items():
         job = prepare(G, bound)

@@ -3,13 +3,14 @@
 from functools import partial
 
 import instances
-from harness import EXPECTED, best_times, check, count_until, named, seconds, table, verdict
+from harness import EXPECTED, check, count_until, median_times, named, seconds, table, verdict
 
 USUAL = [
     ("complete(10, 2)", None),
     ("complete(13, 2)", None),
     ("complete(18, 1.4)", None),
     ("cord(40, 1)", None),
+    ("cord(50, 2)", None),
     ("cord(60, 2)", None),
     ("lattice(8, 60)", None),
     ("grid(300, 500, 1)", None),
@@ -45,7 +46,7 @@ def row(name, bound, cap):
             expected = stats.cycles if expected is None else expected
             check(stats.cycles, expected)
             jobs[rule] = job
-    times = dict(zip(jobs, best_times(*jobs.values(), patience=2), strict=True)) if jobs else {}
+    times = dict(zip(jobs, median_times(*jobs.values(), patience=2), strict=True)) if jobs else {}
     cells = [seconds(times[rule]) if rule in times else f"over {cap:g} s" for rule in rules]
     if "auto" not in times:
         return named(name, bound), "?", *cells, "-", "-"

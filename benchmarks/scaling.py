@@ -2,11 +2,12 @@
 
 import heapq
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import instances
 import nx_negcycles as nxn
-from harness import EXPECTED, best_times, check, named, seconds, table, verdict
+from harness import EXPECTED, check, median_times, named, seconds, table, verdict
 
 
 def time_parts(G, count, expected):
@@ -32,14 +33,25 @@ def makespan(times, cores):
 
 def row(name):
     G, count = instances.graph_of(name), EXPECTED[name, None]
-    jobs = (lambda n=n: check(nxn.count_negative_cycles(G, workers=n), count) for n in (1, 2))
-    one, two = best_times(*jobs, patience=20)
+
+    def counting(workers):
+        check(nxn.count_negative_cycles(G, workers=workers), count)
+
+    def side_by_side():
+        """Two whole counts that share nothing: the most that the machine gives two threads."""
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(counting, [1, 1]))
+
+    one, two, both = median_times(
+        partial(counting, 1), partial(counting, 2), side_by_side, patience=30
+    )
     _, times = time_parts(G, 16, count)
     splitting, many = time_parts(G, 256, count)
     return (
         named(name),
         seconds(one),
         *verdict(one / two, at_least=1.7),
+        f"{2 * one / both:.1f}x",
         *verdict(16 * max(times) / sum(times), at_most=3),
         f"{one / makespan(many, 64):.0f}x",
         seconds(splitting),
@@ -47,6 +59,7 @@ def row(name):
 
 
 def run(cap):
-    header = ["Counting", "One thread", "Two", "Target", "Largest of 16 parts, in shares", "Target"]
+    header = ["Counting", "One thread", "Two", "Target", "The machine's most"]
+    header += ["Largest of 16 parts, in shares", "Target"]
     header += ["Projection: 256 parts on 64 cores", "Split, not included"]
     table("Scaling", header, [partial(row, name) for name in ("market(30, 560, 1)", "cord(60, 2)")])

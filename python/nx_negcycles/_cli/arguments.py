@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import fields
 from decimal import Decimal
 from typing import NoReturn
 
@@ -123,16 +124,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         args.run = Run.checked(args.workers, args.timeout, False)
         min_profit = MIN_PROFIT if args.min_profit is None else args.min_profit
         args.terms = Terms.checked(0 if args.fee is None else args.fee, min_profit)
-        named = (
-            "source",
-            "target",
-            "weight",
-            "rates",
-            "direction",
-            "delimiter",
-            "decimal",
-            "encoding",
-        )
+        named = [field.name for field in fields(Options) if field.name != "format"]
         args.options = Options(args.input_format, **{name: getattr(args, name) for name in named})
     except ValueError as error:
         parser.error(str(error))

@@ -75,16 +75,22 @@ impl<T> Adjacency<T> {
         &self.items[self.range(node)]
     }
 
-    pub fn map<U>(self, change: impl FnMut(T) -> U) -> Adjacency<U> {
-        Adjacency { first: self.first, items: self.items.into_iter().map(change).collect() }
-    }
-
     /// The arcs as `(tail, position)`, grouped by their `head`.
     pub fn reversed(
         &self,
         head: impl Fn(&T) -> u32,
         meter: &mut Meter,
     ) -> Result<Adjacency<(u32, u32)>, Halted> {
+        self.reversed_as(head, |tail, at| (tail, at as u32), meter)
+    }
+
+    /// The same, with what `arc` makes of each tail and position.
+    pub fn reversed_as<U: Clone + Default>(
+        &self,
+        head: impl Fn(&T) -> u32,
+        arc: impl Fn(u32, usize) -> U,
+        meter: &mut Meter,
+    ) -> Result<Adjacency<U>, Halted> {
         let mut first = vec![0; self.node_count() + 2];
         for tail in self.nodes() {
             meter.charge(self.range(tail).len())?;
@@ -94,7 +100,7 @@ impl<T> Adjacency<T> {
         for tail in self.nodes() {
             meter.charge(self.range(tail).len())?;
             for (item, at) in self.of(tail).iter().zip(self.range(tail)) {
-                reversed.place(head(item), (tail, at as u32));
+                reversed.place(head(item), arc(tail, at));
             }
         }
         reversed.first.pop();

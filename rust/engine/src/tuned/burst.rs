@@ -13,6 +13,8 @@ pub(super) const NODE_WORK: i64 = 8;
 pub(super) const USEFUL_WORK: i64 = NODE_WORK + 2;
 /// The work of writing out a cycle.
 const CYCLE_WORK: i64 = 4;
+/// How many tails can be passed over for one unit of work.
+const MISSES_PER_WORK: i64 = 4;
 
 /// What an inner loop reads of a level.
 pub(super) struct Scene<'a, W> {
@@ -94,7 +96,7 @@ impl Burst<'_> {
             }
         }
         let listed = self.out.len() - before;
-        self.spend(trail, NODE_WORK + (affordable.len() - listed) as i64 / 4);
+        self.spend(trail, NODE_WORK + (affordable.len() - listed) as i64 / MISSES_PER_WORK);
         if listed > 0 {
             self.bear_fruit(trail);
         }

@@ -61,7 +61,7 @@ impl<W: Weight> Component<W> {
         if solves && !cover.solve(NONE, &input.limits.threshold, until, meter)? {
             return Ok(None);
         }
-        // Centring serves the gain rule, which has little to add for short cycles through few nodes.
+        // Centring serves the gain rule, which adds little for short cycles through few nodes.
         if solves || prized_count > length {
             potentials.centre(&mut cover, meter)?;
         }

@@ -110,9 +110,8 @@ impl<W: Weight> Potentials<W> {
     /// the two sets of potentials, only the arcs in both are left without slack.
     pub fn centre(&self, cover: &mut Cover<W>, meter: &mut Meter) -> Result<(), Halted> {
         let slacks = &mut cover.slacks;
-        let backwards = slacks
-            .reversed(|link| link.head, meter)?
-            .map(|(tail, at)| Link { head: tail, ..slacks.items[at as usize].clone() });
+        let turned = |tail, at: usize| Link { head: tail, ..slacks.items[at].clone() };
+        let backwards = slacks.reversed_as(|link| link.head, turned, meter)?;
         let starts = self.labels.iter().zip(&cover.in_duals).map(|(label, dual)| label.minus(dual));
         let mut shifts =
             Detector::from_labels(&backwards, starts.collect()).into_distances(meter)?;

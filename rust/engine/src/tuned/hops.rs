@@ -66,18 +66,35 @@ impl<W: Weight> HopTable<W> {
             .then(|| self.reached.len() / 4 + arcs.sum::<usize>())
     }
 
-    /// One round of Bellman-Ford, for walks that avoid the nodes that are `eliminated`.
-    pub fn add_row(&mut self, view: &View<W>, eliminated: impl Fn(u32) -> bool) {
+    /// One round of Bellman-Ford, for walks that avoid the nodes that are `eliminated`. A halt
+    /// leaves the table with no rows.
+    pub fn add_row(
+        &mut self,
+        view: &View<W>,
+        eliminated: impl Fn(u32) -> bool,
+        meter: &mut Meter,
+    ) -> Result<(), Halted> {
+        self.relax(view, eliminated, meter).inspect_err(|Halted| self.aim_at(self.reached[0]))
+    }
+
+    fn relax(
+        &mut self,
+        view: &View<W>,
+        eliminated: impl Fn(u32) -> bool,
+        meter: &mut Meter,
+    ) -> Result<(), Halted> {
+        meter.charge(self.reached.len() / 4)?;
         self.filled += 1;
         self.horizon = self.filled;
         if self.rows.len() == self.filled {
             self.rows.push(vec![W::zero(); self.fewest.len()]);
         }
-        let [.., last, row] = &mut self.rows[..=self.filled] else { return };
+        let [.., last, row] = &mut self.rows[..=self.filled] else { return Ok(()) };
         self.reached.iter().for_each(|&node| row[node as usize] = last[node as usize].clone());
         let (root, known) = (self.reached[0], self.reached.len());
         row[root as usize] = W::zero();
         for &head in &self.improved {
+            meter.charge(self.into.of(head).len())?;
             for &(tail, at) in self.into.of(head) {
                 if tail == root || eliminated(tail) {
                     continue;
@@ -97,6 +114,7 @@ impl<W: Weight> HopTable<W> {
         self.improved.clear();
         self.improved.extend(old.iter().filter(|&&node| row[node as usize] < last[node as usize]));
         self.improved.extend(new);
+        Ok(())
     }
 
     /// Instead of more rows, counts the arcs of the ways back that are longer than the last: O(m).

@@ -22,16 +22,17 @@ use crate::weight::{Weight, total};
 const FIRST_PROBE: i64 = 1024;
 /// The waste that earns a refresh, as a multiple of the work that the last one took.
 const THRIFT: i64 = 8;
-/// The share of that waste that a refresh may spend on each of its open-ended parts.
-const BUDGET_DIVISOR: i64 = 4;
 /// As `THRIFT`, for a small view under root elimination. Its refresh may leave no prize, and so
 /// earn a table of tails.
 const EAGER_THRIFT: i64 = 3;
+/// The share of that waste that a refresh may spend on each of its open-ended parts.
+const BUDGET_DIVISOR: i64 = 4;
+/// The work of a refresh that is not counted as it goes.
+const SETUP_WORK: i64 = 256;
 /// With this many arcs in the stack's views, each further view takes twice the waste to earn.
 const MANY_ARCS: usize = 1 << 22;
 /// More frames than this that are all due for a refresh are bisected.
 const LONG_RUN: usize = 8;
-
 /// Under a length bound up to this, a start gets a hop table before any view of its own.
 const SHORT: usize = 6;
 /// The waste for each arc of the component after which such a start gets a view all the same.
@@ -193,12 +194,11 @@ impl<W: Weight> Levels<W> {
             if trail.waste < self.next_check {
                 return Ok(false);
             }
-            if let Some(cost) = row_cost {
-                meter.charge(cost)?;
+            if row_cost.is_some() {
                 trail.unblock_below(0, &mut level.blocked);
-                table.add_row(&level.view, |node| level.blocked[node as usize]);
+                let added = table.add_row(&level.view, |node| level.blocked[node as usize], meter);
                 trail.block_below(0, &mut level.blocked);
-                return Ok(true);
+                return added.map(|()| true);
             }
             pace.probe = pace.probe.max(view_due);
         }
@@ -267,7 +267,7 @@ impl<W: Weight> Levels<W> {
                 let arcs_held = pace.arcs_held + new.view.steps.items.len();
                 let is_eager = !rules.gain_rule && new.view.masks.is_some();
                 let thrift = if is_eager { EAGER_THRIFT } else { THRIFT };
-                let earned = ((meter.work() - before) as i64 + 256) * thrift;
+                let earned = ((meter.work() - before) as i64 + SETUP_WORK) * thrift;
                 let patience =
                     if arcs_held < MANY_ARCS { earned } else { earned.max(2 * pace.patience) };
                 let awaits_tails = !rules.gain_rule && new.view.total_prize.is_zero();

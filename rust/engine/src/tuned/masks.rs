@@ -11,6 +11,7 @@ const GRADES: usize = 32;
 /// The arcs out of one node.
 #[derive(Clone)]
 pub(super) struct Row {
+    /// A copy of the node's label, kept where the loop looks anyway.
     pub label: Label,
     /// For each grade, the heads of the arcs whose slack, or weight, is of that grade or lower.
     by_slack: [u64; GRADES],
@@ -27,17 +28,15 @@ pub(super) struct Masks {
 }
 
 impl Masks {
-    /// `None` if the view is too large. The grades are finest for cycles below `threshold`.
+    /// For cycles below `threshold`, or `None` if the view is too large.
     pub fn new<W: Weight>(view: &View<W>, threshold: &W) -> Option<Self> {
         if view.labels.len() > MAX_NODES {
             return None;
         }
         let (steps, gap) = (&view.steps.items, &threshold.minus(&view.floor));
         let shift = |top: Option<&W>| {
-            let bits = top
-                .filter(|top| top.is_positive())
-                .map_or(0, |top| top.clone().widen().bit_length() as u32);
-            bits.saturating_sub(GRADES.ilog2())
+            let top = top.cloned().unwrap_or_default().max(W::zero());
+            (top.widen().bit_length() as u32).saturating_sub(GRADES.ilog2())
         };
         let slack_shift = shift(Some(gap));
         let weight_shift = shift(steps.iter().map(|step| &step.weight).max());

@@ -201,9 +201,8 @@ fn hop_table<W: Weight>(
 ) -> Result<HopTable<W>, Halted> {
     let until = meter.work() + budget;
     let mut table = HopTable::new(view, 0, meter)?;
-    while let Some(cost) = table.next_row_cost(hops).filter(|_| meter.work() < until) {
-        meter.charge(cost)?;
-        table.add_row(view, |_| false);
+    while meter.work() < until && table.next_row_cost(hops).is_some() {
+        table.add_row(view, |_| false, meter)?;
     }
     table.count_the_rest(meter)?;
     Ok(table)

@@ -13,7 +13,7 @@ use crate::graph::{Adjacency, NONE};
 use crate::meter::{Halted, Meter};
 use crate::weight::Weight;
 
-/// The most tails for each node. More are rarely of use, since the later ones tend to cross the path.
+/// The most tails for each node. More rarely pay, since later ones tend to cross the path.
 const MAX_TAILS: usize = 16;
 /// The most edges in one table.
 const MAX_EDGES: usize = 1 << 21;
@@ -54,8 +54,7 @@ impl<W: Weight> Tails<W> {
         let mut counts = vec![0; view.labels.len()];
         let mut tails = vec![(0, Tail { lead: u64::MAX, ..Tail::default() })];
         let (mut edges, mut heads) = (Vec::new(), Vec::new());
-        // `(slack, position in into, the tail to extend)`. `NONE` stands for all that were left
-        // out.
+        // `(slack, position in into, the tail to extend)`; `NONE` stands for all those left out.
         let mut heap = BinaryHeap::new();
         let mut found = Some((0, W::zero(), 0));
         loop {
