@@ -17,18 +17,22 @@ from nx_negcycles._search import Search
 EXPECTED = instances.expected_counts()
 
 
-def median_times(*jobs, repeats=25, patience=6.0):
+def median_times(*jobs, repeats=25, patience=6.0, turn=0.05):
     """The median time of each job. They take turns, so that a slow spell hits them all.
 
-    The least time would favour the shorter job, which fits into a quick spell more often.
+    The least time would favour the shorter job, which fits into a quick spell more often. A turn
+    begins with a garbage collection, which leaves the caches cold, and lasts at least `turn`
+    seconds: a shorter job is repeated, and its mean counts.
     """
-    times = [[] for _ in jobs]
-    while len(times[0]) < repeats and (len(times[0]) < 3 or sum(map(sum, times)) < patience):
+    times, end = [[] for _ in jobs], time.perf_counter() + patience
+    while len(times[0]) < repeats and (len(times[0]) < 3 or time.perf_counter() < end):
         for job, taken in zip(jobs, times, strict=True):
             gc.collect()
-            start = time.perf_counter()
-            job()
-            taken.append(time.perf_counter() - start)
+            start, runs = time.perf_counter(), 0
+            while not runs or time.perf_counter() < start + turn:
+                job()
+                runs += 1
+            taken.append((time.perf_counter() - start) / runs)
     return [statistics.median(taken) for taken in times]
 
 

@@ -72,20 +72,36 @@ def timed(job):
 
 def row(name, bound, rival, target, cap):
     G, expected = instances.graph_of(name), EXPECTED[name, bound]
-    (ours,) = median_times(listing(G, expected, length_bound=bound), patience=3)
-    cells = [named(name, bound), seconds(ours)]
-    for label, prepare in RIVALS.items():
-        job = prepare(G, bound)
-        result = job and in_child(partial(timed, job), cap)
-        if result:
+    jobs, times = {label: prepare(G, bound) for label, prepare in RIVALS.items()}, {}
+    for label, job in jobs.items():
+        if result := job and in_child(partial(timed, job), cap):
             check(result[0], expected)
-        cells.append(seconds(result[1]) if result else f"over {cap:g} s" if job else "-")
-        if label == rival:
-            ratio = (result[1] if result else cap) / ours
-            outcome = verdict(ratio, at_least=target, prefix="" if result else "over ")
-    return [*cells, f"{outcome[0]} {rival}", outcome[1] if target > 1 else "-"]
+            times[label] = result[1]
+    ours = listing(G, expected, length_bound=bound)
+    if rival in times and target > 1:
+        time_taken, times[rival] = median_times(ours, jobs[rival], patience=25)
+    else:
+        (time_taken,) = median_times(ours, patience=3)
+    cells = [
+        seconds(times[label]) if label in times else f"over {cap:g} s" if job else "-"
+        for label, job in jobs.items()
+    ]
+    prefix = "" if rival in times else "over "
+    figure, goal = verdict(times.get(rival, cap) / time_taken, at_least=target, prefix=prefix)
+    goal = goal if target > 1 else "-"
+    return [named(name, bound), seconds(time_taken), *cells, f"{figure} {rival}", goal]
+
+
+def cold_row(name, bound):
+    """A search of a millisecond takes much longer when it is the first after other work."""
+    G = instances.graph_of(name)
+    ours = listing(G, EXPECTED[name, bound], length_bound=bound)
+    time_taken, theirs = median_times(ours, with_igraph(G, bound), turn=0)
+    cells = [f"{named(name, bound)}, cold caches", seconds(time_taken), "-", "-", "-"]
+    return [*cells, seconds(theirs), f"{theirs / time_taken:.1f}x igraph", "-"]
 
 
 def run(cap):
     header = ["Graph", "auto", *RIVALS, "Speed-up", "Target"]
-    table("Beside other ways", header, [partial(row, *spec, cap) for spec in ROWS])
+    rows = [partial(row, *spec, cap) for spec in ROWS]
+    table("Beside other ways", header, [*rows, partial(cold_row, "binance()", 4)])

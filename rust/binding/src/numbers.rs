@@ -9,10 +9,17 @@ use pyo3::types::PyList;
 
 pub enum Values {
     Ints(Vec<i64>),
-    /// Finite, or infinite for a hidden edge.
-    Floats(Vec<f64>),
+    /// Finite, or infinite for a hidden edge, and their [`binary_places`].
+    Floats(Vec<f64>, u32),
     /// Integers of any size, or `None` for a hidden edge.
     Big(Vec<Option<BigInt>>),
+}
+
+impl Values {
+    pub fn floats(values: Vec<f64>) -> Self {
+        let places = binary_places(&values);
+        Self::Floats(values, places)
+    }
 }
 
 /// One number for each edge.
@@ -24,10 +31,10 @@ impl Numbers {
     pub fn weights(&self, node_count: usize) -> (Weights, Vec<usize>) {
         match &self.0 {
             Values::Ints(values) => (Weights::from_ints(values.clone(), node_count), Vec::new()),
-            Values::Floats(values) => {
+            Values::Floats(values, places) => {
                 let (shown, hidden) =
                     unhide(values.iter().map(|&value| value.is_finite().then_some(value)));
-                (Weights::from_floats(shown, binary_places(values), node_count), hidden)
+                (Weights::from_floats(shown, *places, node_count), hidden)
             }
             Values::Big(values) => {
                 let (shown, hidden) = unhide(values.iter().cloned());
@@ -54,7 +61,7 @@ impl Numbers {
     #[new]
     fn new(values: &Bound<'_, PyList>, floats: bool) -> PyResult<Self> {
         Ok(Self(if floats {
-            Values::Floats(values.extract()?)
+            Values::floats(values.extract()?)
         } else {
             values.extract().map(Values::Ints).or_else(|_| values.extract().map(Values::Big))?
         }))
@@ -68,7 +75,7 @@ impl Numbers {
     #[staticmethod]
     fn from_buffer(buffer: &Bound<'_, PyAny>) -> PyResult<Self> {
         Ok(Self(match PyBuffer::<f64>::get(buffer) {
-            Ok(floats) => Values::Floats(floats.to_vec(buffer.py())?),
+            Ok(floats) => Values::floats(floats.to_vec(buffer.py())?),
             Err(_) => Values::Ints(PyBuffer::get(buffer)?.to_vec(buffer.py())?),
         }))
     }
@@ -85,13 +92,13 @@ impl Numbers {
 
     /// For floats: the engine's weights are these numbers times 2 to this power.
     fn binary_places(&self) -> Option<u32> {
-        if let Values::Floats(values) = &self.0 { Some(binary_places(values)) } else { None }
+        if let Values::Floats(_, places) = self.0 { Some(places) } else { None }
     }
 
     fn to_list<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         match &self.0 {
             Values::Ints(values) => values.into_bound_py_any(py),
-            Values::Floats(values) => values.into_bound_py_any(py),
+            Values::Floats(values, _) => values.into_bound_py_any(py),
             Values::Big(values) => values.into_bound_py_any(py),
         }
     }

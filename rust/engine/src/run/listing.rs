@@ -180,11 +180,8 @@ impl Listing {
                 self.state = State::Running { plan, ready, search, tasks, loaded: false, work: 0 };
             }
             State::Running { plan, ready, .. } if ready.start < ready.end => {
-                while !out.is_full(self.batch_size)
-                    && let Some(index) = ready.next()
-                {
-                    out.append(plan.ready(), index..index + 1);
-                }
+                let end = ready.end.min(ready.start + self.batch_size);
+                out.append(plan.ready(), std::mem::replace(&mut ready.start, end)..end);
             }
             State::Running { work, .. } if self.workers > 1 && *work >= self.solo_work => {
                 if let State::Running { plan, search, tasks, loaded, .. } =
