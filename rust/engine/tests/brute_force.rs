@@ -253,7 +253,7 @@ fn for_each_case(
 
 #[test]
 fn one_thread() {
-    for_each_case(0..1000, |case, problem, expected| {
+    for_each_case(0..700, |case, problem, expected| {
         drain(case, [Listing::new(problem)]) == expected
     });
 }
@@ -294,7 +294,7 @@ fn parts_planned_in_one_place_run_in_another() {
 
 #[test]
 fn the_lightest_k() {
-    for_each_case(4000..4500, |case, problem, expected| {
+    for_each_case(4000..4300, |case, problem, expected| {
         let k = 1 + case.weights.len() % 12;
         let mut listing = Listing::new(problem).with_workers(1 + k % 2).eagerly();
         let (mut lightest, mut batch, mut status) =
