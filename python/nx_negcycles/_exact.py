@@ -62,7 +62,7 @@ class Unit:
 
     def ceiling(self, value: Fraction) -> int:
         """The integer that a scaled sum is below exactly when its true value is below `value`."""
-        return -(-value.numerator * self.denominator // value.denominator)
+        return math.ceil(value * self.denominator)
 
 
 def divide(numerator: int, denominator: int) -> float:

@@ -40,8 +40,6 @@ def finite(name: str, value: object, allowed: str, low: float, high: float) -> F
 
 def whole(name: str, value: object, lowest: int, allowed: str | None = None) -> int:
     """`value` as an int that fits a machine word, if it is a whole number of at least `lowest`."""
-    if type(value) is int and value >= lowest:
-        return min(value, sys.maxsize)
     allowed = allowed or f"a whole number of at least {lowest}"
     number = finite(name, value, allowed, lowest, math.inf)
     if number.denominator != 1:
