@@ -170,7 +170,9 @@ def _first_null(column: Any) -> int:
         )
         return next((row for row, is_null in enumerate(nulls) if is_null), -1)
     compute = require("pyarrow.compute", _FEATURE)
-    return int(compute.index(compute.is_null(column, nan_is_null=True), True).as_py())
+    nulls = compute.is_null(column, nan_is_null=True)
+    # Looking for the row takes far longer than seeing that there is none.
+    return int(compute.index(nulls, True).as_py()) if compute.any(nulls).as_py() else -1
 
 
 def _number_nodes(pa: Any, sources: Any, targets: Any, names: str) -> tuple[Any, Edges]:

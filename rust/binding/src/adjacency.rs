@@ -81,7 +81,7 @@ pub fn read_adjacency<'py>(
         }
     }
     let values = match column {
-        Column::Ints(values) => Numbers(Values::Ints(values)).into_bound_py_any(py)?,
+        Column::Ints(values) => Numbers(Values::ints(values)).into_bound_py_any(py)?,
         Column::Floats(values) => Numbers(Values::floats(values)).into_bound_py_any(py)?,
         Column::Objects(values) => values.into_bound_py_any(py)?,
     };

@@ -60,20 +60,16 @@ impl Edges {
             }
             Ok(offsets)
         };
-        let (mut tails, mut heads) = (offsets(sources)?, offsets(targets)?);
-        let mut codes = Vec::new();
-        py.detach(|| {
-            let mut nodes = vec![u32::MAX; count];
-            for end in tails.iter_mut().zip(&mut heads).flat_map(|(tail, head)| [tail, head]) {
-                let node = &mut nodes[*end as usize];
-                if *node == u32::MAX {
-                    *node = codes.len() as u32;
-                    codes.push((lowest + i64::from(*end)).to_ne_bytes());
-                }
-                *end = *node;
+        let (tails, heads) = (offsets(sources)?, offsets(targets)?);
+        let mut edges = negcycles::Edges { node_count: count, tails, heads };
+        let order = py.detach(|| edges.renumber());
+        let codes = PyBytes::new_with(py, order.len() * size_of::<i64>(), |bytes| {
+            for (code, &offset) in bytes.as_chunks_mut().0.iter_mut().zip(&order) {
+                *code = (lowest + i64::from(offset)).to_ne_bytes();
             }
-        });
-        Ok((Self::checked(codes.len(), tails, heads)?, PyBytes::new(py, codes.as_flattened())))
+            Ok(())
+        })?;
+        Ok((Self::checked(edges.node_count, edges.tails, edges.heads)?, codes))
     }
 
     fn __len__(&self) -> usize {

@@ -1,5 +1,7 @@
 //! Weights that need no Python object each.
 
+use std::sync::Arc;
+
 use negcycles::{Weights, binary_places};
 use num_bigint::BigInt;
 use pyo3::IntoPyObjectExt;
@@ -8,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 pub enum Values {
-    Ints(Vec<i64>),
+    Ints(Arc<Vec<i64>>),
     /// Finite, or infinite for a hidden edge, and their [`binary_places`].
     Floats(Vec<f64>, u32),
     /// Integers of any size, or `None` for a hidden edge.
@@ -16,6 +18,10 @@ pub enum Values {
 }
 
 impl Values {
+    pub fn ints(values: Vec<i64>) -> Self {
+        Self::Ints(Arc::new(values))
+    }
+
     pub fn floats(values: Vec<f64>) -> Self {
         let places = binary_places(&values);
         Self::Floats(values, places)
@@ -63,7 +69,7 @@ impl Numbers {
         Ok(Self(if floats {
             Values::floats(values.extract()?)
         } else {
-            values.extract().map(Values::Ints).or_else(|_| values.extract().map(Values::Big))?
+            values.extract().map(Values::ints).or_else(|_| values.extract().map(Values::Big))?
         }))
     }
 
@@ -76,7 +82,7 @@ impl Numbers {
     fn from_buffer(buffer: &Bound<'_, PyAny>) -> PyResult<Self> {
         Ok(Self(match PyBuffer::<f64>::get(buffer) {
             Ok(floats) => Values::floats(floats.to_vec(buffer.py())?),
-            Err(_) => Values::Ints(PyBuffer::get(buffer)?.to_vec(buffer.py())?),
+            Err(_) => Values::ints(PyBuffer::get(buffer)?.to_vec(buffer.py())?),
         }))
     }
 
@@ -85,7 +91,7 @@ impl Numbers {
     fn from_int128(bytes: &[u8]) -> Self {
         let values = bytes.as_chunks().0.iter().map(|&bytes| i128::from_ne_bytes(bytes));
         Self(match values.clone().map(i64::try_from).collect() {
-            Ok(narrow) => Values::Ints(narrow),
+            Ok(narrow) => Values::ints(narrow),
             Err(_) => Values::Big(values.map(|value| Some(value.into())).collect()),
         })
     }
@@ -97,7 +103,7 @@ impl Numbers {
 
     fn to_list<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         match &self.0 {
-            Values::Ints(values) => values.into_bound_py_any(py),
+            Values::Ints(values) => values.as_slice().into_bound_py_any(py),
             Values::Floats(values, _) => values.into_bound_py_any(py),
             Values::Big(values) => values.into_bound_py_any(py),
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::cache::{LOOKAHEAD, prefetch};
 use crate::meter::{Halted, Meter};
 
 /// The most nodes, and the most edges, that a graph may have: ids are 32 bits wide.
@@ -19,6 +20,29 @@ pub struct Edges {
     pub tails: Vec<u32>,
     /// Where each edge ends.
     pub heads: Vec<u32>,
+}
+
+impl Edges {
+    /// Numbers the nodes in order of first appearance, and drops those with no edge. Returns the
+    /// old number of each.
+    pub fn renumber(&mut self) -> Vec<u32> {
+        let (mut new, mut old) = (vec![NONE; self.node_count], Vec::new());
+        for edge in 0..self.tails.len() {
+            for ends in [&mut self.tails, &mut self.heads] {
+                ends.get(edge + LOOKAHEAD)
+                    .into_iter()
+                    .for_each(|&end| prefetch(&new, end as usize));
+                let node = &mut new[ends[edge] as usize];
+                if *node == NONE {
+                    *node = old.len() as u32;
+                    old.push(ends[edge]);
+                }
+                ends[edge] = *node;
+            }
+        }
+        self.node_count = old.len();
+        old
+    }
 }
 
 /// Items grouped by node, in compressed sparse row form.

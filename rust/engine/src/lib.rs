@@ -30,6 +30,7 @@
 #![warn(missing_docs)]
 
 mod batch;
+mod cache;
 mod components;
 mod detect;
 mod frontier;
@@ -38,6 +39,7 @@ mod meter;
 mod paper;
 mod problem;
 mod run;
+mod screen;
 mod search;
 mod tuned;
 mod weight;

@@ -10,6 +10,7 @@ use crate::detect::Detector;
 use crate::graph::{Edges, MAX_SIZE};
 use crate::meter::{Halted, Meter, Poll};
 use crate::paper::PaperPlan;
+use crate::screen;
 use crate::search::Plan;
 use crate::tuned::TunedPlan;
 use crate::weight::{Weight, Weights, total, with_weights};
@@ -97,6 +98,9 @@ impl Problem {
         poll: Poll,
     ) -> Result<Option<Vec<u32>>, Halted> {
         let meter = &mut self.meter(poll);
+        if self.is_clear(meter)? {
+            return Ok(None);
+        }
         let edges = &*self.edges;
         let sources = source.map_or(0..edges.node_count as u32, |source| source..source + 1);
         let components = Components::find(edges, sources, meter)?;
@@ -123,18 +127,27 @@ impl Problem {
         Meter::new(self.weights.span_bits(), poll)
     }
 
+    /// Whether the graph is quickly shown to have no negative cycle.
+    fn is_clear(&self, meter: &mut Meter) -> Result<bool, Halted> {
+        let floor = -self.weights.span();
+        with_weights!(self.weights, weights => {
+            screen::is_clear(&self.edges, weights, Weight::narrow(&floor), meter)
+        })
+    }
+
     /// The plan, made on first use.
     pub(crate) fn plan(&self, meter: &mut Meter) -> Result<Arc<dyn Plan>, Halted> {
         if let Some(plan) = self.plan.get() {
             return Ok(plan.clone());
         }
         let plan: Arc<dyn Plan> = with_weights!(self.weights, weights => {
-            let input = Input::new(self, weights);
+            let input = || Input::new(self, weights);
             match self.query.algorithm {
                 Algorithm::AllNc | Algorithm::AllNcPrime => {
-                    Arc::new(PaperPlan::new(&input, meter)?)
+                    Arc::new(PaperPlan::new(&input(), meter)?)
                 }
-                _ => Arc::new(TunedPlan::new(&input, meter)?),
+                _ if self.is_clear(meter)? => Arc::new(TunedPlan::<i64>::default()),
+                _ => Arc::new(TunedPlan::new(&input(), meter)?),
             }
         });
         Ok(self.plan.get_or_init(|| plan).clone())
@@ -142,7 +155,7 @@ impl Problem {
 }
 
 /// The query's limits on a cycle, in the weights' own type.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Limits<W> {
     pub threshold: W,
     pub length: usize,

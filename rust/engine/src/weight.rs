@@ -1,6 +1,7 @@
 //! One arithmetic: weights are integers of the narrowest type in which no sum can overflow.
 
 use std::fmt::Debug;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_traits::{Float, Signed, ToPrimitive, Zero};
@@ -95,7 +96,7 @@ impl From<Sum> for BigInt {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Column {
-    I64(Vec<i64>),
+    I64(Arc<Vec<i64>>),
     I128(Vec<i128>),
     Big(Vec<BigInt>),
 }
@@ -121,10 +122,15 @@ pub struct Weights {
 }
 
 impl Weights {
-    /// Weights that are 64-bit integers, on a graph of `node_count` nodes.
-    pub fn from_ints(values: Vec<i64>, node_count: usize) -> Self {
-        let any_bit = values.iter().fold(0, |bits, value| bits | value.unsigned_abs());
-        Self::fit(bit_length(any_bit), node_count, values, i128::from, BigInt::from)
+    /// Weights that are 64-bit integers, on a graph of `node_count` nodes. They are shared, not
+    /// copied, unless they need a wider type.
+    pub fn from_ints(values: impl Into<Arc<Vec<i64>>>, node_count: usize) -> Self {
+        let values = values.into();
+        let bits = bit_length(values.iter().fold(0, |bits, value| bits | value.unsigned_abs()));
+        if sum_bits(bits, node_count) < 64 {
+            return Self::of(Column::I64(values), bits, node_count);
+        }
+        Self::fit(bits, node_count, values.to_vec(), i128::from, BigInt::from)
     }
 
     /// Weights that are integers of any size.
@@ -155,11 +161,6 @@ impl Weights {
     }
 
     /// Picks the integer type for weights of `bits` bits.
-    ///
-    /// With `n` nodes, a simple path weighs under `S = n * 2^bits`. Bellman-Ford's labels and the
-    /// paper's walks stay within `2 * n * S`. The prizes start at under `3 * S` each and their
-    /// total only falls, which bounds every dual and slack, so nothing computed reaches `32 * n *
-    /// S`.
     fn fit<T>(
         bits: u64,
         node_count: usize,
@@ -167,14 +168,17 @@ impl Weights {
         small: impl Fn(T) -> i128,
         big: impl Fn(T) -> BigInt,
     ) -> Self {
-        let node_bits = bit_length(node_count as u64);
         let values = values.into_iter();
-        let column = match bits + 2 * node_bits + 5 {
-            ..64 => Column::I64(values.map(|value| small(value) as i64).collect()),
+        let column = match sum_bits(bits, node_count) {
+            ..64 => Column::I64(Arc::new(values.map(|value| small(value) as i64).collect())),
             64..128 => Column::I128(values.map(small).collect()),
             128.. => Column::Big(values.map(big).collect()),
         };
-        Self { column, span_bits: bits + node_bits }
+        Self::of(column, bits, node_count)
+    }
+
+    fn of(column: Column, bits: u64, node_count: usize) -> Self {
+        Self { column, span_bits: bits + bit_length(node_count as u64) }
     }
 
     /// A number of bits that holds the absolute weight of any simple cycle.
@@ -201,6 +205,15 @@ impl Weights {
         };
         (0..batch.len()).find_map(is_noise)
     }
+}
+
+/// The bits that hold anything computed from weights of `bits` bits.
+///
+/// With `n` nodes, a simple path weighs under `S = n * 2^bits`. Bellman-Ford's labels and the
+/// paper's walks stay within `2 * n * S`. The prizes start at under `3 * S` each and their total
+/// only falls, which bounds every dual and slack, so nothing reaches `32 * n * S`.
+fn sum_bits(bits: u64, node_count: usize) -> u64 {
+    bits + 2 * bit_length(node_count as u64) + 5
 }
 
 /// The fewest binary places after the point that write all these floats exactly, infinities apart.

@@ -44,6 +44,8 @@ use crate::weight::Weight;
 /// The most edges of cycles that a plan keeps ready.
 const MAX_READY: usize = 1 << 20;
 
+/// The default plan lists nothing.
+#[derive(Default)]
 pub(crate) struct TunedPlan<W: Ord> {
     limits: Limits<W>,
     /// The components that their trials did not finish.
