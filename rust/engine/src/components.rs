@@ -1,5 +1,6 @@
 //! Strong components. A cycle lies within one, so each is searched on its own.
 
+use crate::cache::{ahead, prefetch};
 use crate::graph::{Adjacency, Edges, Graph, Link, NONE};
 use crate::meter::{Halted, Meter};
 
@@ -97,8 +98,15 @@ impl Components {
         let offset = self.members.range(component).start as u32;
         let arc_count = nodes.iter().map(|&node| self.out.range(node).len()).sum();
         let mut graph = Graph::with_capacity(nodes.len(), arc_count);
-        for &node in nodes {
+        for (at, &node) in nodes.iter().enumerate() {
             meter.charge(self.out.of(node).len())?;
+            ahead(nodes, at, 1, |&node| prefetch(&self.out.items, self.out.range(node).start));
+            ahead(nodes, at, 4, |&node| {
+                for &(to, edge) in self.out.of(node).iter().take(8) {
+                    prefetch(&self.position, to as usize);
+                    prefetch(weights, edge as usize);
+                }
+            });
             for &(to, edge) in self.out.of(node) {
                 let head = self.position[to as usize].wrapping_sub(offset);
                 if (head as usize) < nodes.len() && to != node {

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::cache::{ahead, prefetch};
 use crate::graph::{Graph, NONE};
 use crate::meter::{Halted, Meter};
 use crate::weight::Weight;
@@ -82,7 +83,8 @@ impl<'a, W: Weight> Detector<'a, W> {
                     && !self.tree[tail as usize].removed
                 {
                     let base = labels[tail as usize].clone();
-                    for link in graph.of(tail) {
+                    for (link, arc) in graph.of(tail).iter().zip(graph.range(tail)) {
+                        ahead(&graph.items, arc, 1, |link| prefetch(labels, link.head as usize));
                         let label = &mut labels[link.head as usize];
                         *label = base.plus(&link.weight).min(label.clone());
                     }
