@@ -107,21 +107,24 @@ impl<'a, W: Weight> Chooser<'a, W> {
                 return Ok(true);
             }
             let (gain_rule, elimination) = (&gaining.schedule, &eliminating.schedule);
-            // Tables of tails serve elimination only, and pay off long after a trial has ended.
-            if through.is_some() || !eliminating.descent.has_made_tails() {
-                let mut gained = 0;
-                for rank in ranks {
-                    gained += self.sample(gain_rule, rank, budget / SAMPLES as u64, meter)?;
+            let mut gained = 0;
+            for rank in ranks {
+                gained += self.sample(gain_rule, rank, budget / SAMPLES as u64, meter)?;
+            }
+            // A sample skips ahead before a table of tails has paid, so then the trial itself is
+            // the measure. The first round is too short to show the worth of any table.
+            let uses_tails = round > 0 && through.is_none() && eliminating.descent.has_made_tails();
+            let found = if uses_tails {
+                eliminating.cycles_in(budget)
+            } else {
+                self.sample(elimination, 0, budget, meter)?
+            };
+            if found < ENOUGH_CYCLES.max(HANDICAP * gained) {
+                let may_catch_up = round == 0 || (uses_tails && HANDICAP * found > gained);
+                if gained >= ENOUGH_CYCLES && !may_catch_up {
+                    break;
                 }
-                if self.sample(elimination, 0, budget, meter)?
-                    < ENOUGH_CYCLES.max(HANDICAP * gained)
-                {
-                    // The first round is too short to show the worth of elimination's tables.
-                    if round > 0 && gained >= ENOUGH_CYCLES {
-                        break;
-                    }
-                    continue;
-                }
+                continue;
             }
             // A wrong choice of the gain rule repeats each cycle a few times, but a wrong choice
             // of elimination can take for ever. So it must also cope with starts that are easy.

@@ -25,6 +25,8 @@ const THRIFT: i64 = 8;
 /// As `THRIFT`, for a small view under root elimination. Its refresh may leave no prize, and so
 /// earn a table of tails.
 const EAGER_THRIFT: i64 = 3;
+/// The share of that waste that earns the table. Few views that get so far end soon after.
+const TAILS_DIVISOR: i64 = 4;
 /// The share of that waste that a refresh may spend on each of its open-ended parts.
 const BUDGET_DIVISOR: i64 = 4;
 /// The work of a refresh that is not counted as it goes.
@@ -268,9 +270,12 @@ impl<W: Weight> Levels<W> {
                 let is_eager = !rules.gain_rule && new.view.masks.is_some();
                 let thrift = if is_eager { EAGER_THRIFT } else { THRIFT };
                 let earned = ((meter.work() - before) as i64 + SETUP_WORK) * thrift;
-                let patience =
-                    if arcs_held < MANY_ARCS { earned } else { earned.max(2 * pace.patience) };
                 let awaits_tails = !rules.gain_rule && new.view.total_prize.is_zero();
+                let patience = match (arcs_held < MANY_ARCS, awaits_tails) {
+                    (true, true) => earned / TAILS_DIVISOR,
+                    (true, false) => earned,
+                    (false, _) => earned.max(2 * pace.patience),
+                };
                 let pace =
                     Pace { awaits_tails, patience, probe: FIRST_PROBE, misses: 0, arcs_held };
                 self.stack.push((*new, pace));

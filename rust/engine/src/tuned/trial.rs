@@ -22,17 +22,19 @@ pub(super) struct Trial<W: Ord> {
     /// The number of starts finished, and whether the descent has begun the next.
     finished: u32,
     has_begun: bool,
+    work: u64,
 }
 
 impl<W: Weight> Trial<W> {
     pub fn new(schedule: Arc<Schedule<W>>, limits: &Limits<W>) -> Self {
         let (cycles, descent) = (Batch::default(), Descent::new(limits.clone()));
-        Self { schedule, cycles, descent, finished: 0, has_begun: false }
+        Self { schedule, cycles, descent, finished: 0, has_begun: false, work: 0 }
     }
 
     /// Goes on for about `budget` work, and returns whether the component is complete.
     pub fn advance(&mut self, budget: u64, meter: &mut Meter) -> Result<bool, Halted> {
-        let slice = Slice { cycles: usize::MAX, until: meter.work() + budget };
+        let before = meter.work();
+        let slice = Slice { cycles: usize::MAX, until: before + budget };
         let mut batch = Batch::default();
         while !self.is_complete()
             && meter.work() < slice.until
@@ -47,7 +49,13 @@ impl<W: Weight> Trial<W> {
             self.finished += u32::from(!self.has_begun);
             self.cycles.append(&batch, 0..batch.len());
         }
+        self.work += meter.work() - before;
         Ok(self.is_complete())
+    }
+
+    /// How many cycles `budget` work yields, at the rate so far.
+    pub fn cycles_in(&self, budget: u64) -> u64 {
+        (self.cycles.len() as u64).saturating_mul(budget) / self.work.max(1)
     }
 
     /// The starts that are not finished.
