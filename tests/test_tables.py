@@ -51,6 +51,24 @@ def test_a_table_gives_what_its_graph_gives(library, label, number):
         )
 
 
+@pytest.mark.parametrize("scale", [1, 2.0**-40, 2**40])
+@pytest.mark.parametrize("planted", [[], [0], [7, 3], [1, 9000, 5, 600]])
+@pytest.mark.parametrize("last_row", [-1, 0])
+def test_one_cycle_in_a_large_table_is_not_missed(scale, planted, last_row):
+    """Every other row costs more than the planted cycle gains, under hidden potentials."""
+    rng, n, rows = np.random.default_rng(len(planted)), 10_000, 50_000
+    source = np.array([*rng.integers(n, size=rows), *planted])
+    target = np.array([*rng.integers(n, size=rows), *planted[1:], *planted[:1]])
+    cost = np.array([*rng.integers(2, 1000, size=rows), *[0] * len(planted)])
+    cost[-1] += last_row
+    potential = rng.integers(10**4, size=n)
+    weight = (cost + potential[source] - potential[target]) * scale
+    table = nxn.from_edge_table({"source": source, "target": target, "weight": weight})
+    expected = [sorted(planted)] if planted and last_row else []
+    assert list(map(sorted, nxn.simple_negative_cycles(table))) == expected
+    assert nx.negative_edge_cycle(table) == bool(expected)
+
+
 def test_every_function_accepts_a_table():
     columns = {"u": ["a", "b", "b"], "v": ["b", "a", "a"], "x": [0.5, 4.0, 1.0]}
     table = nxn.from_edge_table(columns, source="u", target="v", weight="x")

@@ -58,9 +58,9 @@ class Snapshot(Structure):
     numbers: Numbers
     unit: Unit
 
-    def values(self) -> list[Any]:
-        """The exact weight of each edge; None or inf where it is hidden."""
-        values = self.numbers.to_list()
+    def values(self, edges: Sequence[int] | None = None) -> list[Any]:
+        """The exact weight of these edges or of all; None or inf where it is hidden."""
+        values = (self.numbers if edges is None else self.numbers.take(edges)).to_list()
         if self.unit.is_int or self.numbers.binary_places() is not None:
             return values
 

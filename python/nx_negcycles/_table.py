@@ -1,7 +1,7 @@
 """Graphs from tables of edges, read through Arrow with no Python object per edge."""
 
 import math
-from collections.abc import Container, Hashable, Iterable, Mapping
+from collections.abc import Container, Hashable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -46,11 +46,14 @@ class EdgeTable:
 
     def _to_networkx(self, among: Container[Any] | None = None) -> Graph:
         """The whole table, or only the rows between some nodes."""
-        snapshot, values = self._snapshot, self._snapshot.values()
-        rows: Iterable[int] = range(len(values))
+        snapshot, rows = self._snapshot, None
         if among is not None:
             rows = snapshot.edges.among([at for at, v in enumerate(snapshot.nodes) if v in among])
-        edges: Any = ((*snapshot.edge(row), {self._weight: values[row]}) for row in rows)
+        values = snapshot.values(rows)
+        edges: Any = (
+            (*snapshot.edge(row), {self._weight: value})
+            for row, value in zip(rows or range(len(values)), values, strict=True)
+        )
         G: Graph = nx.MultiDiGraph()
         G.add_edges_from(edges)
         return G

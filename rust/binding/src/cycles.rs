@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use negcycles::{Batch, Lightest, Listing};
+use negcycles::{Batch, Lightest, Listing, Stats};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
@@ -190,8 +190,8 @@ impl Cycles {
 
     /// `(cycles, subproblems, bounds, seconds)`.
     fn _stats(&self) -> (u64, u64, u64, f64) {
-        let (stats, time) = self.gauges.cost();
-        (self.gauges.cycles.load(Relaxed), stats.subproblems, stats.bounds, time.as_secs_f64())
+        let (Stats { effort, .. }, time) = self.gauges.cost();
+        (self.gauges.cycles.load(Relaxed), effort.subproblems, effort.bounds, time.as_secs_f64())
     }
 
     /// Counts the cycles of a fresh iterator.

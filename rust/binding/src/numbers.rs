@@ -101,6 +101,18 @@ impl Numbers {
         if let Values::Floats(_, places) = self.0 { Some(places) } else { None }
     }
 
+    /// The numbers of these edges.
+    fn take(&self, edges: Vec<usize>) -> Self {
+        fn pick<T: Clone>(values: &[T], edges: &[usize]) -> Vec<T> {
+            edges.iter().map(|&edge| values[edge].clone()).collect()
+        }
+        Self(match &self.0 {
+            Values::Ints(values) => Values::ints(pick(values, &edges)),
+            Values::Floats(values, _) => Values::floats(pick(values, &edges)),
+            Values::Big(values) => Values::Big(pick(values, &edges)),
+        })
+    }
+
     fn to_list<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         match &self.0 {
             Values::Ints(values) => values.as_slice().into_bound_py_any(py),

@@ -49,5 +49,5 @@ pub use graph::{Edges, MAX_SIZE};
 pub use meter::{Halted, Poll};
 pub use problem::{Algorithm, Problem, Query};
 pub use run::{Lightest, Listing, Part, Stats, Stopped, split};
-pub use search::{Status, Task};
+pub use search::{Effort, Status, Task};
 pub use weight::{Sum, Weights, binary_places};

@@ -174,7 +174,7 @@ pub(crate) struct Input<'a, W> {
 }
 
 impl<'a, W: Weight> Input<'a, W> {
-    fn new(problem: &'a Problem, weights: &'a [W]) -> Self {
+    pub fn new(problem: &'a Problem, weights: &'a [W]) -> Self {
         let Problem { edges, query, .. } = problem;
         let through = query.through.as_deref().unwrap_or_default();
         let mut lead_keys: Vec<u32> = (through.len() as u32..).take(edges.node_count).collect();

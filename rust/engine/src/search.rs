@@ -47,8 +47,10 @@ impl Slice {
 
 /// The effort of a search.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Effort {
+pub struct Effort {
+    /// The subproblems entered, which is the paper's #prob for its algorithms.
     pub subproblems: u64,
+    /// The bounds computed afresh.
     pub bounds: u64,
 }
 

@@ -258,7 +258,7 @@ mod tests {
     fn triangle(values: [f64; 3]) -> (Weights, Batch) {
         let weights = Weights::from_floats(values.to_vec(), binary_places(&values), 3);
         let mut batch = Batch::default();
-        batch.push(&[0, 1, 2], with_weights!(weights, values => total(values).widen()));
+        batch.push(&[0, 1, 2], with_weights!(weights, values => total(values.iter()).widen()));
         (weights, batch)
     }
 

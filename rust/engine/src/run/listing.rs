@@ -23,21 +23,12 @@ const SLICE_WORK: u64 = 1 << 18;
 /// What a search has cost so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stats {
-    /// The subproblems entered, which is the paper's #prob for its algorithms.
-    pub subproblems: u64,
-    /// The bounds computed afresh.
-    pub bounds: u64,
+    /// The effort of planning and searching.
+    pub effort: Effort,
     /// The cycles that were [counted](Listing::count_only) and not delivered.
     pub counted: u64,
     /// How long the worker threads have searched, on average.
     pub worker_time: Duration,
-}
-
-impl Stats {
-    pub(super) fn add(&mut self, effort: Effort) {
-        self.subproblems += effort.subproblems;
-        self.bounds += effort.bounds;
-    }
 }
 
 /// Why [`Listing::advance`] gave no cycles.
@@ -174,7 +165,7 @@ impl Listing {
         match &mut self.state {
             State::Unplanned(part) => {
                 let plan = self.problem.plan(meter)?;
-                self.stats.add(if part.is_none() { plan.effort() } else { Effort::default() });
+                self.stats.effort = if part.is_none() { plan.effort() } else { Effort::default() };
                 let Part { ready, tasks } = part.take().unwrap_or_else(|| Part::whole(&*plan));
                 let (search, tasks) = (plan.clone().search(), tasks.into());
                 self.state = State::Running { plan, ready, search, tasks, loaded: false, work: 0 };
@@ -200,7 +191,7 @@ impl Listing {
                 let slice = Slice { cycles: self.batch_size, until: meter.work() + SLICE_WORK };
                 let status = run_tasks(&mut **search, tasks, loaded, out, slice, meter);
                 *work += meter.work();
-                self.stats.add(search.take_effort());
+                self.stats.effort += search.take_effort();
                 if status? == Status::Done {
                     self.state = State::Done;
                 }

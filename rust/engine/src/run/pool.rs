@@ -229,7 +229,7 @@ impl Pool {
         match report {
             Ok(report) => {
                 lock(&self.shared.spares).push(std::mem::replace(out, report.cycles));
-                stats.add(report.effort);
+                stats.effort += report.effort;
                 stats.counted += report.counted;
                 stats.worker_time += report.time / self.shared.workers as u32;
                 Ok(Status::Paused)

@@ -3,7 +3,7 @@
 use super::burst::{Burst, Scene, USEFUL_WORK};
 use super::masks::{MAX_NODES, Masks, members};
 use super::tails::Tail;
-use super::trail::{Open, Rules, Trail};
+use super::trail::{Open, Rules, Trail, compiled_for};
 use super::view::View;
 use crate::weight::Weight;
 
@@ -16,12 +16,7 @@ pub(super) fn run<W: Weight>(
     rules: &Rules<W>,
     burst: &mut Burst,
 ) {
-    let search = match (rules.gain_rule, rules.length.is_some()) {
-        (true, true) => search::<W, true, true>,
-        (true, false) => search::<W, true, false>,
-        (false, true) => search::<W, false, true>,
-        (false, false) => search::<W, false, false>,
-    };
+    let search = compiled_for!(rules, search);
     let mut words = Words::take(trail, view, &scene, blocked);
     search(trail, view, masks, &scene, &mut words, rules, burst);
     words.put_back(trail, view, scene.depth, blocked);

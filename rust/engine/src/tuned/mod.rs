@@ -75,7 +75,11 @@ impl<W: Weight> TunedPlan<W> {
                 trial = Trial::new(trial.schedule, &input.limits);
             }
             let cycles = std::mem::take(&mut trial.cycles);
-            ready.append(&cycles, 0..cycles.len());
+            if ready.is_empty() {
+                ready = cycles;
+            } else {
+                ready.append(&cycles, 0..cycles.len());
+            }
             if !trial.is_complete() {
                 witness = witness.or_else(|| input.wanted(component.first_cycle));
                 roots.extend(trial.ranks_left().map(|rank| (unfinished.len() as u32, rank)));
@@ -154,5 +158,63 @@ impl<W: Weight> Search for TunedSearch<W> {
 
     fn take_effort(&mut self) -> Effort {
         std::mem::take(&mut self.descent.effort)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::{Algorithm, Edges, Problem, Query, Weights};
+
+    /// The cycles of a plan whose trial paused after `budget` work, with each start left divided.
+    fn listed(input: &Input<i64>, budget: u64, meter: &mut Meter) -> Result<Vec<Vec<u32>>, Halted> {
+        let mut plan = TunedPlan::new(input, meter)?;
+        let mut cycles = Vec::new();
+        plan.witness = None;
+        for trial in &mut plan.unfinished {
+            trial.advance(budget, meter)?;
+            cycles.extend(trial.cycles.iter().map(<[u32]>::to_vec));
+        }
+        plan.roots.retain(|(at, rank)| plan.unfinished[*at as usize].ranks_left().contains(rank));
+        let (roots, mut search) = (plan.root_count(), Arc::new(plan).search());
+        for root in 0..roots {
+            search.load(&Task::root(root));
+            for task in search.branch(meter)? {
+                let (mut batch, slice) =
+                    (Batch::default(), Slice { cycles: usize::MAX, until: !0 });
+                search.load(&task);
+                assert_eq!(search.run(&mut batch, slice, meter)?, Status::Done);
+                cycles.extend(batch.iter().map(<[u32]>::to_vec));
+            }
+        }
+        cycles.sort();
+        Ok(cycles)
+    }
+
+    #[test]
+    fn a_start_can_be_divided_wherever_its_trial_paused() {
+        let (mut never, mut cycles) = (|| false, 0);
+        let meter = &mut Meter::new(64, &mut never);
+        for seed in 0..40 {
+            // Sparse, so that often one subproblem is open; the larger size has no bit masks.
+            let (rng, n) = (&mut Rng::with_seed(seed), [12, 80][seed as usize % 2]);
+            let ring = (0..n).map(|node| (node, (node + 1) % n));
+            let (tails, heads) = ring.chain((0..5).map(|_| (rng.u32(..n), rng.u32(..n)))).unzip();
+            let weights: Vec<i64> = (0..n + 5).map(|_| rng.i64(-9..6)).collect();
+            let problem = Problem::new(
+                Arc::new(Edges { node_count: n as usize, tails, heads }),
+                Weights::from_ints(weights.clone(), n as usize),
+                Query { algorithm: Algorithm::RootElimination, ..Query::default() },
+            );
+            let input = Input::new(&problem, &weights);
+            let expected = listed(&input, 0, meter).unwrap();
+            for budget in (1..3000).step_by(7) {
+                assert_eq!(listed(&input, budget, meter).unwrap(), expected, "{seed}, {budget}");
+            }
+            cycles += expected.len();
+        }
+        assert!(cycles > 100);
     }
 }

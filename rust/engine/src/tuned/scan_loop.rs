@@ -2,7 +2,7 @@
 
 use super::burst::{Burst, NODE_WORK, Scene};
 use super::tails::Tail;
-use super::trail::{Open, Rules, Trail};
+use super::trail::{Open, Rules, Trail, compiled_for};
 use super::view::View;
 use crate::weight::Weight;
 
@@ -14,12 +14,7 @@ pub(super) fn run<W: Weight>(
     rules: &Rules<W>,
     burst: &mut Burst,
 ) {
-    let search = match (rules.gain_rule, rules.length.is_some()) {
-        (true, true) => search::<W, true, true>,
-        (true, false) => search::<W, true, false>,
-        (false, true) => search::<W, false, true>,
-        (false, false) => search::<W, false, false>,
-    };
+    let search = compiled_for!(rules, search);
     search(trail, view, scene, blocked, rules, burst);
 }
 

@@ -45,6 +45,19 @@ pub(super) struct Rules<W> {
     pub lead_limit: u32,
 }
 
+/// The instance of `$function<W, GAIN_RULE, BOUNDED>` for these rules. See [`Rules::known`].
+macro_rules! compiled_for {
+    ($rules:expr, $function:ident) => {
+        match ($rules.gain_rule, $rules.length.is_some()) {
+            (true, true) => $function::<_, true, true>,
+            (true, false) => $function::<_, true, false>,
+            (false, true) => $function::<_, false, true>,
+            (false, false) => $function::<_, false, false>,
+        }
+    };
+}
+pub(super) use compiled_for;
+
 /// The vectors have room for any path, so that stepping never has to grow them.
 #[derive(Clone, Default)]
 pub(super) struct Trail<W> {
