@@ -120,6 +120,19 @@ impl Case {
         Self::of_arcs(n, &arcs, Query { length_bound: Some(rng.usize(3..7)), ..Query::default() })
     }
 
+    /// A two-way grid with a few deeply negative arcs, which is where tours are listed. The length
+    /// bound keeps brute force short.
+    fn scattered(seed: u64) -> Self {
+        let (rng, side) = (&mut Rng::with_seed(seed), 9);
+        let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));
+        let down = (side..side * side).map(|node| (node - side, node));
+        let pairs = across.chain(down).flat_map(|(u, v)| [(u, v), (v, u)]);
+        let mut weight = || if rng.u8(..20) == 0 { -rng.i64(2..12) } else { rng.i64(1..4) };
+        let arcs: Vec<_> = pairs.map(|(tail, head)| (tail, head, weight())).collect();
+        let query = Query { length_bound: Some(rng.usize(8..13)), ..Query::default() };
+        Self { threshold: rng.i64(-4..4).min(0), ..Self::of_arcs(side * side, &arcs, query) }
+    }
+
     /// Complete, with more cycles than the trials of a plan can list.
     fn crowded(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
@@ -231,6 +244,7 @@ fn for_each_case(
             1 => Case::band(seed),
             2 => Case::hubs(seed),
             3 if seed % 96 == 3 => Case::crowded(seed),
+            9 => Case::scattered(seed),
             4..8 => Case::random(seed).stretched(seed),
             _ => Case::random(seed),
         };

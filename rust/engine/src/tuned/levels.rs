@@ -39,6 +39,8 @@ const LONG_RUN: usize = 8;
 const SHORT: usize = 6;
 /// The waste for each arc of the component after which such a start gets a view all the same.
 const WASTE_PER_ARC: i64 = 32;
+/// Prizes are scattered if no more than one node in this many has one.
+const SCATTERED: usize = 4;
 
 /// When a level is due for stronger bounds.
 #[derive(Clone, Default)]
@@ -155,7 +157,8 @@ impl<W: Weight> Levels<W> {
             // Bisecting finds a dead end in a logarithmic number of refreshes, however deep.
             let middle = trail.fork_from(first + due / 2).filter(|_| due > LONG_RUN);
             let budget = Some((pace.patience / BUDGET_DIVISOR) as u64);
-            let terms = Terms { allowance: u64::MAX, budget };
+            let tours = tour_budget(&level.view, rules, pace.patience);
+            let terms = Terms { tours, allowance: u64::MAX, budget };
             return self.refresh(middle.unwrap_or(first), terms, trail, rules, meter);
         }
         let oldest = if pace.awaits_tails { level.depth } else { first };
@@ -167,7 +170,7 @@ impl<W: Weight> Levels<W> {
             let allowance = (FIRST_PROBE / BUDGET_DIVISOR) << (pace.misses + 1).trailing_zeros();
             let forks = &trail.agenda()[..trail.opens_above(first + wasteful(FIRST_PROBE / 4))];
             if let Some(fork) = forks.last().filter(|open| open.depth as usize >= first) {
-                let terms = Terms { allowance: allowance as u64, budget: None };
+                let terms = Terms { tours: None, allowance: allowance as u64, budget: None };
                 return self.refresh(fork.depth as usize, terms, trail, rules, meter);
             }
             self.next_check = self.next_check.min(waste + pace.probe);
@@ -206,7 +209,8 @@ impl<W: Weight> Levels<W> {
         }
         // A start's first view may be far smaller than the component, so it is tried for early.
         let allowance = (pace.probe / BUDGET_DIVISOR) as u64;
-        let terms = Terms { allowance, budget: Some(allowance) };
+        let tours = tour_budget(&level.view, rules, pace.probe);
+        let terms = Terms { tours, allowance, budget: Some(allowance) };
         self.refresh(trail.fork_from(0).unwrap_or(0), terms, trail, rules, meter)
     }
 
@@ -241,6 +245,7 @@ impl<W: Weight> Levels<W> {
             depth,
             first_steps: &first_steps,
             blocked: &level.blocked,
+            weight: frame.weight.clone(),
             bound: frame.bound.clone(),
             free_prizes: view.total_prize.minus(&spoken_for),
             credit: (last == 0 && rules.gain_rule).then(|| prize(frame).minus(&frame.weight)),
@@ -284,4 +289,14 @@ impl<W: Weight> Levels<W> {
         self.next_check = trail.waste;
         Ok(true)
     }
+}
+
+/// The work that tours may take after this much `waste`, if they may pay: under the gain rule,
+/// among scattered prizes, where neither bit masks nor a hop table make the search cheap.
+fn tour_budget<W>(view: &View<W>, rules: &Rules<W>, waste: i64) -> Option<u64> {
+    let may_pay = rules.gain_rule
+        && SCATTERED * view.prized_count <= view.labels.len()
+        && view.masks.is_none()
+        && rules.length.is_none_or(|length| length > SHORT);
+    may_pay.then_some(waste as u64)
 }

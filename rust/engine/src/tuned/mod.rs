@@ -4,7 +4,8 @@
 //! and prizes, and a [`schedule`] of start nodes, by a [`choice`] between two rules. From each
 //! start, a [`descent`] extends a path while its bounds allow, in one of two inner loops
 //! ([`scan_loop`], [`mask_loop`]). Where it wastes work, [`levels`] has [`refresh`] make a smaller
-//! [`view`] of the graph with stronger bounds, and adds tables of [`hops`] or [`tails`].
+//! [`view`] of the graph with stronger bounds, over a [`region`] or the nodes on [`tours`], and adds
+//! tables of [`hops`] or [`tails`].
 
 mod burst;
 mod choice;
@@ -22,6 +23,7 @@ mod region;
 mod scan_loop;
 mod schedule;
 mod tails;
+mod tours;
 mod trail;
 mod trial;
 mod view;

@@ -7,6 +7,7 @@ use super::hops::HopTable;
 use super::level::Level;
 use super::masks::Masks;
 use super::region::{Region, Subproblem};
+use super::tours::Tours;
 use super::trail::Rules;
 use super::view::{Step, View};
 use crate::frontier::Frontier;
@@ -16,7 +17,9 @@ use crate::weight::{Weight, total};
 
 /// The work that a refresh may take.
 pub(super) struct Terms {
-    /// For finding what is in reach. Beyond it the refresh is given up.
+    /// For listing tours, if they are to be tried first. They hold under the gain rule only.
+    pub tours: Option<u64>,
+    /// For finding what is in reach otherwise. Beyond it the refresh is given up.
     pub allowance: u64,
     /// For the cover and for the hop table, which are left unfinished beyond it. With `None`,
     /// the refresh only looks for a dead end.
@@ -45,17 +48,21 @@ impl<W: Weight> Refresher<W> {
         &mut self,
         sub: &Subproblem<W>,
         rules: &Rules<W>,
-        Terms { allowance, budget }: Terms,
+        Terms { tours, allowance, budget }: Terms,
         meter: &mut Meter,
     ) -> Result<Outcome<W>, Halted> {
         let gap = rules.threshold.minus(&sub.bound);
         let until = |meter: &Meter| meter.work().saturating_add(allowance);
         let use_cover = sub.hops.is_none_or(|hops| is_worth_solving(sub.view.prized_count, hops));
-        let in_reach = (use_cover
-            && self.region.within_slack(sub, &gap, &mut self.frontier, until(meter), meter)?)
-            || self.region.within_hops(sub, until(meter), meter)?
-            || (!use_cover
-                && self.region.within_slack(sub, &gap, &mut self.frontier, until(meter), meter)?);
+        let Self { region, frontier, .. } = self;
+        let on_tours = match tours.map(|budget| meter.work() + budget) {
+            Some(until) => Tours::find(region, sub, &rules.threshold, frontier, until, meter)?,
+            None => false,
+        };
+        let in_reach = on_tours
+            || (use_cover && region.within_slack(sub, &gap, frontier, until(meter), meter)?)
+            || region.within_hops(sub, until(meter), meter)?
+            || (!use_cover && region.within_slack(sub, &gap, frontier, until(meter), meter)?);
         if !in_reach {
             return Ok(Outcome::Undecided);
         }

@@ -17,7 +17,8 @@ pub(super) struct Subproblem<'a, W> {
     /// The arcs out of the tip that are still to be searched.
     pub first_steps: &'a [u32],
     pub blocked: &'a [bool],
-    /// The path's cover bound.
+    /// The path's reduced weight and cover bound.
+    pub weight: W,
     pub bound: W,
     /// The prizes of the view's nodes that are neither on the path nor otherwise blocked.
     pub free_prizes: W,
@@ -59,7 +60,8 @@ pub(super) struct Region {
 }
 
 impl Region {
-    fn begin<W>(&mut self, sub: &Subproblem<W>) {
+    /// Leaves only the root.
+    pub fn begin<W>(&mut self, sub: &Subproblem<W>) {
         self.nodes.drain(..).for_each(|node| self.positions[node as usize] = NONE);
         if self.positions.len() < sub.view.labels.len() {
             self.positions.resize(sub.view.labels.len(), NONE);
@@ -70,6 +72,14 @@ impl Region {
     fn add(&mut self, node: u32) {
         self.positions[node as usize] = self.nodes.len() as u32;
         self.nodes.push(node);
+    }
+
+    /// The position of `node`, which is added if it is new.
+    pub fn include(&mut self, node: u32) -> u32 {
+        if self.positions[node as usize] == NONE {
+            self.add(node);
+        }
+        self.positions[node as usize]
     }
 
     /// Finds the nodes that a completion can reach before its slacks close the gap.
@@ -121,9 +131,7 @@ impl Region {
         for _ in 1..hops {
             for at in layer.clone() {
                 let looked_at = sub.for_each_step(self.nodes[at], |_, step| {
-                    if self.positions[step.head as usize] == NONE {
-                        self.add(step.head);
-                    }
+                    self.include(step.head);
                 });
                 meter.charge(1 + looked_at)?;
                 if meter.work() >= until {
