@@ -244,8 +244,8 @@ fn for_each_case(
             1 => Case::band(seed),
             2 => Case::hubs(seed),
             3 if seed % 96 == 3 => Case::crowded(seed),
-            9 => Case::scattered(seed),
-            4..8 => Case::random(seed).stretched(seed),
+            4 => Case::scattered(seed),
+            5..=7 | 9 => Case::random(seed).stretched(seed),
             _ => Case::random(seed),
         };
         let expected = case.expected();
