@@ -119,7 +119,9 @@ impl<'a, W: Weight> Chooser<'a, W> {
             } else {
                 self.sample(elimination, 0, budget, meter)?
             };
-            if found < ENOUGH_CYCLES.max(HANDICAP * gained) {
+            // The later starts that were sampled may be barren while the first are not.
+            let so_far = gaining.cycles_in(budget) / HANDICAP;
+            if found < ENOUGH_CYCLES.max(HANDICAP * gained).max(so_far) {
                 let may_catch_up = round == 0 || (uses_tails && HANDICAP * found > gained);
                 if gained >= ENOUGH_CYCLES && !may_catch_up {
                     break;

@@ -157,7 +157,7 @@ impl<W: Weight> Levels<W> {
             // Bisecting finds a dead end in a logarithmic number of refreshes, however deep.
             let middle = trail.fork_from(first + due / 2).filter(|_| due > LONG_RUN);
             let budget = Some((pace.patience / BUDGET_DIVISOR) as u64);
-            let tours = tour_budget(&level.view, rules, pace.patience);
+            let tours = budget.filter(|_| tours_may_pay(&level.view, rules));
             let terms = Terms { tours, allowance: u64::MAX, budget };
             return self.refresh(middle.unwrap_or(first), terms, trail, rules, meter);
         }
@@ -209,7 +209,8 @@ impl<W: Weight> Levels<W> {
         }
         // A start's first view may be far smaller than the component, so it is tried for early.
         let allowance = (pace.probe / BUDGET_DIVISOR) as u64;
-        let tours = tour_budget(&level.view, rules, pace.probe);
+        // Tours may take all that was wasted, since without them the view can be the whole again.
+        let tours = tours_may_pay(&level.view, rules).then_some(pace.probe as u64);
         let terms = Terms { tours, allowance, budget: Some(allowance) };
         self.refresh(trail.fork_from(0).unwrap_or(0), terms, trail, rules, meter)
     }
@@ -252,7 +253,6 @@ impl<W: Weight> Levels<W> {
             hops: rules.length.map(|length| length - depth),
             needs_lead: if rules.accepts(frame.lead) { NONE } else { rules.lead_limit },
         };
-        let before = meter.work();
         let outcome = self.refresher.refresh(&subproblem, rules, terms, meter);
         if matches!(outcome, Err(Halted) | Ok(Outcome::Undecided)) {
             trail.block_below(depth, &mut level.blocked);
@@ -269,12 +269,12 @@ impl<W: Weight> Levels<W> {
                 // Where there was one dead end there may be more.
                 pace.probe = FIRST_PROBE;
             }
-            Outcome::Narrowed(mut new) => {
+            Outcome::Narrowed(mut new, work) => {
                 new.take_over(level, trail, rules);
                 let arcs_held = pace.arcs_held + new.view.steps.items.len();
                 let is_eager = !rules.gain_rule && new.view.masks.is_some();
                 let thrift = if is_eager { EAGER_THRIFT } else { THRIFT };
-                let earned = ((meter.work() - before) as i64 + SETUP_WORK) * thrift;
+                let earned = (work as i64 + SETUP_WORK) * thrift;
                 let awaits_tails = !rules.gain_rule && new.view.total_prize.is_zero();
                 let patience = match (arcs_held < MANY_ARCS, awaits_tails) {
                     (true, true) => earned / TAILS_DIVISOR,
@@ -291,12 +291,11 @@ impl<W: Weight> Levels<W> {
     }
 }
 
-/// The work that tours may take after this much `waste`, if they may pay: under the gain rule,
-/// among scattered prizes, where neither bit masks nor a hop table make the search cheap.
-fn tour_budget<W>(view: &View<W>, rules: &Rules<W>, waste: i64) -> Option<u64> {
-    let may_pay = rules.gain_rule
+/// Tours serve the gain rule among scattered prizes, unless bit masks or a hop table make the
+/// search cheap already.
+fn tours_may_pay<W>(view: &View<W>, rules: &Rules<W>) -> bool {
+    rules.gain_rule
         && SCATTERED * view.prized_count <= view.labels.len()
         && view.masks.is_none()
-        && rules.length.is_none_or(|length| length > SHORT);
-    may_pay.then_some(waste as u64)
+        && rules.length.is_none_or(|length| length > SHORT)
 }

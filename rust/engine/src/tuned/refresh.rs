@@ -31,8 +31,9 @@ pub(super) enum Outcome<W> {
     Undecided,
     /// The subproblem holds no wanted cycle.
     Empty,
-    /// In its view, node 0 is the whole path, contracted.
-    Narrowed(Box<Level<W>>),
+    /// In its view, node 0 is the whole path, contracted. It took this much work, beside any
+    /// tours that were given up.
+    Narrowed(Box<Level<W>>, u64),
 }
 
 /// Scratch space, reused so that a refresh costs in proportion to what it reaches.
@@ -54,11 +55,12 @@ impl<W: Weight> Refresher<W> {
         let gap = rules.threshold.minus(&sub.bound);
         let until = |meter: &Meter| meter.work().saturating_add(allowance);
         let use_cover = sub.hops.is_none_or(|hops| is_worth_solving(sub.view.prized_count, hops));
-        let Self { region, frontier, .. } = self;
-        let on_tours = match tours.map(|budget| meter.work() + budget) {
+        let (Self { region, frontier, .. }, begun) = (&mut *self, meter.work());
+        let on_tours = match tours.map(|budget| begun + budget) {
             Some(until) => Tours::find(region, sub, &rules.threshold, frontier, until, meter)?,
             None => false,
         };
+        let begun = if on_tours { begun } else { meter.work() };
         let in_reach = on_tours
             || (use_cover && region.within_slack(sub, &gap, frontier, until(meter), meter)?)
             || region.within_hops(sub, until(meter), meter)?
@@ -80,10 +82,8 @@ impl<W: Weight> Refresher<W> {
         view.masks = Masks::new(&view, &rules.threshold);
         let hops = sub.hops.filter(|&hops| hops < view.labels.len());
         let hops = hops.map(|hops| hop_table(&view, hops - 1, budget, meter)).transpose()?;
-        Ok(Outcome::Narrowed(Box::new(Level {
-            hops,
-            ..Level::new(Arc::new(view), sub.depth, sub.tip)
-        })))
+        let level = Level { hops, ..Level::new(Arc::new(view), sub.depth, sub.tip) };
+        Ok(Outcome::Narrowed(Box::new(level), meter.work() - begun))
     }
 
     /// Poses the region's assignment problem, with the old duals and matching as a warm start.
