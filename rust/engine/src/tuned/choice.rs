@@ -30,7 +30,9 @@ const NEAR_THE_END: usize = 5;
 const ENOUGH_CYCLES: u64 = 16;
 /// How many times more cycles root elimination must find to be chosen. A short sample flatters
 /// it: it dives for the lightest cycles, which the gain rule meets from the most starts.
-const HANDICAP: u64 = 2;
+const HANDICAP: u64 = 3;
+/// Its trial must also not have listed cycles this many times more slowly.
+const MAX_LAG: u64 = 8;
 /// The number of starts at which the gain rule is sampled.
 const SAMPLES: usize = 4;
 /// The work between two skips of a sample.
@@ -119,9 +121,9 @@ impl<'a, W: Weight> Chooser<'a, W> {
             } else {
                 self.sample(elimination, 0, budget, meter)?
             };
-            // The later starts that were sampled may be barren while the first are not.
-            let so_far = gaining.cycles_in(budget) / HANDICAP;
-            if found < ENOUGH_CYCLES.max(HANDICAP * gained).max(so_far) {
+            // Samples can be lucky for one rule and barren for the other, so the trials have a veto.
+            let lags = MAX_LAG * eliminating.cycles_in(budget) < gaining.cycles_in(budget);
+            if lags || found < ENOUGH_CYCLES.max(HANDICAP * gained) {
                 let may_catch_up = round == 0 || (uses_tails && HANDICAP * found > gained);
                 if gained >= ENOUGH_CYCLES && !may_catch_up {
                     break;

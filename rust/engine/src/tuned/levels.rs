@@ -164,7 +164,8 @@ impl<W: Weight> Levels<W> {
         let oldest = if pace.awaits_tails { level.depth } else { first };
         self.next_check =
             frames[..=top].get(oldest).map_or(waste, |frame| frame.waste) + pace.patience;
-        if pace.probe < pace.patience {
+        // In a small view a whole refresh comes soon enough.
+        if pace.probe < pace.patience && level.view.masks.is_none() {
             // The deepest wasteful frame may be in a pocket with no way out, which is quick to see.
             // Pockets come in all sizes, so the allowance goes 1, 2, 1, 4, 1, 2, 1, 8, and so on.
             let allowance = (FIRST_PROBE / BUDGET_DIVISOR) << (pace.misses + 1).trailing_zeros();

@@ -77,8 +77,11 @@ impl<W: Weight> Refresher<W> {
         if use_cover && !self.cover.solve(0, &rules.threshold, meter.work() + budget, meter)? {
             return Ok(Outcome::Empty);
         }
-        self.measure_way_back(&rules.threshold, meter)?;
-        let Some(mut view) = self.assemble(sub, rules, meter)? else { return Ok(Outcome::Empty) };
+        self.include_way_back(&rules.threshold, meter)?;
+        let kept = self.within_round_trip(&rules.threshold, meter)?;
+        let Some(mut view) = self.assemble(sub, &kept, rules, meter)? else {
+            return Ok(Outcome::Empty);
+        };
         view.masks = Masks::new(&view, &rules.threshold);
         let hops = sub.hops.filter(|&hops| hops < view.labels.len());
         let hops = hops.map(|hops| hop_table(&view, hops - 1, budget, meter)).transpose()?;
@@ -115,9 +118,10 @@ impl<W: Weight> Refresher<W> {
         Ok(())
     }
 
-    /// Leaves in the frontier each node's least slack back to the root, where it is within the gap.
-    fn measure_way_back(&mut self, threshold: &W, meter: &mut Meter) -> Result<(), Halted> {
-        let (slacks, gap) = (&self.cover.slacks, threshold.minus(&self.cover.floor));
+    /// Makes each node's least slack back to the root its potential. An arc's slack then includes
+    /// what it adds to the cheapest return, so the descent leaves a dead end at its first arc.
+    fn include_way_back(&mut self, threshold: &W, meter: &mut Meter) -> Result<(), Halted> {
+        let (gap, slacks) = (threshold.minus(&self.cover.floor), &mut self.cover.slacks);
         let into = slacks.reversed(|link| link.head, meter)?;
         self.frontier.reset(slacks.node_count());
         self.frontier.offer(0, W::zero());
@@ -130,49 +134,78 @@ impl<W: Weight> Refresher<W> {
                 }
             }
         }
+        for (tail, back_from_tail) in self.frontier.settled() {
+            let arcs = slacks.range(tail);
+            meter.charge(arcs.len())?;
+            for link in &mut slacks.items[arcs] {
+                link.weight = match self.frontier.distance(link.head) {
+                    Some(back) => link.weight.plus(back).minus(back_from_tail),
+                    None => gap.clone(),
+                };
+            }
+        }
         Ok(())
     }
 
-    /// Builds the view from the arcs that can still be afforded, or `None` if no wanted cycle is
-    /// left.
+    /// The nodes that a wanted cycle can visit, the root first, each with the least slack of a
+    /// round trip to it. The floor gains the prizes of the others.
     ///
-    /// The ways back become potentials: an arc's slack then includes what it adds to the cheapest
-    /// return, so the descent leaves a dead end at its first arc.
-    fn assemble(
+    /// A cycle pays for the round trip to its farthest node, and misses every prize beyond that.
+    fn within_round_trip(
         &mut self,
+        threshold: &W,
+        meter: &mut Meter,
+    ) -> Result<Vec<(u32, W)>, Halted> {
+        let Self { cover: Cover { slacks, prizes, floor, .. }, frontier, .. } = self;
+        // The root is on every cycle, so whatever the solver left as its prize means nothing.
+        prizes[0] = W::zero();
+        let (gap, mut beyond) = (threshold.minus(floor), total(&*prizes));
+        let (mut nodes, mut kept, mut missed) = (Vec::new(), 1, beyond.clone());
+        frontier.reset(slacks.node_count());
+        frontier.offer(0, W::zero());
+        while let Some((node, trip)) = frontier.settle() {
+            meter.charge(4 + slacks.of(node).len())?;
+            for link in slacks.of(node) {
+                let trip = trip.plus(&link.weight);
+                if trip < gap {
+                    frontier.offer(link.head, trip);
+                }
+            }
+            beyond = beyond.minus(&prizes[node as usize]);
+            if trip.plus(&beyond) < gap {
+                (kept, missed) = (nodes.len() + 1, beyond.clone());
+            }
+            nodes.push((node, trip));
+        }
+        nodes.truncate(kept);
+        *floor = floor.plus(&missed);
+        Ok(nodes)
+    }
+
+    /// Builds the view from the arcs between the `kept` nodes that can still be afforded, or `None`
+    /// if no wanted cycle is left.
+    fn assemble(
+        &self,
         sub: &Subproblem<W>,
+        kept: &[(u32, W)],
         rules: &Rules<W>,
         meter: &mut Meter,
     ) -> Result<Option<View<W>>, Halted> {
-        let Self { cover, frontier, region: Region { nodes: region, .. } } = self;
-        // The root is on every cycle, so whatever the solver left as its prize means nothing.
-        cover.prizes[0] = W::zero();
-        let kept_prizes = total(frontier.settled().map(|(node, _)| &cover.prizes[node as usize]));
-        let floor = cover.floor.plus(&total(&cover.prizes)).minus(&kept_prizes);
-        let gap = rules.threshold.minus(&floor);
-
-        let mut view = View { floor, ..View::default() };
+        let Self { cover, region: Region { nodes: region, .. }, .. } = self;
+        let mut view = View { floor: cover.floor.clone(), ..View::default() };
         view.steps.items.reserve(cover.slacks.items.len());
-        let mut new_ids = vec![NONE; region.len()];
-        new_ids[0] = 0;
-        let mut order = vec![0];
-        while let Some(&tail) = order.get(view.steps.node_count()) {
-            meter.charge(4 + cover.slacks.of(tail).len())?;
-            let back_from_tail = frontier.distance(tail).cloned().unwrap_or_default();
-            for link in cover.slacks.of(tail) {
-                let Some(back) = frontier.distance(link.head) else { continue };
-                let slack = link.weight.plus(back);
-                if slack >= gap {
-                    continue;
+        let (order, mut new_ids) =
+            (kept.iter().map(|&(node, _)| node as usize), vec![NONE; region.len()]);
+        order.clone().zip(0..).for_each(|(node, id)| new_ids[node] = id);
+        for (tail, trip) in kept {
+            meter.charge(4 + cover.slacks.of(*tail).len())?;
+            let spare = rules.threshold.minus(&view.floor).minus(trip);
+            for link in cover.slacks.of(*tail) {
+                let head = new_ids[link.head as usize];
+                if head != NONE && link.weight < spare {
+                    let step = sub.view.steps.items[link.edge as usize].clone();
+                    view.steps.items.push(Step { head, slack: link.weight.clone(), ..step });
                 }
-                let head = &mut new_ids[link.head as usize];
-                if *head == NONE {
-                    *head = order.len() as u32;
-                    order.push(link.head);
-                }
-                let Step { edge, weight, .. } = sub.view.steps.items[link.edge as usize].clone();
-                let slack = slack.minus(&back_from_tail);
-                view.steps.items.push(Step { head: *head, edge, weight, slack });
             }
             if rules.gain_rule {
                 view.steps.pending().sort_by(|a, b| a.weight.cmp(&b.weight));
@@ -182,15 +215,12 @@ impl<W: Weight> Refresher<W> {
             view.steps.end_node();
         }
 
-        view.labels =
-            order.iter().map(|&node| sub.view.labels[region[node as usize] as usize]).collect();
-        view.prizes = order.iter().map(|&node| cover.prizes[node as usize].clone()).collect();
+        view.labels = order.clone().map(|node| sub.view.labels[region[node] as usize]).collect();
+        view.prizes = order.clone().map(|node| cover.prizes[node].clone()).collect();
         view.prized_count = view.prizes.iter().filter(|prize| !prize.is_zero()).count();
         view.total_prize = total(&view.prizes);
-        view.floor = view.floor.plus(&kept_prizes).minus(&view.total_prize);
         let new_id = |node: u32| new_ids.get(node as usize).copied().unwrap_or(NONE);
-        view.predecessors =
-            order.iter().map(|&node| new_id(cover.predecessors[node as usize])).collect();
+        view.predecessors = order.map(|node| new_id(cover.predecessors[node])).collect();
 
         let viable = !view.steps.of(0).is_empty()
             && view.floor < rules.threshold
