@@ -210,6 +210,21 @@ def dead_ends(n: int, depth: int) -> Edges:
     return edges
 
 
+def schedule(n: int, faults: int, seed: int) -> Edges:
+    """Difference constraints between nearby events on a time line, some of them too tight."""
+    rng = random.Random(seed)
+    times = sorted(rng.randrange(10 * n) for _ in range(n))
+    limits = {}
+    for u in range(n):
+        for _ in range(2):
+            if (v := u + rng.randint(1, 12)) < n:
+                limits[u, v] = times[v] - times[u] + rng.randrange(30)
+                limits[v, u] = times[u] - times[v] + rng.randrange(30)
+    for arc in rng.sample(sorted(limits), faults):
+        limits[arc] -= rng.randrange(20, 70)
+    return [(u, v, w) for (u, v), w in limits.items()]
+
+
 def islands(count: int) -> Edges:
     """Negative cycles of two arcs, each tied both ways to the next by arcs of weight 1."""
     edges = []

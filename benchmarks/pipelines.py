@@ -20,12 +20,15 @@ def edge_frame(rows):
 
 
 def run(cap):
-    def answer(frame):
-        return lambda: check(nxn.count_negative_cycles(nxn.from_edge_table(frame)), 0)
+    def answer(frame, count=0):
+        return lambda: check(nxn.count_negative_cycles(nxn.from_edge_table(frame)), count)
 
     small, large = edge_frame(10**6), edge_frame(10**7)
     million, ten_million = median_times(answer(small), answer(large), patience=25)
     per_edge = peak_growth(answer(large)) / len(large)
+    # The first row and its reverse now make the one negative cycle.
+    faulty = pd.concat([small, pd.DataFrame([(1, 0, -small.weight[0] - 1)], columns=small.columns)])
+    clean, one_cycle = median_times(answer(small), answer(faulty, 1))
     (building,) = median_times(
         lambda: nx.from_pandas_edgelist(small, edge_attr="weight", create_using=nx.DiGraph)
     )
@@ -42,6 +45,7 @@ def run(cap):
             f"`from_pandas_edgelist`, {seconds(building)}",
             *verdict(building / million, at_least=5),
         ),
+        ("the same with one cycle", seconds(one_cycle), "none", f"{one_cycle / clean:.1f}x", "-"),
         (
             "ten million edges",
             seconds(ten_million),

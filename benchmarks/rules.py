@@ -10,6 +10,7 @@ USUAL = [
     ("complete(13, 2)", None),
     ("complete(18, 1.4)", None),
     ("cord(40, 1)", None),
+    ("cord(42, 3)", None),
     ("cord(50, 2)", None),
     ("cord(60, 2)", None),
     ("lattice(8, 60)", None),
@@ -30,8 +31,11 @@ AWKWARD = [
     "islands(20000)",
     "sparse(20000, 5, -90, 1)",
     "market(300, 320, 1)",
-    "grid(100, 150, 1)",
     "grid(30, 30, 1)",
+    "grid(100, 200, 1)",
+    "grid(100, 300, 1)",
+    "schedule(3000, 60, 1)",
+    "schedule(3000, 100, 1)",
 ]
 
 

@@ -81,12 +81,18 @@ impl Case {
                 arcs.extend(rng.bool().then(|| (node, node + 3, rng.i64(0..4))));
             }
         }
+        // Two small negative cycles off the ring, whose prizes may not pay for a visit.
+        for pocket in [n, n + 2] {
+            let (door, toll) = (rng.u32(..n), rng.i64(20..40));
+            arcs.extend([(pocket, pocket + 1, -20), (pocket + 1, pocket, 0)]);
+            arcs.extend([(door, pocket, toll), (pocket + 1, (door + 1) % n, 20)]);
+        }
         let query = Query {
             length_bound: (rng.u8(..4) == 0).then(|| (n - forks / 3) as usize),
             through: (rng.u8(..4) == 0).then(|| vec![rng.u32(..n), rng.u32(..n)]),
             ..Query::default()
         };
-        Self::of_arcs(n, &arcs, query)
+        Self::of_arcs(n + 4, &arcs, query)
     }
 
     /// The same cycles, with edges drawn out into chains until there are too many nodes for bit
