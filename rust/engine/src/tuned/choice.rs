@@ -97,7 +97,8 @@ impl<'a, W: Weight> Chooser<'a, W> {
         let ranks: [_; SAMPLES] =
             std::array::from_fn(|part| (prized.len() * (2 * part + 1) / (2 * SAMPLES)) as u32);
         for round in 0..ROUNDS {
-            let budget = unit << (2 * round);
+            // Samples are thrown away, so they grow more slowly than trials.
+            let (budget, glance) = (unit << (2 * round), unit << round);
             if gaining.advance(HEAD_START * budget, meter)? || is_one_rule {
                 break;
             }
@@ -111,15 +112,15 @@ impl<'a, W: Weight> Chooser<'a, W> {
             let (gain_rule, elimination) = (&gaining.schedule, &eliminating.schedule);
             let mut gained = 0;
             for rank in ranks {
-                gained += self.sample(gain_rule, rank, budget / SAMPLES as u64, meter)?;
+                gained += self.sample(gain_rule, rank, glance / SAMPLES as u64, meter)?;
             }
             // A sample skips ahead before a table of tails has paid, so then the trial itself is
             // the measure. The first round is too short to show the worth of any table.
             let uses_tails = round > 0 && through.is_none() && eliminating.descent.has_made_tails();
             let found = if uses_tails {
-                eliminating.cycles_in(budget)
+                eliminating.cycles_in(glance)
             } else {
-                self.sample(elimination, 0, budget, meter)?
+                self.sample(elimination, 0, glance, meter)?
             };
             // Samples can be lucky for one rule and barren for the other, so the trials have a veto.
             let lags = MAX_LAG * eliminating.cycles_in(budget) < gaining.cycles_in(budget);

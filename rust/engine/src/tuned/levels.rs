@@ -41,6 +41,8 @@ const SHORT: usize = 6;
 const WASTE_PER_ARC: i64 = 32;
 /// Prizes are scattered if no more than one node in this many has one.
 const SCATTERED: usize = 4;
+/// The budget for tours is halved at most this many times.
+const MAX_TOUR_MISSES: u64 = 4;
 
 /// When a level is due for stronger bounds.
 #[derive(Clone, Default)]
@@ -52,6 +54,8 @@ struct Pace {
     /// The waste between two tries for a small one, and how many such tries have failed.
     probe: i64,
     misses: u64,
+    /// How many views in a row were made from this one without tours.
+    tour_misses: u64,
     /// The arcs in this view and those above, without the component's.
     arcs_held: usize,
 }
@@ -211,7 +215,9 @@ impl<W: Weight> Levels<W> {
         // A start's first view may be far smaller than the component, so it is tried for early.
         let allowance = (pace.probe / BUDGET_DIVISOR) as u64;
         // Tours may take all that was wasted, since without them the view can be the whole again.
-        let tours = tours_may_pay(&level.view, rules).then_some(pace.probe as u64);
+        // They get less where they have failed for the last few starts.
+        let budget = pace.probe as u64 >> pace.tour_misses.min(MAX_TOUR_MISSES);
+        let tours = tours_may_pay(&level.view, rules).then_some(budget);
         let terms = Terms { tours, allowance, budget: Some(allowance) };
         self.refresh(trail.fork_from(0).unwrap_or(0), terms, trail, rules, meter)
     }
@@ -270,7 +276,8 @@ impl<W: Weight> Levels<W> {
                 // Where there was one dead end there may be more.
                 pace.probe = FIRST_PROBE;
             }
-            Outcome::Narrowed(mut new, work) => {
+            Outcome::Narrowed { level: mut new, work, on_tours } => {
+                pace.tour_misses = if on_tours { 0 } else { pace.tour_misses + 1 };
                 new.take_over(level, trail, rules);
                 let arcs_held = pace.arcs_held + new.view.steps.items.len();
                 let is_eager = !rules.gain_rule && new.view.masks.is_some();
@@ -282,8 +289,13 @@ impl<W: Weight> Levels<W> {
                     (true, false) => earned,
                     (false, _) => earned.max(2 * pace.patience),
                 };
-                let pace =
-                    Pace { awaits_tails, patience, probe: FIRST_PROBE, misses: 0, arcs_held };
+                let pace = Pace {
+                    awaits_tails,
+                    patience,
+                    probe: FIRST_PROBE,
+                    arcs_held,
+                    ..Pace::default()
+                };
                 self.stack.push((*new, pace));
             }
         }

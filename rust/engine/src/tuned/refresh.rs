@@ -31,9 +31,13 @@ pub(super) enum Outcome<W> {
     Undecided,
     /// The subproblem holds no wanted cycle.
     Empty,
-    /// In its view, node 0 is the whole path, contracted. It took this much work, beside any
-    /// tours that were given up.
-    Narrowed(Box<Level<W>>, u64),
+    Narrowed {
+        /// In its view, node 0 is the whole path, contracted.
+        level: Box<Level<W>>,
+        /// What it took, without tours that were given up.
+        work: u64,
+        on_tours: bool,
+    },
 }
 
 /// Scratch space, reused so that a refresh costs in proportion to what it reaches.
@@ -86,7 +90,7 @@ impl<W: Weight> Refresher<W> {
         let hops = sub.hops.filter(|&hops| hops < view.labels.len());
         let hops = hops.map(|hops| hop_table(&view, hops - 1, budget, meter)).transpose()?;
         let level = Level { hops, ..Level::new(Arc::new(view), sub.depth, sub.tip) };
-        Ok(Outcome::Narrowed(Box::new(level), meter.work() - begun))
+        Ok(Outcome::Narrowed { level: Box::new(level), work: meter.work() - begun, on_tours })
     }
 
     /// Poses the region's assignment problem, with the old duals and matching as a warm start.
