@@ -11,12 +11,3 @@ pub(crate) fn prefetch<T>(items: &[T], at: usize) {
     #[cfg(not(target_feature = "sse"))]
     let _ = (items, at);
 }
-
-/// Calls `fetch` on the item that a loop now `at` one of them reaches after a `share` of the
-/// [`LOOKAHEAD`]: 1 for all of it, 2 for half.
-#[inline(always)]
-pub(crate) fn ahead<T>(items: &[T], at: usize, share: usize, fetch: impl FnOnce(&T)) {
-    if let Some(item) = items.get(at + LOOKAHEAD / share) {
-        fetch(item);
-    }
-}

@@ -1,6 +1,6 @@
 //! Strong components. A cycle lies within one, so each is searched on its own.
 
-use crate::cache::{ahead, prefetch};
+use crate::cache::{LOOKAHEAD, prefetch};
 use crate::graph::{Adjacency, Edges, Graph, Link, NONE};
 use crate::meter::{Halted, Meter};
 
@@ -100,9 +100,11 @@ impl Components {
         let mut graph = Graph::with_capacity(nodes.len(), arc_count);
         for (at, &node) in nodes.iter().enumerate() {
             meter.charge(self.out.of(node).len())?;
-            ahead(nodes, at, 1, |&node| prefetch(&self.out.items, self.out.range(node).start));
-            ahead(nodes, at, 4, |&node| {
-                for &(to, edge) in self.out.of(node).iter().take(8) {
+            nodes
+                .get(at + LOOKAHEAD)
+                .inspect(|&&node| prefetch(&self.out.items, self.out.range(node).start));
+            nodes.get(at + LOOKAHEAD / 4).inspect(|&&node| {
+                for &(to, edge) in self.out.of(node).iter().take(LOOKAHEAD / 4) {
                     prefetch(&self.position, to as usize);
                     prefetch(weights, edge as usize);
                 }

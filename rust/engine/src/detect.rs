@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::cache::{ahead, prefetch};
+use crate::cache::{LOOKAHEAD, prefetch};
 use crate::graph::{Graph, NONE};
 use crate::meter::{Halted, Meter};
 use crate::weight::Weight;
@@ -84,7 +84,10 @@ impl<'a, W: Weight> Detector<'a, W> {
                 {
                     let base = labels[tail as usize].clone();
                     for (link, arc) in graph.of(tail).iter().zip(graph.range(tail)) {
-                        ahead(&graph.items, arc, 1, |link| prefetch(labels, link.head as usize));
+                        graph
+                            .items
+                            .get(arc + LOOKAHEAD)
+                            .inspect(|link| prefetch(labels, link.head as usize));
                         let label = &mut labels[link.head as usize];
                         *label = base.plus(&link.weight).min(label.clone());
                     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::cache::{ahead, prefetch};
+use crate::cache::{LOOKAHEAD, prefetch};
 use crate::meter::{Halted, Meter};
 
 /// The most nodes, and the most edges, that a graph may have: ids are 32 bits wide.
@@ -29,7 +29,7 @@ impl Edges {
         let (mut new, mut old) = (vec![NONE; self.node_count], Vec::new());
         for edge in 0..self.tails.len() {
             for ends in [&mut self.tails, &mut self.heads] {
-                ahead(ends, edge, 1, |&end| prefetch(&new, end as usize));
+                ends.get(edge + LOOKAHEAD).inspect(|&&end| prefetch(&new, end as usize));
                 let node = &mut new[ends[edge] as usize];
                 if *node == NONE {
                     *node = old.len() as u32;
@@ -122,10 +122,10 @@ impl<T> Adjacency<T> {
         for tail in self.nodes() {
             meter.charge(self.range(tail).len())?;
             for (item, at) in self.of(tail).iter().zip(self.range(tail)) {
-                ahead(&self.items, at, 1, |item| {
-                    prefetch(&reversed.first, head(item) as usize + 1)
-                });
-                ahead(&self.items, at, 2, |item| {
+                self.items
+                    .get(at + LOOKAHEAD)
+                    .inspect(|item| prefetch(&reversed.first, head(item) as usize + 1));
+                self.items.get(at + LOOKAHEAD / 2).inspect(|item| {
                     prefetch(&reversed.items, reversed.first[head(item) as usize + 1] as usize);
                 });
                 reversed.place(head(item), arc(tail, at));

@@ -122,7 +122,7 @@ impl<'a, W: Weight> Chooser<'a, W> {
             } else {
                 self.sample(elimination, 0, glance, meter)?
             };
-            // Samples can be lucky for one rule and barren for the other, so the trials have a veto.
+            // A sample can be lucky for one rule and barren for the other, so trials have a veto.
             let lags = MAX_LAG * eliminating.cycles_in(budget) < gaining.cycles_in(budget);
             if lags || found < ENOUGH_CYCLES.max(HANDICAP * gained) {
                 let may_catch_up = round == 0 || (uses_tails && HANDICAP * found > gained);

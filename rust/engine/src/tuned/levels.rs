@@ -1,14 +1,11 @@
-//! The stack of ever smaller views, and the policy for when to make one more.
-//!
-//! An ancestor's duals stay valid below it, so a refresh is never needed for correctness. A frame
-//! gets one when the waste below it has come to a multiple of what one costs. So refreshing takes
-//! a bounded share of the time, and none where the bound is exact.
+//! The stack of ever smaller views, and the choice of the frame that gets one more.
 
 use std::sync::Arc;
 
 use super::burst::USEFUL_WORK;
 use super::hops::HopTable;
 use super::level::Level;
+use super::pace::{FIRST_PROBE, Pace, SHORT};
 use super::refresh::{Outcome, Refresher, Terms};
 use super::region::Subproblem;
 use super::tails::Tails;
@@ -18,47 +15,10 @@ use crate::graph::NONE;
 use crate::meter::{Halted, Meter};
 use crate::weight::{Weight, total};
 
-/// The waste after which a refresh is first tried in the hope that little is in reach.
-const FIRST_PROBE: i64 = 1024;
-/// The waste that earns a refresh, as a multiple of the work that the last one took.
-const THRIFT: i64 = 8;
-/// As `THRIFT`, for a small view under root elimination. Its refresh may leave no prize, and so
-/// earn a table of tails.
-const EAGER_THRIFT: i64 = 3;
-/// The share of that waste that earns the table. Few views that get so far end soon after.
-const TAILS_DIVISOR: i64 = 4;
-/// The share of that waste that a refresh may spend on each of its open-ended parts.
-const BUDGET_DIVISOR: i64 = 4;
-/// The work of a refresh that is not counted as it goes.
-const SETUP_WORK: i64 = 256;
-/// With this many arcs in the stack's views, each further view takes twice the waste to earn.
-const MANY_ARCS: usize = 1 << 22;
 /// More frames than this that are all due for a refresh are bisected.
 const LONG_RUN: usize = 8;
-/// Under a length bound up to this, a start gets a hop table before any view of its own.
-const SHORT: usize = 6;
-/// The waste for each arc of the component after which such a start gets a view all the same.
+/// The waste for each arc of the component after which a start with a hop table gets a view too.
 const WASTE_PER_ARC: i64 = 32;
-/// Prizes are scattered if no more than one node in this many has one.
-const SCATTERED: usize = 4;
-/// The budget for tours is halved at most this many times.
-const MAX_TOUR_MISSES: u64 = 4;
-
-/// When a level is due for stronger bounds.
-#[derive(Clone, Default)]
-struct Pace {
-    /// Whether the view could use a table of tails, and has none yet.
-    awaits_tails: bool,
-    /// The waste below a frame that earns it a refresh.
-    patience: i64,
-    /// The waste between two tries for a small one, and how many such tries have failed.
-    probe: i64,
-    misses: u64,
-    /// How many views in a row were made from this one without tours.
-    tour_misses: u64,
-    /// The arcs in this view and those above, without the component's.
-    arcs_held: usize,
-}
 
 #[derive(Default)]
 pub(super) struct Levels<W: Ord> {
@@ -144,9 +104,7 @@ impl<W: Weight> Levels<W> {
             // Sharing the ends of cycles saves more here than a smaller view would.
             let (gap, before) = (rules.threshold.minus(&level.view.floor), meter.work());
             level.tails = Some(Arc::new(Tails::new(&level.view, &gap, meter)?));
-            // A smaller view loses the table, so it must earn that too.
-            pace.patience += pace.patience.max((meter.work() - before) as i64 * THRIFT);
-            pace.awaits_tails = false;
+            pace.add_tails(meter.work() - before);
             self.has_made_tails = true;
             return Ok(true);
         }
@@ -160,9 +118,7 @@ impl<W: Weight> Levels<W> {
         if due > 0 {
             // Bisecting finds a dead end in a logarithmic number of refreshes, however deep.
             let middle = trail.fork_from(first + due / 2).filter(|_| due > LONG_RUN);
-            let budget = Some((pace.patience / BUDGET_DIVISOR) as u64);
-            let tours = budget.filter(|_| tours_may_pay(&level.view, rules));
-            let terms = Terms { tours, allowance: u64::MAX, budget };
+            let terms = pace.earned_terms(&level.view, rules);
             return self.refresh(middle.unwrap_or(first), terms, trail, rules, meter);
         }
         let oldest = if pace.awaits_tails { level.depth } else { first };
@@ -171,11 +127,9 @@ impl<W: Weight> Levels<W> {
         // In a small view a whole refresh comes soon enough.
         if pace.probe < pace.patience && level.view.masks.is_none() {
             // The deepest wasteful frame may be in a pocket with no way out, which is quick to see.
-            // Pockets come in all sizes, so the allowance goes 1, 2, 1, 4, 1, 2, 1, 8, and so on.
-            let allowance = (FIRST_PROBE / BUDGET_DIVISOR) << (pace.misses + 1).trailing_zeros();
             let forks = &trail.agenda()[..trail.opens_above(first + wasteful(FIRST_PROBE / 4))];
             if let Some(fork) = forks.last().filter(|open| open.depth as usize >= first) {
-                let terms = Terms { tours: None, allowance: allowance as u64, budget: None };
+                let terms = pace.probe_terms();
                 return self.refresh(fork.depth as usize, terms, trail, rules, meter);
             }
             self.next_check = self.next_check.min(waste + pace.probe);
@@ -212,13 +166,7 @@ impl<W: Weight> Levels<W> {
             }
             pace.probe = pace.probe.max(view_due);
         }
-        // A start's first view may be far smaller than the component, so it is tried for early.
-        let allowance = (pace.probe / BUDGET_DIVISOR) as u64;
-        // Tours may take all that was wasted, since without them the view can be the whole again.
-        // They get less where they have failed for the last few starts.
-        let budget = pace.probe as u64 >> pace.tour_misses.min(MAX_TOUR_MISSES);
-        let tours = tours_may_pay(&level.view, rules).then_some(budget);
-        let terms = Terms { tours, allowance, budget: Some(allowance) };
+        let terms = pace.first_terms(&level.view, rules);
         self.refresh(trail.fork_from(0).unwrap_or(0), terms, trail, rules, meter)
     }
 
@@ -267,7 +215,7 @@ impl<W: Weight> Levels<W> {
         match outcome? {
             Outcome::Undecided => {
                 self.next_check = trail.waste + pace.probe;
-                (pace.probe, pace.misses) = (2 * pace.probe, pace.misses + 1);
+                pace.back_off();
                 return Ok(false);
             }
             Outcome::Empty => {
@@ -277,38 +225,12 @@ impl<W: Weight> Levels<W> {
                 pace.probe = FIRST_PROBE;
             }
             Outcome::Narrowed { level: mut new, work, on_tours } => {
-                pace.tour_misses = if on_tours { 0 } else { pace.tour_misses + 1 };
                 new.take_over(level, trail, rules);
-                let arcs_held = pace.arcs_held + new.view.steps.items.len();
-                let is_eager = !rules.gain_rule && new.view.masks.is_some();
-                let thrift = if is_eager { EAGER_THRIFT } else { THRIFT };
-                let earned = (work as i64 + SETUP_WORK) * thrift;
-                let awaits_tails = !rules.gain_rule && new.view.total_prize.is_zero();
-                let patience = match (arcs_held < MANY_ARCS, awaits_tails) {
-                    (true, true) => earned / TAILS_DIVISOR,
-                    (true, false) => earned,
-                    (false, _) => earned.max(2 * pace.patience),
-                };
-                let pace = Pace {
-                    awaits_tails,
-                    patience,
-                    probe: FIRST_PROBE,
-                    arcs_held,
-                    ..Pace::default()
-                };
+                let pace = pace.below(&new.view, rules, work, on_tours);
                 self.stack.push((*new, pace));
             }
         }
         self.next_check = trail.waste;
         Ok(true)
     }
-}
-
-/// Tours serve the gain rule among scattered prizes, unless bit masks or a hop table make the
-/// search cheap already.
-fn tours_may_pay<W>(view: &View<W>, rules: &Rules<W>) -> bool {
-    rules.gain_rule
-        && SCATTERED * view.prized_count <= view.labels.len()
-        && view.masks.is_none()
-        && rules.length.is_none_or(|length| length > SHORT)
 }

@@ -3,9 +3,9 @@
 //! Each strong [`component`] gets duals ([`duals`], [`cover`]) that rewrite its weights as slacks
 //! and prizes, and a [`schedule`] of start nodes, by a [`choice`] between two rules. From each
 //! start, a [`descent`] extends a path while its bounds allow, in one of two inner loops
-//! ([`scan_loop`], [`mask_loop`]). Where it wastes work, [`levels`] has [`refresh`] make a smaller
-//! [`view`] of the graph with stronger bounds, over a [`region`] or the nodes on [`tours`], and adds
-//! tables of [`hops`] or [`tails`].
+//! ([`scan_loop`], [`mask_loop`]). Where it wastes work, at a set [`pace`], [`levels`] has
+//! [`refresh`] make a smaller [`view`] with stronger bounds, of the [`region`] in reach or the
+//! nodes on [`tours`], and adds tables of [`hops`] or [`tails`].
 
 mod burst;
 mod choice;
@@ -18,6 +18,7 @@ mod level;
 mod levels;
 mod mask_loop;
 mod masks;
+mod pace;
 mod refresh;
 mod region;
 mod scan_loop;

@@ -124,6 +124,7 @@ impl<W: Weight> Refresher<W> {
 
     /// Makes each node's least slack back to the root its potential. An arc's slack then includes
     /// what it adds to the cheapest return, so the descent leaves a dead end at its first arc.
+    /// An arc with no return within the gap gets all of the gap.
     fn include_way_back(&mut self, threshold: &W, meter: &mut Meter) -> Result<(), Halted> {
         let (gap, slacks) = (threshold.minus(&self.cover.floor), &mut self.cover.slacks);
         let into = slacks.reversed(|link| link.head, meter)?;
