@@ -1,7 +1,7 @@
 """Graphs from tables of edges, read through Arrow with no Python object per edge."""
 
 import math
-from collections.abc import Container, Hashable, Mapping
+from collections.abc import Container, Hashable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -46,14 +46,12 @@ class EdgeTable:
 
     def _to_networkx(self, among: Container[Any] | None = None) -> Graph:
         """The whole table, or only the rows between some nodes."""
-        snapshot, rows = self._snapshot, None
+        snapshot = self._snapshot
+        rows: Sequence[int] = range(len(snapshot.edges))
         if among is not None:
             rows = snapshot.edges.among([at for at, v in enumerate(snapshot.nodes) if v in among])
-        values = snapshot.values(rows)
-        edges: Any = (
-            (*snapshot.edge(row), {self._weight: value})
-            for row, value in zip(rows or range(len(values)), values, strict=True)
-        )
+        values = zip(rows, snapshot.values(rows), strict=True)
+        edges: Any = ((*snapshot.edge(row), {self._weight: value}) for row, value in values)
         G: Graph = nx.MultiDiGraph()
         G.add_edges_from(edges)
         return G

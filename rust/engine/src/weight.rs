@@ -130,7 +130,7 @@ impl Weights {
         if sum_bits(bits, node_count) < 64 {
             return Self::of(Column::I64(values), bits, node_count);
         }
-        Self::fit(bits, node_count, values.to_vec(), i128::from, BigInt::from)
+        Self::fit(bits, node_count, values.iter().copied(), i128::from, BigInt::from)
     }
 
     /// Weights that are integers of any size.
@@ -164,7 +164,7 @@ impl Weights {
     fn fit<T>(
         bits: u64,
         node_count: usize,
-        values: Vec<T>,
+        values: impl IntoIterator<Item = T>,
         small: impl Fn(T) -> i128,
         big: impl Fn(T) -> BigInt,
     ) -> Self {
