@@ -55,13 +55,16 @@ pub struct ListMaker {
     keys: Option<Py<PyAny>>,
     pub unit: Unit,
     with_weight: bool,
-    /// Cycles in a row are much alike, and those of one length line up. So for each length a list
-    /// is kept up to date and copied, which is cheaper than filling a new one through the stable
-    /// ABI. The longest cycles share the last template.
-    templates: Vec<Template>,
+    /// Cycles in a row are much alike, and those of one length and first edge line up. So for each
+    /// such kind a list is kept up to date and copied, which is cheaper than filling a new one
+    /// through the stable ABI.
+    templates: Vec<Option<Template>>,
 }
 
-const MAX_TEMPLATES: usize = 128;
+/// The lengths that have templates of their own. Longer cycles share those of the last.
+const MAX_LENGTHS: usize = 128;
+/// The templates for each length, among which the first edge picks.
+const WAYS: usize = 16;
 /// Stands for no edge.
 const UNKNOWN: u32 = u32::MAX;
 const BLOCK: usize = u64::BITS as usize;
@@ -115,6 +118,43 @@ impl Template {
         }
         Ok(())
     }
+
+    /// The same as [`Self::update`], for a list of `(tail, head)` or `(tail, head, key)`.
+    #[inline(never)]
+    fn update_edges(
+        &mut self,
+        py: Python<'_>,
+        cycle: &[u32],
+        edges: &Edges,
+        nodes: &[Py<PyAny>],
+        keys: Option<&Py<PyAny>>,
+    ) -> PyResult<()> {
+        self.update::<false, _>(py, cycle, |edge| {
+            let [tail, head] = [&edges.tails, &edges.heads].map(|ends| &nodes[ends[edge] as usize]);
+            match keys {
+                Some(keys) => (tail, head, keys.bind(py).get_item(edge)?).into_pyobject(py),
+                None => (tail, head).into_pyobject(py),
+            }
+        })
+    }
+}
+
+/// The template at `slot`, made or lengthened to hold `length` items.
+#[cold]
+fn grown<'a>(
+    py: Python<'_>,
+    templates: &'a mut Vec<Option<Template>>,
+    slot: usize,
+    length: usize,
+) -> PyResult<&'a mut Template> {
+    templates.resize_with(templates.len().max(slot + 1), || None);
+    let empty = || Template { list: PyList::empty(py).unbind(), edges: Vec::new() };
+    let template = templates[slot].get_or_insert_with(empty);
+    while template.edges.len() < length {
+        template.list.bind(py).append(py.None())?;
+        template.edges.push(UNKNOWN);
+    }
+    Ok(template)
 }
 
 impl ListMaker {
@@ -137,55 +177,33 @@ impl ListMaker {
         cycle: &[u32],
         weight: impl FnOnce() -> Sum,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let slot = cycle.len().min(MAX_TEMPLATES) - 1;
-        if self.templates.get(slot).is_none_or(|template| template.edges.len() < cycle.len()) {
-            self.grow(py, slot, cycle.len())?;
-        }
+        let slot = (cycle.len().min(MAX_LENGTHS) - 1) * WAYS + cycle[0] as usize % WAYS;
+        let template = match self.templates.get_mut(slot) {
+            Some(Some(template)) if template.edges.len() >= cycle.len() => template,
+            _ => {
+                self.read_labels(py)?;
+                grown(py, &mut self.templates, slot, cycle.len())?
+            }
+        };
+        let (nodes, edges) = (&self.nodes[..], problem.edges());
         if problem.query().every_parallel_edge {
-            self.update_edges(py, slot, problem.edges(), cycle)?;
+            template.update_edges(py, cycle, edges, nodes, self.keys.as_ref())?;
         } else {
-            let (nodes, tails) = (&self.nodes[..], &problem.edges().tails[..]);
-            let tail = |edge: usize| Ok(&nodes[tails[edge] as usize]);
-            self.templates[slot].update::<true, _>(py, cycle, tail)?;
+            let tails = &edges.tails[..];
+            template.update::<true, _>(py, cycle, |edge| Ok(&nodes[tails[edge] as usize]))?;
         }
-        let list = self.templates[slot].list.bind(py).get_slice(0, cycle.len()).into_any();
+        let list = template.list.bind(py).get_slice(0, cycle.len()).into_any();
         if self.with_weight {
             return (list, self.unit.value(py, weight())?).into_bound_py_any(py);
         }
         Ok(list)
     }
 
-    #[inline(never)]
-    fn update_edges(
-        &mut self,
-        py: Python<'_>,
-        slot: usize,
-        edges: &Edges,
-        cycle: &[u32],
-    ) -> PyResult<()> {
-        let Self { nodes, keys, templates, .. } = self;
-        templates[slot].update::<false, _>(py, cycle, |edge| {
-            let [tail, head] = [&edges.tails, &edges.heads].map(|ends| &nodes[ends[edge] as usize]);
-            match &*keys {
-                Some(keys) => (tail, head, keys.bind(py).get_item(edge)?).into_pyobject(py),
-                None => (tail, head).into_pyobject(py),
-            }
-        })
-    }
-
     #[cold]
-    fn grow(&mut self, py: Python<'_>, slot: usize, length: usize) -> PyResult<()> {
+    fn read_labels(&mut self, py: Python<'_>) -> PyResult<()> {
         if self.nodes.is_empty() {
             self.keys = self.graph.getattr(py, "keys")?.extract(py)?;
             self.nodes = self.graph.getattr(py, "nodes")?.extract(py)?;
-        }
-        while self.templates.len() <= slot {
-            self.templates.push(Template { list: PyList::empty(py).unbind(), edges: Vec::new() });
-        }
-        let Template { list, edges } = &mut self.templates[slot];
-        while edges.len() < length {
-            list.bind(py).append(py.None())?;
-            edges.push(UNKNOWN);
         }
         Ok(())
     }
@@ -195,7 +213,7 @@ impl ListMaker {
         visit.call(&self.graph)?;
         visit.call(&self.keys)?;
         visit.call(&self.unit.exact)?;
-        self.templates.iter().try_for_each(|template| visit.call(&template.list))
+        self.templates.iter().flatten().try_for_each(|template| visit.call(&template.list))
     }
 }
 
