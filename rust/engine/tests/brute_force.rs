@@ -139,6 +139,39 @@ impl Case {
         Self { threshold: rng.i64(-4..4).min(0), ..Self::of_arcs(side * side, &arcs, query) }
     }
 
+    /// A ring that gains a little with each jump backwards from every third node. Its negative
+    /// cycles are too short for a second lap, which is where tails are listed by length.
+    fn winding(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let (n, unit) = (3 * rng.u32(8..11), rng.choice([1, 20]).unwrap());
+        let mut arcs = Vec::new();
+        for node in 0..n {
+            let mut cost = || unit + rng.i64(0..=unit / 8);
+            arcs.push((node, (node + n - 3) % n, if node % 3 == 0 { -cost() } else { cost() }));
+            arcs.push((node, (node + 1) % n, cost()));
+            arcs.extend((node % 4 == 0).then(|| (node, (node + 2) % n, cost())));
+        }
+        let query = Query {
+            length_bound: (rng.u8(..4) == 0).then(|| rng.usize(13..18)),
+            through: (rng.u8(..4) == 0).then(|| vec![rng.u32(..n), rng.u32(..n)]),
+            ..Query::default()
+        };
+        let case =
+            Self { threshold: rng.i64(-unit..4 * unit).min(0), ..Self::of_arcs(n, &arcs, query) };
+        if rng.bool() { case } else { case.with_detour(60) }
+    }
+
+    /// The same cycles and a heavy one through this many new nodes, too many for bit masks.
+    fn with_detour(mut self, nodes: u32) -> Self {
+        let Edges { node_count, tails, heads } = Arc::make_mut(&mut self.edges);
+        let new = *node_count as u32..*node_count as u32 + nodes;
+        tails.extend([0].into_iter().chain(new.clone()));
+        heads.extend(new.chain([1]));
+        self.weights.resize(tails.len(), 30);
+        *node_count += nodes as usize;
+        self
+    }
+
     /// Complete, with more cycles than the trials of a plan can list.
     fn crowded(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
@@ -252,6 +285,7 @@ fn for_each_case(
             3 if seed % 96 == 3 => Case::crowded(seed),
             4 => Case::scattered(seed),
             5..=7 | 9 => Case::random(seed).stretched(seed),
+            10 if seed % 48 == 10 => Case::winding(seed),
             _ => Case::random(seed),
         };
         let expected = case.expected();

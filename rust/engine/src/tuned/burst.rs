@@ -84,19 +84,25 @@ impl Burst<'_> {
         rules: &Rules<W>,
     ) -> bool {
         let depth = trail.depth;
-        let limit = rules.slack_limit(frame);
-        let Some(affordable) = tails.below(frame.node, &limit) else { return false };
-        let before = self.out.len();
-        for tail in affordable.iter().filter(|tail| !crosses_path(tail)) {
-            let (lead, length) = (frame.lead.min(tail.lead + depth as u64), depth + tail.len());
-            if rules.accepts(lead) && rules.length.is_none_or(|bound| length <= bound) {
-                trail.edges[depth..length].copy_from_slice(tails.edges(tail));
-                // With no prize to miss, the bound is the weight.
-                self.emit(&trail.edges, length, lead, frame.bound.plus(&tail.slack));
+        let spent = tails.spent(frame);
+        let limit = rules.threshold.minus(spent);
+        if !tails.is_complete(frame.node, depth, &limit) {
+            return false;
+        }
+        let (before, mut looked_at) = (self.out.len(), 0);
+        for run in tails.runs(frame.node, depth) {
+            let affordable =
+                run.iter().take_while(|tail| tail.cost < limit).inspect(|_| looked_at += 1);
+            for tail in affordable.filter(|tail| !crosses_path(tail)) {
+                let (lead, length) = (frame.lead.min(tail.lead + depth as u64), depth + tail.len());
+                if rules.accepts(lead) && rules.length.is_none_or(|bound| length <= bound) {
+                    trail.edges[depth..length].copy_from_slice(tails.edges(tail));
+                    self.emit(&trail.edges, length, lead, spent.plus(&tail.cost));
+                }
             }
         }
         let listed = self.out.len() - before;
-        self.spend(trail, NODE_WORK + (affordable.len() - listed) as i64 / MISSES_PER_WORK);
+        self.spend(trail, NODE_WORK + (looked_at - listed) as i64 / MISSES_PER_WORK);
         if listed > 0 {
             self.bear_fruit(trail);
         }

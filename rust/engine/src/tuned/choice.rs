@@ -90,6 +90,10 @@ impl<'a, W: Weight> Chooser<'a, W> {
         eliminating: &mut Trial<W>,
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
+        if let Some(longest) = view.longest {
+            // Elimination gets tables of tails, so the gain rule wins only if it ends before them.
+            return Ok(!gaining.advance((longest * view.steps.items.len()) as u64, meter)?);
+        }
         let allowance = ALLOWANCE / (1 + self.spent / PATIENCE).saturating_pow(2);
         let unit = allowance + WORK_PER_ARC * view.steps.items.len() as u64;
         let is_one_rule = through.is_none() && *dominant == prized.len();

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::cover::is_worth_solving;
 use super::duals::Potentials;
+use super::length;
 use super::masks::Masks;
 use super::view::{Label, Step, View};
 use crate::components::Components;
@@ -54,6 +55,7 @@ impl<W: Weight> Component<W> {
             potentials.removal.first_cycle.iter().map(|&arc| graph.items[arc as usize].edge);
         let first_cycle = first_cycle.collect();
 
+        let longest = length::limit(&graph, &input.limits);
         let mut cover = potentials.cover(graph, meter)?;
         let (prized_count, length) = (potentials.removal.nodes.len(), input.limits.length);
         let solves = is_worth_solving(prized_count, length);
@@ -112,8 +114,15 @@ impl<W: Weight> Component<W> {
             prized_count: prized.len(),
             prizes: cover.prizes,
             predecessors: cover.predecessors,
+            longest: None,
             masks: None,
         };
+        // Eliminating dominant prizes leaves next to none, and then tails by slack serve better.
+        if let Some(longest) = longest.filter(|_| dominant < prized.len())
+            && length::is_telling(&view, prized[0], longest, meter)?
+        {
+            view.longest = Some(longest.min(length));
+        }
         view.masks = Masks::new(&view, &input.limits.threshold);
         Ok(Some(Self { view: Arc::new(view), prized, dominant, through, first_cycle }))
     }

@@ -7,7 +7,9 @@ use super::hops::HopTable;
 use super::tails::Tails;
 use super::trail::{Open, Rules, Trail};
 use super::view::View;
+use super::walks::Walks;
 use super::{mask_loop, scan_loop};
+use crate::meter::{Halted, Meter};
 use crate::weight::Weight;
 
 #[derive(Clone)]
@@ -41,6 +43,24 @@ impl<W: Weight> Level<W> {
     /// Opens the subproblems below the last frame.
     pub fn expand(&self, trail: &mut Trail<W>, rules: &Rules<W>) {
         trail.expand(&self.view, self.hops.as_ref(), self.root, &self.blocked, rules);
+    }
+
+    /// Gives a component's view a table of tails for its root, for cycles of up to `longest` arcs.
+    pub fn add_tails_by_length(
+        &mut self,
+        longest: usize,
+        width: usize,
+        trail: &Trail<W>,
+        rules: &Rules<W>,
+        meter: &mut Meter,
+    ) -> Result<(), Halted> {
+        let mut eliminated = self.blocked.clone();
+        trail.unblock_below(0, &mut eliminated);
+        let walks =
+            Walks::new(&self.view, self.root, |node| eliminated[node as usize], longest, meter)?;
+        self.tails =
+            Some(Arc::new(Tails::by_length(&self.view, &walks, &rules.threshold, width, meter)?));
+        Ok(())
     }
 
     /// Restates the frames and the agenda from its depth on, which were in terms of the view

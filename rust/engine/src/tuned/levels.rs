@@ -19,6 +19,9 @@ use crate::weight::{Weight, total};
 const LONG_RUN: usize = 8;
 /// The waste for each arc of the component after which a start with a hop table gets a view too.
 const WASTE_PER_ARC: i64 = 32;
+/// A start with its widest table of tails leaves it for a view only if fewer than one node in this
+/// many leads to a cycle.
+const TABLE_CREDIT: i64 = 16;
 
 #[derive(Default)]
 pub(super) struct Levels<W: Ord> {
@@ -53,7 +56,11 @@ impl<W: Weight> Levels<W> {
 
     pub fn start_at(&mut self, root: u32, lost_prizes: W) {
         let (level, pace) = &mut self.stack[0];
-        (level.root, pace.probe) = (root, FIRST_PROBE);
+        // A table of tails serves every task of its start.
+        if level.root != root {
+            (level.root, level.tails, pace.width) = (root, None, 0);
+        }
+        pace.probe = FIRST_PROBE;
         level.hops.iter_mut().for_each(|table| table.aim_at(root));
         (self.lost_prizes, self.next_check) = (lost_prizes, FIRST_PROBE);
     }
@@ -67,6 +74,7 @@ impl<W: Weight> Levels<W> {
     /// fruitful steps too, so while one is in prospect, they all count.
     pub fn useful_work(&self, rules: &Rules<W>) -> i64 {
         let awaits_tails = match &self.stack[..] {
+            [(_, pace)] if pace.next_width().is_none() => return TABLE_CREDIT * USEFUL_WORK,
             [_] => !rules.gain_rule && rules.length.is_none_or(|length| length > SHORT),
             stack => stack.last().is_some_and(|(_, pace)| pace.awaits_tails),
         };
@@ -103,7 +111,7 @@ impl<W: Weight> Levels<W> {
         if pace.awaits_tails && frames[level.depth].waste + pace.patience <= waste {
             // Sharing the ends of cycles saves more here than a smaller view would.
             let (gap, before) = (rules.threshold.minus(&level.view.floor), meter.work());
-            level.tails = Some(Arc::new(Tails::new(&level.view, &gap, meter)?));
+            level.tails = Some(Arc::new(Tails::by_slack(&level.view, &gap, meter)?));
             pace.add_tails(meter.work() - before);
             self.has_made_tails = true;
             return Ok(true);
@@ -165,6 +173,18 @@ impl<W: Weight> Levels<W> {
                 return added.map(|()| true);
             }
             pace.probe = pace.probe.max(view_due);
+        }
+        if let Some(longest) = level.view.longest.filter(|_| !rules.gain_rule) {
+            self.next_check = pace.table_due(longest * level.view.steps.items.len());
+            if trail.waste < self.next_check {
+                return Ok(false);
+            }
+            if let Some(width) = pace.next_width() {
+                let before = meter.work();
+                level.add_tails_by_length(longest, width, trail, rules, meter)?;
+                pace.add_table(width, meter.work() - before);
+                return Ok(true);
+            }
         }
         let terms = pace.first_terms(&level.view, rules);
         self.refresh(trail.fork_from(0).unwrap_or(0), terms, trail, rules, meter)

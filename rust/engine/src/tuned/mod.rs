@@ -5,7 +5,8 @@
 //! start, a [`descent`] extends a path while its bounds allow, in one of two inner loops
 //! ([`scan_loop`], [`mask_loop`]). Where it wastes work, at a set [`pace`], [`levels`] has
 //! [`refresh`] make a smaller [`view`] with stronger bounds, of the [`region`] in reach or the
-//! nodes on [`tours`], and adds tables of [`hops`] or [`tails`].
+//! nodes on [`tours`], and adds tables of [`hops`] or [`tails`]. Where the weights limit the
+//! [`length`] of cycles, [`walks`] of that length yield a table of tails with no refresh at all.
 
 mod burst;
 mod choice;
@@ -14,6 +15,7 @@ mod cover;
 mod descent;
 mod duals;
 mod hops;
+mod length;
 mod level;
 mod levels;
 mod mask_loop;
@@ -28,6 +30,7 @@ mod tours;
 mod trail;
 mod trial;
 mod view;
+mod walks;
 
 use std::sync::Arc;
 

@@ -20,6 +20,8 @@ const THRIFT: i64 = 8;
 const EAGER_THRIFT: i64 = 3;
 /// The share of that waste that earns the table. Few views that get so far end soon after.
 const TAILS_DIVISOR: i64 = 4;
+/// The widths of a start's tables of tails by length, in the order in which it earns them.
+const WIDTHS: [usize; 2] = [16, 64];
 /// The share of the waste that a refresh may spend on each of its open-ended parts.
 const BUDGET_DIVISOR: i64 = 4;
 /// The work of a refresh that is not counted as it goes.
@@ -35,6 +37,8 @@ const MAX_TOUR_MISSES: u64 = 4;
 pub(super) struct Pace {
     /// Whether the view could use a table of tails, and has none yet.
     pub awaits_tails: bool,
+    /// The width of its table of tails by length, or 0.
+    pub width: usize,
     /// The waste below a frame that earns it a refresh.
     pub patience: i64,
     /// The waste between two tries for a small one, and how many such tries have failed.
@@ -81,6 +85,22 @@ impl Pace {
     pub fn add_tails(&mut self, work: u64) {
         self.patience += self.patience.max(work as i64 * THRIFT);
         self.awaits_tails = false;
+    }
+
+    /// The width of the next table of tails by length, unless it has the widest.
+    pub fn next_width(&self) -> Option<usize> {
+        WIDTHS.into_iter().find(|&width| width > self.width)
+    }
+
+    /// The waste that earns that table, or a view after the widest. The first is earned by about
+    /// the work of its `walks`.
+    pub fn table_due(&self, walks: usize) -> i64 {
+        if self.width == 0 { walks as i64 / 2 } else { self.patience }
+    }
+
+    /// A table of this `width` took this `work`.
+    pub fn add_table(&mut self, width: usize, work: u64) {
+        (self.width, self.patience) = (width, work as i64 * THRIFT);
     }
 
     /// The pace of a new `view`, which took this `work`.

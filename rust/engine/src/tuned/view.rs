@@ -38,5 +38,7 @@ pub(super) struct View<W> {
     pub floor: W,
     /// Each node's predecessor in the cover, or `NONE`. It makes the next solve a warm one.
     pub predecessors: Vec<u32>,
+    /// In a whole component, the most arcs in a wanted cycle, if tails are best listed by length.
+    pub longest: Option<usize>,
     pub masks: Option<Masks>,
 }

@@ -1,0 +1,176 @@
+//! Tables of tails: the cheapest ways to finish a cycle, listed once and shared by all paths.
+//!
+//! The same ways back to the root are found again after every path that reaches a node. With a
+//! table, each costs one test of whether it crosses the path. Tails can be listed cheapest first
+//! [`by_slack`] in a view without prizes, and [`by_length`] where cycles have few enough arcs.
+
+mod by_length;
+mod by_slack;
+
+use std::ops::Range;
+
+use super::trail::{Frame, lead};
+use super::view::{Step, View};
+use crate::graph::Adjacency;
+use crate::meter::{Halted, Meter};
+use crate::weight::Weight;
+
+/// The most edges in one table.
+const MAX_EDGES: usize = 1 << 21;
+
+/// A simple path from some node to the root.
+#[derive(Clone, Default)]
+pub(super) struct Tail<W> {
+    /// Its slack or its weight, as the table goes by.
+    pub cost: W,
+    /// The nodes between its ends, as bits modulo 64.
+    pub bits: u64,
+    /// The lowest lead key of the nodes it leaves, above the position at which it stands.
+    pub lead: u64,
+    edges: Range<usize>,
+}
+
+impl<W> Tail<W> {
+    pub fn len(&self) -> usize {
+        self.edges.len()
+    }
+}
+
+/// Some tails from one node, which stand together by rising cost.
+#[derive(Clone, Default)]
+struct Run {
+    /// None of them has fewer arcs.
+    length: usize,
+    tails: Range<usize>,
+}
+
+pub(super) struct Tails<W> {
+    /// Each node's runs, by rising length.
+    runs: Adjacency<Run>,
+    tails: Vec<Tail<W>>,
+    /// The most arcs in a wanted cycle.
+    longest: usize,
+    /// For each node, a cost below which none of its tails is missing. A table by length has a
+    /// row for each depth, since a longer path needs only the shorter tails.
+    complete_below: Vec<Vec<W>>,
+    is_by_slack: bool,
+    edges: Vec<u32>,
+    /// The head of each of those edges.
+    heads: Vec<u32>,
+}
+
+impl<W: Weight> Tails<W> {
+    /// With a tail's cost, this makes the weight of the cycle. Where there is no prize to miss,
+    /// the bound is the weight.
+    #[inline(always)]
+    pub fn spent<'a>(&self, frame: &'a Frame<W>) -> &'a W {
+        if self.is_by_slack { &frame.bound } else { &frame.weight }
+    }
+
+    /// Whether the table holds all tails that cost less than `limit` and can follow a path to
+    /// `node` at `depth`.
+    #[inline(always)]
+    pub fn is_complete(&self, node: u32, depth: usize, limit: &W) -> bool {
+        *limit <= self.complete_below[depth.min(self.complete_below.len() - 1)][node as usize]
+    }
+
+    /// The runs of tails that are not too long for such a path.
+    #[inline(always)]
+    pub fn runs(&self, node: u32, depth: usize) -> impl Iterator<Item = &[Tail<W>]> {
+        let runs = self.runs.of(node).iter();
+        runs.take_while(move |run| depth + run.length <= self.longest)
+            .map(|run| &self.tails[run.tails.clone()])
+    }
+
+    #[inline(always)]
+    pub fn edges(&self, tail: &Tail<W>) -> &[u32] {
+        &self.edges[tail.edges.clone()]
+    }
+
+    /// The nodes after its first.
+    #[inline(always)]
+    pub fn nodes(&self, tail: &Tail<W>) -> &[u32] {
+        &self.heads[tail.edges.clone()]
+    }
+}
+
+/// A table in the making. Its tails grow backwards from the root.
+struct Draft<'a, W> {
+    view: &'a View<W>,
+    /// Each tail with the node that it starts at. The first is the root's, which has no arcs.
+    tails: Vec<(u32, Tail<W>)>,
+    edges: Vec<u32>,
+    heads: Vec<u32>,
+}
+
+impl<'a, W: Weight> Draft<'a, W> {
+    fn new(view: &'a View<W>, root: u32) -> Self {
+        let tails = vec![(root, Tail { lead: u64::MAX, ..Tail::default() })];
+        Self { view, tails, edges: Vec::new(), heads: Vec::new() }
+    }
+
+    fn is_full(&self) -> bool {
+        self.edges.len() >= MAX_EDGES
+    }
+
+    /// Whether the tail at position `at` visits `node` after its first.
+    fn visits(&self, at: usize, node: u32) -> bool {
+        let tail = &self.tails[at].1;
+        tail.bits.wrapping_shr(node) & 1 != 0 && self.heads[tail.edges.clone()].contains(&node)
+    }
+
+    /// Adds the tail that takes `step` from `node`, and goes on as the one at position `rest`.
+    fn add(
+        &mut self,
+        node: u32,
+        step: &Step<W>,
+        rest: usize,
+        cost: W,
+        meter: &mut Meter,
+    ) -> Result<(), Halted> {
+        let (rest, start) = (&self.tails[rest].1, self.edges.len());
+        meter.charge(rest.len() / 8)?;
+        self.edges.push(step.edge);
+        self.edges.extend_from_within(rest.edges.clone());
+        self.heads.push(step.head);
+        self.heads.extend_from_within(rest.edges.clone());
+        let tail = Tail {
+            cost,
+            bits: rest.bits | u64::from(rest.len() > 0).wrapping_shl(step.head),
+            lead: lead(&self.view.labels[node as usize], 0).min(rest.lead.saturating_add(1)),
+            edges: start..self.edges.len(),
+        };
+        self.tails.push((node, tail));
+        Ok(())
+    }
+
+    /// The table, if each node's tails were added by rising slack, or else by rising length and
+    /// then weight, for cycles of up to the `longest` length.
+    fn finish(
+        self,
+        complete_below: Vec<Vec<W>>,
+        longest: Option<usize>,
+        meter: &mut Meter,
+    ) -> Result<Tails<W>, Halted> {
+        let Self { view, tails, edges, heads } = self;
+        let by_node = Adjacency::group(view.labels.len(), tails.into_iter().skip(1), meter)?;
+        let (mut runs, mut end) = (Adjacency::default(), 0);
+        for node in by_node.nodes() {
+            let length = |tail: &Tail<W>| longest.map_or(0, |_| tail.len());
+            for run in by_node.of(node).chunk_by(|a, b| length(a) == length(b)) {
+                end += run.len();
+                runs.items.push(Run { length: length(&run[0]), tails: end - run.len()..end });
+            }
+            runs.end_node();
+        }
+        Ok(Tails {
+            runs,
+            tails: by_node.items,
+            is_by_slack: longest.is_none(),
+            longest: longest.unwrap_or(usize::MAX),
+            complete_below,
+            edges,
+            heads,
+        })
+    }
+}
