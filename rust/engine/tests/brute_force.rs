@@ -143,33 +143,25 @@ impl Case {
     /// cycles are too short for a second lap, which is where tails are listed by length.
     fn winding(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
-        let (n, unit) = (3 * rng.u32(8..11), rng.choice([1, 20]).unwrap());
-        let mut arcs = Vec::new();
+        let (n, unit) = (3 * rng.u32(10..13), rng.choice([1, 20]).unwrap());
+        // A heavy detour comes first, so that the ring's nodes lie across 64 or 128 in the search.
+        let extra = rng.choice([1, 50, 110]).unwrap();
+        let detour: Vec<u32> = [0].into_iter().chain(n..n + extra).chain([1]).collect();
+        let mut arcs: Vec<_> = detour.windows(2).map(|ends| (ends[0], ends[1], 9 * unit)).collect();
         for node in 0..n {
             let mut cost = || unit + rng.i64(0..=unit / 8);
             arcs.push((node, (node + n - 3) % n, if node % 3 == 0 { -cost() } else { cost() }));
             arcs.push((node, (node + 1) % n, cost()));
-            arcs.extend((node % 4 == 0).then(|| (node, (node + 2) % n, cost())));
+            // One stretch has more ways through it than a table holds.
+            arcs.extend((node < 12).then(|| (node, node + 2, cost())));
         }
         let query = Query {
-            length_bound: (rng.u8(..4) == 0).then(|| rng.usize(13..18)),
+            length_bound: (rng.u8(..4) == 0).then(|| rng.usize(15..22)),
             through: (rng.u8(..4) == 0).then(|| vec![rng.u32(..n), rng.u32(..n)]),
             ..Query::default()
         };
-        let case =
-            Self { threshold: rng.i64(-unit..4 * unit).min(0), ..Self::of_arcs(n, &arcs, query) };
-        if rng.bool() { case } else { case.with_detour(60) }
-    }
-
-    /// The same cycles and a heavy one through this many new nodes, too many for bit masks.
-    fn with_detour(mut self, nodes: u32) -> Self {
-        let Edges { node_count, tails, heads } = Arc::make_mut(&mut self.edges);
-        let new = *node_count as u32..*node_count as u32 + nodes;
-        tails.extend([0].into_iter().chain(new.clone()));
-        heads.extend(new.chain([1]));
-        self.weights.resize(tails.len(), 30);
-        *node_count += nodes as usize;
-        self
+        let threshold = rng.i64(-unit..4 * unit).min(0);
+        Self { threshold, ..Self::of_arcs(n + extra, &arcs, query) }
     }
 
     /// Complete, with more cycles than the trials of a plan can list.

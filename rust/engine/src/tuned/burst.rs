@@ -73,22 +73,18 @@ impl Burst<'_> {
         }
     }
 
-    /// Lists every cycle that extends the path, or returns `false` if the table lacks any.
+    /// Lists every cycle that extends the path, given what the table says that it has `spent`.
     #[inline(always)]
     pub fn finish_from_table<W: Weight>(
         &mut self,
         trail: &mut Trail<W>,
         frame: &Frame<W>,
+        spent: &W,
         tails: &Tails<W>,
         crosses_path: impl Fn(&Tail<W>) -> bool,
         rules: &Rules<W>,
-    ) -> bool {
-        let depth = trail.depth;
-        let spent = tails.spent(frame);
-        let limit = rules.threshold.minus(spent);
-        if !tails.is_complete(frame.node, depth, &limit) {
-            return false;
-        }
+    ) {
+        let (depth, limit) = (trail.depth, rules.threshold.minus(spent));
         let (before, mut looked_at) = (self.out.len(), 0);
         for run in tails.runs(frame.node, depth) {
             let affordable =
@@ -106,7 +102,6 @@ impl Burst<'_> {
         if listed > 0 {
             self.bear_fruit(trail);
         }
-        true
     }
 
     /// Takes the nodes that lead to their first cycle back out of the waste.

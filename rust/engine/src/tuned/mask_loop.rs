@@ -60,11 +60,13 @@ fn search<W: Weight, const GAIN_RULE: bool, const BOUNDED: bool>(
             }
             trail.edges[trail.depth] = step.edge;
             (trail.depth, path) = (trail.depth + 1, path | 1 << head);
-            if !GAIN_RULE && let Some(tails) = tails {
-                let crosses = |tail: &Tail<W>| tail.bits & path != 0;
-                if burst.finish_from_table(&mut trail, &frame, tails, crosses, rules) {
-                    break;
-                }
+            if !GAIN_RULE
+                && let Some(tails) = tails
+                && let Some(spent) = tails.spent(&frame, trail.depth, &rules.threshold)
+            {
+                let crosses = |tail: &Tail<W>| tail.bits as u64 & path != 0;
+                burst.finish_from_table(&mut trail, &frame, spent, tails, crosses, rules);
+                break;
             }
 
             burst.spend(&mut trail, USEFUL_WORK);

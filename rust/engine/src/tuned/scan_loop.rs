@@ -1,7 +1,7 @@
 //! The inner loop for a view of any size. It scans each node's arcs in order.
 
 use super::burst::{Burst, NODE_WORK, Scene};
-use super::tails::Tail;
+use super::tails::{BITS, Tail};
 use super::trail::{Open, Rules, Trail, compiled_for};
 use super::view::View;
 use crate::weight::Weight;
@@ -45,9 +45,17 @@ fn search<W: Weight, const GAIN_RULE: bool, const BOUNDED: bool>(
         trail.enter(step, view, rules);
         blocked[step.head as usize] = true;
         if !GAIN_RULE && let Some(tails) = tails {
-            let crosses = |tail: &Tail<W>| tails.nodes(tail).iter().any(|&n| blocked[n as usize]);
             let frame = trail.frames[trail.depth].clone();
-            if burst.finish_from_table(&mut trail, &frame, tails, crosses, rules) {
+            if let Some(spent) = tails.spent(&frame, trail.depth, &rules.threshold) {
+                // No tail visits an eliminated node, so only the path's own can be in the way.
+                let path = (view.labels.len() <= BITS).then(|| {
+                    trail.below(first_depth).iter().fold(0, |bits, frame| bits | 1 << frame.node)
+                });
+                let crosses = |tail: &Tail<W>| match path {
+                    Some::<u128>(path) => tail.bits & path != 0,
+                    None => tails.nodes(tail).iter().any(|&node| blocked[node as usize]),
+                };
+                burst.finish_from_table(&mut trail, &frame, spent, tails, crosses, rules);
                 continue;
             }
         }

@@ -110,6 +110,7 @@ mod tests {
 
     use super::*;
     use crate::graph::NONE;
+    use crate::tuned::trail::Frame;
     use crate::tuned::view::{Label, Step};
 
     fn random_view(rng: &mut Rng, count: u32) -> View<i64> {
@@ -164,7 +165,8 @@ mod tests {
                     let (node, edges) = (path[depth - 1].head, rest.iter().map(|step| &step.edge));
                     let mut listed = tails.runs(node, depth).flatten();
                     let found = listed.find(|tail| tails.edges(tail).iter().eq(edges.clone()));
-                    if tails.is_complete(node, depth, &(threshold - weight(path))) {
+                    let frame = Frame { node, weight: weight(path), ..Frame::default() };
+                    if tails.spent(&frame, depth, &threshold).is_some() {
                         assert_eq!(found.map(|tail| tail.cost), Some(weight(rest)), "seed {seed}");
                         held += 1;
                     }

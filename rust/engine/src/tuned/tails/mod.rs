@@ -17,14 +17,16 @@ use crate::weight::Weight;
 
 /// The most edges in one table.
 const MAX_EDGES: usize = 1 << 21;
+/// In a view of up to this many nodes, each has its own bit in [`Tail::bits`].
+pub(super) const BITS: usize = u128::BITS as usize;
 
 /// A simple path from some node to the root.
 #[derive(Clone, Default)]
 pub(super) struct Tail<W> {
     /// Its slack or its weight, as the table goes by.
     pub cost: W,
-    /// The nodes between its ends, as bits modulo 64.
-    pub bits: u64,
+    /// The nodes between its ends, as bits modulo [`BITS`].
+    pub bits: u128,
     /// The lowest lead key of the nodes it leaves, above the position at which it stands.
     pub lead: u64,
     edges: Range<usize>,
@@ -60,21 +62,17 @@ pub(super) struct Tails<W> {
 }
 
 impl<W: Weight> Tails<W> {
-    /// With a tail's cost, this makes the weight of the cycle. Where there is no prize to miss,
-    /// the bound is the weight.
+    /// What a path has spent if it ends with `frame` at `depth`, provided that the table holds all
+    /// tails that it can afford. With a tail's cost, that makes the weight of the cycle.
     #[inline(always)]
-    pub fn spent<'a>(&self, frame: &'a Frame<W>) -> &'a W {
-        if self.is_by_slack { &frame.bound } else { &frame.weight }
+    pub fn spent<'a>(&self, frame: &'a Frame<W>, depth: usize, threshold: &W) -> Option<&'a W> {
+        // Where there is no prize to miss, the bound is the weight.
+        let spent = if self.is_by_slack { &frame.bound } else { &frame.weight };
+        let row = &self.complete_below[depth.min(self.complete_below.len() - 1)];
+        (threshold.minus(spent) <= row[frame.node as usize]).then_some(spent)
     }
 
-    /// Whether the table holds all tails that cost less than `limit` and can follow a path to
-    /// `node` at `depth`.
-    #[inline(always)]
-    pub fn is_complete(&self, node: u32, depth: usize, limit: &W) -> bool {
-        *limit <= self.complete_below[depth.min(self.complete_below.len() - 1)][node as usize]
-    }
-
-    /// The runs of tails that are not too long for such a path.
+    /// The runs of tails that are not too long for a path to `node` at `depth`.
     #[inline(always)]
     pub fn runs(&self, node: u32, depth: usize) -> impl Iterator<Item = &[Tail<W>]> {
         let runs = self.runs.of(node).iter();
@@ -136,7 +134,7 @@ impl<'a, W: Weight> Draft<'a, W> {
         self.heads.extend_from_within(rest.edges.clone());
         let tail = Tail {
             cost,
-            bits: rest.bits | u64::from(rest.len() > 0).wrapping_shl(step.head),
+            bits: rest.bits | u128::from(rest.len() > 0).wrapping_shl(step.head),
             lead: lead(&self.view.labels[node as usize], 0).min(rest.lead.saturating_add(1)),
             edges: start..self.edges.len(),
         };
