@@ -56,6 +56,14 @@ impl<W: Weight> Frontier<W> {
         true
     }
 
+    /// The same, if the distance is below `limit`.
+    #[inline]
+    pub fn offer_below(&mut self, limit: &W, node: u32, distance: W) {
+        if distance < *limit {
+            self.offer(node, distance);
+        }
+    }
+
     /// Settles the nearest node on offer.
     #[inline]
     pub fn settle(&mut self) -> Option<(u32, W)> {

@@ -134,9 +134,7 @@ impl<W: Weight> Refresher<W> {
             meter.charge(4 + into.of(head).len())?;
             for &(tail, at) in into.of(head) {
                 let distance = distance.plus(&slacks.items[at as usize].weight);
-                if distance < gap {
-                    self.frontier.offer(tail, distance);
-                }
+                self.frontier.offer_below(&gap, tail, distance);
             }
         }
         for (tail, back_from_tail) in self.frontier.settled() {
@@ -171,10 +169,7 @@ impl<W: Weight> Refresher<W> {
         while let Some((node, trip)) = frontier.settle() {
             meter.charge(4 + slacks.of(node).len())?;
             for link in slacks.of(node) {
-                let trip = trip.plus(&link.weight);
-                if trip < gap {
-                    frontier.offer(link.head, trip);
-                }
+                frontier.offer_below(&gap, link.head, trip.plus(&link.weight));
             }
             beyond = beyond.minus(&prizes[node as usize]);
             if trip.plus(&beyond) < gap {
@@ -228,7 +223,6 @@ impl<W: Weight> Refresher<W> {
         view.predecessors = order.map(|node| new_id(cover.predecessors[node])).collect();
 
         let viable = !view.steps.of(0).is_empty()
-            && view.floor < rules.threshold
             && view.labels.iter().any(|label| label.lead_key < sub.needs_lead);
         Ok(viable.then_some(view))
     }

@@ -100,9 +100,8 @@ impl Region {
         let mut from = (sub.root, W::zero());
         loop {
             let looked_at = sub.for_each_step(from.0, |_, step| {
-                let distance = from.1.plus(&step.slack);
-                if distance < *gap && step.head != sub.root {
-                    frontier.offer(step.head, distance);
+                if step.head != sub.root {
+                    frontier.offer_below(gap, step.head, from.1.plus(&step.slack));
                 }
             });
             meter.charge(4 + looked_at)?;

@@ -205,10 +205,7 @@ impl<W: Weight> Site<W> {
         frontier.reset(sub.view.labels.len());
         let mut scan = |node: u32, distance: &W, frontier: &mut Frontier<W>| {
             let looked_at = sub.for_each_step(node, |_, step| {
-                let distance = distance.plus(&step.weight);
-                if distance < radius {
-                    frontier.offer(step.head, distance);
-                }
+                frontier.offer_below(&radius, step.head, distance.plus(&step.weight));
             });
             meter.charge(4 + looked_at).map(|()| meter.work() < until)
         };
