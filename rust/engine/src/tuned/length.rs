@@ -10,6 +10,8 @@ use crate::weight::{Weight, total};
 
 /// The most arcs times hops that walks are worked out for.
 const MAX_WORK: usize = 1 << 16;
+/// The most bits in the lightest weight. Tables of wider numbers would take too much memory.
+const MAX_BITS: u64 = 1 << 12;
 
 /// The most arcs that a wanted cycle can have, if that is few enough to be worth a look.
 ///
@@ -24,6 +26,9 @@ pub(super) fn limit<W: Weight>(graph: &Adjacency<Link<W>>, limits: &Limits<W>) -
     let lightest_out = |node| graph.of(node).iter().map(|link| &link.weight).min();
     let mut ways_out: Vec<&W> = graph.nodes().filter_map(lightest_out).collect();
     ways_out.sort_unstable();
+    if ways_out[0].clone().widen().bit_length() > MAX_BITS {
+        return None;
+    }
     let mut sum = total(ways_out.iter().copied());
     while let Some(heaviest) = ways_out.pop_if(|_| sum >= limits.threshold) {
         sum = sum.minus(heaviest);
