@@ -1,6 +1,6 @@
 //! The stack of the descent: the path `F`, and the arcs that are still to be tried.
 
-use super::hops::HopTable;
+use super::tables::hops::HopTable;
 use super::view::{Label, Step, View};
 use crate::batch::BLOCK;
 use crate::graph::NONE;

@@ -1,6 +1,6 @@
 //! A graph as the descent sees it: arcs in order, with the duals of the cover bound built in.
 
-use super::masks::Masks;
+use super::tables::masks::Masks;
 use crate::graph::Adjacency;
 
 #[derive(Clone, Debug, Default)]

@@ -5,14 +5,13 @@
 //! a bounded share of the time, and none where the bound is exact.
 
 use super::refresh::Terms;
-use super::trail::Rules;
-use super::view::View;
+use crate::tuned::tables::hops::SHORT;
+use crate::tuned::trail::Rules;
+use crate::tuned::view::View;
 use crate::weight::Weight;
 
 /// The waste after which a refresh is first tried in the hope that little is in reach.
 pub(super) const FIRST_PROBE: i64 = 1024;
-/// Under a length bound up to this, a start gets a hop table before any view of its own.
-pub(super) const SHORT: usize = 6;
 /// The waste that earns a refresh, as a multiple of the work that the last one took.
 const THRIFT: i64 = 8;
 /// As `THRIFT`, for a small view under root elimination. Its refresh may leave no prize, and so

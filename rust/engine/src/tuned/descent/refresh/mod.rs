@@ -1,18 +1,24 @@
 //! Makes a new view for one subproblem: only what can still complete its path, with fresh duals.
+//!
+//! That is the [`region`] in reach, or the nodes on [`tours`] of the prized nodes.
+
+mod region;
+mod tours;
 
 use std::sync::Arc;
 
-use super::cover::{Cover, is_worth_solving};
-use super::hops::HopTable;
+use self::region::Region;
+pub(super) use self::region::Subproblem;
+use self::tours::Tours;
 use super::level::Level;
-use super::masks::Masks;
-use super::region::{Region, Subproblem};
-use super::tours::Tours;
-use super::trail::Rules;
-use super::view::{Step, View};
 use crate::frontier::Frontier;
 use crate::graph::{Link, NONE};
 use crate::meter::{Halted, Meter};
+use crate::tuned::cover::{Cover, is_worth_solving};
+use crate::tuned::tables::hops::HopTable;
+use crate::tuned::tables::masks::Masks;
+use crate::tuned::trail::Rules;
+use crate::tuned::view::{Step, View};
 use crate::weight::{Weight, total};
 
 /// The work that a refresh may take.

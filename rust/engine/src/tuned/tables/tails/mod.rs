@@ -9,20 +9,20 @@ mod by_slack;
 
 use std::ops::Range;
 
-use super::trail::{Frame, lead};
-use super::view::{Step, View};
 use crate::graph::Adjacency;
 use crate::meter::{Halted, Meter};
+use crate::tuned::trail::{Frame, lead};
+use crate::tuned::view::{Step, View};
 use crate::weight::Weight;
 
 /// The most edges in one table.
 const MAX_EDGES: usize = 1 << 21;
 /// In a view of up to this many nodes, each has its own bit in [`Tail::bits`].
-pub(super) const BITS: usize = u128::BITS as usize;
+pub(in crate::tuned) const BITS: usize = u128::BITS as usize;
 
 /// A simple path from some node to the root.
 #[derive(Clone, Default)]
-pub(super) struct Tail<W> {
+pub(in crate::tuned) struct Tail<W> {
     /// Its slack or its weight, as the table goes by.
     pub cost: W,
     /// The nodes between its ends, as bits modulo [`BITS`].
@@ -46,7 +46,7 @@ struct Run {
     tails: Range<usize>,
 }
 
-pub(super) struct Tails<W> {
+pub(in crate::tuned) struct Tails<W> {
     /// Each node's runs, by rising length.
     runs: Adjacency<Run>,
     tails: Vec<Tail<W>>,

@@ -1,11 +1,11 @@
 //! Where few arcs are negative, negative cycles have few arcs. That limit can be a strong bound.
 
-use super::pace::SHORT;
-use super::view::View;
-use super::walks::{Least, Walks};
 use crate::graph::{Adjacency, Link};
 use crate::meter::{Halted, Meter};
 use crate::problem::Limits;
+use crate::tuned::tables::hops::SHORT;
+use crate::tuned::tables::walks::{Least, Walks};
+use crate::tuned::view::View;
 use crate::weight::{Weight, total};
 
 /// The most arcs times hops that walks are worked out for.

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use super::{Draft, Tails};
 use crate::meter::{Halted, Meter};
+use crate::tuned::tables::walks::{Least, Walks};
 use crate::tuned::view::View;
-use crate::tuned::walks::{Least, Walks};
 use crate::weight::Weight;
 
 /// The work of weighing and sorting one tail that may be kept.

@@ -1,16 +1,18 @@
 //! The hop table: under a length bound, how lightly each node can still get back to the root.
 
-use super::view::{Step, View};
 use crate::graph::{Adjacency, NONE};
 use crate::meter::{Halted, Meter};
+use crate::tuned::view::{Step, View};
 use crate::weight::Weight;
 
+/// Under a length bound up to this, a start gets a hop table before any view of its own.
+pub(in crate::tuned) const SHORT: usize = 6;
 /// The most weights in a table, which keeps a long bound from costing n² memory.
 const MAX_ENTRIES: usize = 1 << 22;
 
 /// It grows a row at a time and touches only what is in reach, so one table can serve many roots.
 #[derive(Clone)]
-pub(super) struct HopTable<W> {
+pub(in crate::tuned) struct HopTable<W> {
     /// `(tail, position)` of the view's arcs, by head.
     into: Adjacency<(u32, u32)>,
     /// The nodes from which the root is in reach, nearest first.
@@ -152,7 +154,7 @@ impl<W: Weight> HopTable<W> {
     }
 }
 
-pub(super) struct Within<'a, W> {
+pub(in crate::tuned) struct Within<'a, W> {
     hops: u32,
     fewest: &'a [u32],
     lightest: Option<&'a [W]>,

@@ -3,16 +3,15 @@
 use std::sync::Arc;
 
 use super::burst::USEFUL_WORK;
-use super::hops::HopTable;
 use super::level::Level;
-use super::pace::{FIRST_PROBE, Pace, SHORT};
-use super::refresh::{Outcome, Refresher, Terms};
-use super::region::Subproblem;
-use super::tails::Tails;
-use super::trail::{Frame, Rules, Trail};
-use super::view::View;
+use super::pace::{FIRST_PROBE, Pace};
+use super::refresh::{Outcome, Refresher, Subproblem, Terms};
 use crate::graph::NONE;
 use crate::meter::{Halted, Meter};
+use crate::tuned::tables::hops::{HopTable, SHORT};
+use crate::tuned::tables::tails::Tails;
+use crate::tuned::trail::{Frame, Rules, Trail};
+use crate::tuned::view::View;
 use crate::weight::{Weight, total};
 
 /// More frames than this that are all due for a refresh are bisected.

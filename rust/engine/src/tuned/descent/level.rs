@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::burst::{Burst, Scene};
-use super::hops::HopTable;
-use super::tails::Tails;
-use super::trail::{Open, Rules, Trail};
-use super::view::View;
-use super::walks::Walks;
 use super::{mask_loop, scan_loop};
 use crate::meter::{Halted, Meter};
+use crate::tuned::tables::hops::HopTable;
+use crate::tuned::tables::tails::Tails;
+use crate::tuned::tables::walks::Walks;
+use crate::tuned::trail::{Open, Rules, Trail};
+use crate::tuned::view::View;
 use crate::weight::Weight;
 
 #[derive(Clone)]

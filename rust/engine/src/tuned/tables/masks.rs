@@ -1,16 +1,16 @@
 //! A small view as bit masks, in which the arcs that a path can afford are looked up, not scanned.
 
-use super::view::{Label, Step, View};
+use crate::tuned::view::{Label, Step, View};
 use crate::weight::Weight;
 
 /// The most nodes in a view that has masks.
-pub(super) const MAX_NODES: usize = u64::BITS as usize;
+pub(in crate::tuned) const MAX_NODES: usize = u64::BITS as usize;
 /// Into how many grades the slacks and the weights are each sorted.
 const GRADES: usize = 32;
 
 /// The arcs out of one node.
 #[derive(Clone)]
-pub(super) struct Row {
+pub(in crate::tuned) struct Row {
     /// A copy of the node's label, kept where the loop looks anyway.
     pub label: Label,
     /// For each grade, the heads of the arcs whose slack, or weight, is of that grade or lower.
@@ -20,7 +20,7 @@ pub(super) struct Row {
     positions: [u16; MAX_NODES],
 }
 
-pub(super) struct Masks {
+pub(in crate::tuned) struct Masks {
     rows: Vec<Row>,
     /// A number's grade is what is left of it without this many low bits.
     slack_shift: u32,
@@ -96,7 +96,7 @@ fn grade<W: Weight>(value: &W, shift: u32) -> usize {
 
 /// The nodes in a mask.
 #[inline(always)]
-pub(super) fn members(mut mask: u64) -> impl Iterator<Item = u32> {
+pub(in crate::tuned) fn members(mut mask: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {
         let node = (mask != 0).then(|| mask.trailing_zeros());
         mask &= mask.wrapping_sub(1);

@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::descent::Descent;
-use super::schedule::Schedule;
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter};
 use crate::problem::Limits;
 use crate::search::{LOAD_WORK, Slice, Status};
+use crate::tuned::descent::Descent;
+use crate::tuned::schedule::Schedule;
 use crate::weight::Weight;
 
 /// The most edges of cycles that a trial holds on to.

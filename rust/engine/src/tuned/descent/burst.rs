@@ -1,10 +1,10 @@
 //! What the two inner loops share: when to return, and how cycles are closed and written out.
 
-use super::hops::HopTable;
-use super::tails::{Tail, Tails};
-use super::trail::{Frame, Rules, Trail};
-use super::view::Step;
 use crate::batch::Batch;
+use crate::tuned::tables::hops::HopTable;
+use crate::tuned::tables::tails::{Tail, Tails};
+use crate::tuned::trail::{Frame, Rules, Trail};
+use crate::tuned::view::Step;
 use crate::weight::Weight;
 
 /// The work of entering a node, beside the arcs looked at.

@@ -1,12 +1,12 @@
 //! How lightly a cycle can begin: lower bounds on the paths that tails have to follow.
 
-use super::view::View;
 use crate::meter::{Halted, Meter};
+use crate::tuned::view::View;
 use crate::weight::Weight;
 
 /// The least of the weights offered so far, if there were any.
 #[derive(Clone, Default)]
-pub(super) struct Least<W>(pub Option<W>);
+pub(in crate::tuned) struct Least<W>(pub Option<W>);
 
 impl<W: Ord> Least<W> {
     pub fn offer(&mut self, weight: W) {
@@ -17,7 +17,7 @@ impl<W: Ord> Least<W> {
 }
 
 /// The lightest walks from a root. Every path is a walk, so none is lighter.
-pub(super) struct Walks<W> {
+pub(in crate::tuned) struct Walks<W> {
     pub root: u32,
     /// Row `h` is for those within `h` arcs to each node, which do not come back to the root.
     pub rows: Vec<Vec<Least<W>>>,

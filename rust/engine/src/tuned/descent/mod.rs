@@ -1,9 +1,21 @@
 //! The depth-first search from one start.
+//!
+//! It extends a path while its bounds allow, a [`burst`] at a time, in one of two inner loops
+//! ([`scan_loop`], [`mask_loop`]). Where it wastes work, at a set [`pace`], [`levels`] adds a table
+//! to the current [`level`], or has [`refresh`] make a smaller one with stronger bounds.
+
+mod burst;
+mod level;
+mod levels;
+mod mask_loop;
+mod pace;
+mod refresh;
+mod scan_loop;
 
 use std::sync::Arc;
 
-use super::burst::Burst;
-use super::levels::Levels;
+use self::burst::Burst;
+use self::levels::Levels;
 use super::schedule::Schedule;
 use super::trail::{Frame, Open, Rules, Trail, lead};
 use crate::batch::Batch;

@@ -1,9 +1,9 @@
 //! The inner loop for a view of any size. It scans each node's arcs in order.
 
 use super::burst::{Burst, NODE_WORK, Scene};
-use super::tails::{BITS, Tail};
-use super::trail::{Open, Rules, Trail, compiled_for};
-use super::view::View;
+use crate::tuned::tables::tails::{BITS, Tail};
+use crate::tuned::trail::{Open, Rules, Trail, compiled_for};
+use crate::tuned::view::View;
 use crate::weight::Weight;
 
 pub(super) fn run<W: Weight>(

@@ -3,15 +3,15 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::cover::is_worth_solving;
 use super::duals::Potentials;
 use super::length;
-use super::masks::Masks;
-use super::view::{Label, Step, View};
 use crate::components::Components;
 use crate::graph::{Adjacency, NONE};
 use crate::meter::{Halted, Meter};
 use crate::problem::Input;
+use crate::tuned::cover::is_worth_solving;
+use crate::tuned::tables::masks::Masks;
+use crate::tuned::view::{Label, Step, View};
 use crate::weight::{Weight, total};
 
 /// The work per arc that the first solve of the cover may take. Refreshes finish it where needed.

@@ -1,13 +1,13 @@
 //! The nodes that can still complete a subproblem's path, found at a cost in proportion to them.
 
-use super::view::{Step, View};
 use crate::frontier::Frontier;
 use crate::graph::NONE;
 use crate::meter::{Halted, Meter};
+use crate::tuned::view::{Step, View};
 use crate::weight::Weight;
 
 /// A subproblem, in terms of the view that it is being searched in.
-pub(super) struct Subproblem<'a, W> {
+pub(in crate::tuned) struct Subproblem<'a, W> {
     pub view: &'a View<W>,
     /// The nodes at which the path starts and ends.
     pub root: u32,

@@ -1,10 +1,10 @@
 //! The inner loop for a small view. Sets of nodes are words, so a step takes no scan.
 
 use super::burst::{Burst, Scene, USEFUL_WORK};
-use super::masks::{MAX_NODES, Masks, members};
-use super::tails::Tail;
-use super::trail::{Open, Rules, Trail, compiled_for};
-use super::view::View;
+use crate::tuned::tables::masks::{MAX_NODES, Masks, members};
+use crate::tuned::tables::tails::Tail;
+use crate::tuned::trail::{Open, Rules, Trail, compiled_for};
+use crate::tuned::view::View;
 use crate::weight::Weight;
 
 pub(super) fn run<W: Weight>(

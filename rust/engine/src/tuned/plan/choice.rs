@@ -6,13 +6,13 @@
 use std::sync::Arc;
 
 use super::component::Component;
-use super::descent::Descent;
-use super::schedule::Schedule;
 use super::trial::Trial;
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter};
 use crate::problem::{Algorithm, Input};
 use crate::search::{Effort, LOAD_WORK, Slice, Status};
+use crate::tuned::descent::Descent;
+use crate::tuned::schedule::Schedule;
 use crate::weight::Weight;
 
 /// The work of a first trial or sample: a fixed allowance, and more for each arc.

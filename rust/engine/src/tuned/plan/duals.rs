@@ -1,9 +1,9 @@
 //! A component's first duals: Bellman-Ford's labels, repaired around the cycles that it finds.
 
-use super::cover::Cover;
 use crate::detect::Detector;
 use crate::graph::{Graph, Link, NONE};
 use crate::meter::{Halted, Meter};
+use crate::tuned::cover::Cover;
 use crate::weight::{Weight, total};
 
 /// Potentials under which only the arcs of a few removed nodes are negative.
