@@ -8,6 +8,18 @@ import instances
 import nx_negcycles as nxn
 from harness import EXPECTED, listing, median_times, named, peak_growth, seconds, table, verdict
 
+#: Graphs with so many cycles that their lists are most of the cost.
+CROWDED = [
+    "complete(12, 2)",
+    "complete(13, 2)",
+    "cord(70, 1)",
+    "cord(60, 2)",
+    "cord(66, 2)",
+    "cord(54, 3)",
+    "lattice(7, 60)",
+    "lattice(8, 60)",
+]
+
 
 def beside_copying(name):
     G, count = instances.graph_of(name), EXPECTED[name, None]
@@ -55,10 +67,7 @@ def growth(measure, show, what, target):
 
 
 def run(cap):
-    rows = [
-        partial(beside_copying, name)
-        for name in ("complete(13, 2)", "cord(60, 2)", "lattice(8, 60)")
-    ]
+    rows = [partial(beside_copying, name) for name in CROWDED]
     rows += [
         partial(beside_one_pass, "grid(300, 500, 1)", 5),
         partial(beside_one_pass, "sparse(200000, 5, -40, 1)", 3),
