@@ -19,6 +19,8 @@ use crate::search::{Effort, LOAD_WORK, Plan, Search, Slice, Status, Task};
 const MAX_BATCH: usize = 1 << 13;
 /// The work of one slice, about a millisecond: no cycle is held back for longer.
 const SLICE_WORK: u64 = 1 << 18;
+/// The work that takes a few times as long as starting threads.
+const SOLO_WORK: u64 = 1 << 16;
 
 /// What a search has cost so far.
 #[derive(Clone, Copy, Debug, Default)]
@@ -84,7 +86,7 @@ impl Listing {
             state: State::Unplanned(None),
             workers: 1,
             tally: None,
-            solo_work: SLICE_WORK,
+            solo_work: SOLO_WORK,
             batch_size: 1,
             parallel_edges: None,
             stats: Stats::default(),

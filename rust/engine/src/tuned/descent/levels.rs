@@ -22,6 +22,13 @@ const WASTE_PER_ARC: i64 = 32;
 /// many leads to a cycle.
 const TABLE_CREDIT: i64 = 16;
 
+/// The table of tails that a start has earned. It serves any task of that start.
+#[derive(Clone)]
+pub(in crate::tuned) struct Earned<W> {
+    tails: Arc<Tails<W>>,
+    pace: Pace,
+}
+
 #[derive(Default)]
 pub(super) struct Levels<W: Ord> {
     /// The component's view first.
@@ -55,13 +62,25 @@ impl<W: Weight> Levels<W> {
 
     pub fn start_at(&mut self, root: u32, lost_prizes: W) {
         let (level, pace) = &mut self.stack[0];
-        // A table of tails serves every task of its start.
         if level.root != root {
             (level.root, level.tails, pace.width) = (root, None, 0);
         }
         pace.probe = FIRST_PROBE;
         level.hops.iter_mut().for_each(|table| table.aim_at(root));
         (self.lost_prizes, self.next_check) = (lost_prizes, FIRST_PROBE);
+    }
+
+    pub fn earned(&self) -> Option<Earned<W>> {
+        let (level, pace) = self.stack.first()?;
+        Some(Earned { tails: level.tails.clone()?, pace: pace.clone() })
+    }
+
+    /// Takes a table of the start just loaded, unless its own is as wide.
+    pub fn inherit(&mut self, earned: &Earned<W>) {
+        let (level, pace) = &mut self.stack[0];
+        if pace.width < earned.pace.width {
+            (level.tails, *pace) = (Some(earned.tails.clone()), earned.pace.clone());
+        }
     }
 
     pub fn last(&mut self) -> &mut Level<W> {

@@ -15,6 +15,7 @@ mod scan_loop;
 use std::sync::Arc;
 
 use self::burst::Burst;
+pub(super) use self::levels::Earned;
 use self::levels::Levels;
 use super::schedule::Schedule;
 use super::trail::{Frame, Open, Rules, Trail, lead};
@@ -149,6 +150,15 @@ impl<W: Weight> Descent<W> {
         trail.agenda.copy_within(1..trail.open, 0);
         trail.open -= 1;
         Some([&trail.edges[..depth as usize], &[edge]].concat())
+    }
+
+    /// What the taker of such a subproblem need not earn again.
+    pub fn earned(&self) -> Option<Earned<W>> {
+        self.levels.earned()
+    }
+
+    pub fn inherit(&mut self, earned: &Earned<W>) {
+        self.levels.inherit(earned);
     }
 
     /// Drops the deeper half of the open subproblems, and their cycles. For sampling.

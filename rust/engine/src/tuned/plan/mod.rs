@@ -10,14 +10,14 @@ mod duals;
 mod length;
 mod trial;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use num_bigint::BigInt;
 
 use self::choice::Chooser;
 use self::component::Component;
 use self::trial::Trial;
-use super::descent::Descent;
+use super::descent::{Descent, Earned};
 use crate::batch::Batch;
 use crate::components::Components;
 use crate::meter::{Halted, Meter};
@@ -40,6 +40,8 @@ pub(crate) struct TunedPlan<W: Ord> {
     /// A cycle that is in `ready` although a task will meet it too.
     witness: Option<Vec<u32>>,
     effort: Effort,
+    /// The root that was last shared with a table of tails, and that table.
+    shared: Mutex<Option<(u32, Earned<W>)>>,
 }
 
 impl<W: Weight> TunedPlan<W> {
@@ -73,7 +75,7 @@ impl<W: Weight> TunedPlan<W> {
         let witness = witness.filter(|_| ready.is_empty());
         witness.iter().for_each(|cycle| ready.push(cycle, input.weight(cycle).widen()));
         let (limits, effort) = (input.limits.clone(), chooser.effort());
-        Ok(Self { limits, unfinished, roots, ready, witness, effort })
+        Ok(Self { limits, unfinished, roots, ready, witness, effort, shared: Mutex::default() })
     }
 }
 
@@ -113,6 +115,11 @@ impl<W: Weight> Search for TunedSearch<W> {
             Some(paused) => self.descent.resume(paused),
             None => self.descent.load(&trial.schedule, rank, &task.fixed_path),
         }
+        if let Ok(Some((root, earned))) = self.plan.shared.lock().as_deref()
+            && *root == task.root
+        {
+            self.descent.inherit(earned);
+        }
     }
 
     fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted> {
@@ -120,7 +127,11 @@ impl<W: Weight> Search for TunedSearch<W> {
     }
 
     fn share(&mut self) -> Option<Task> {
-        Some(Task { fixed_path: self.descent.give_away()?, ..Task::root(self.root) })
+        let fixed_path = self.descent.give_away()?;
+        if let (Some(earned), Ok(mut shared)) = (self.descent.earned(), self.plan.shared.lock()) {
+            *shared = Some((self.root, earned));
+        }
+        Some(Task { fixed_path, ..Task::root(self.root) })
     }
 
     fn branch(&mut self, _: &mut Meter) -> Result<Vec<Task>, Halted> {
@@ -200,5 +211,45 @@ mod tests {
             cycles += expected.len();
         }
         assert!(cycles > 100);
+    }
+
+    #[test]
+    fn a_table_of_tails_goes_with_the_tasks_of_its_own_start_only() {
+        // The paper's cord graph of 40 nodes with K = 2, which has 3,775 negative cycles.
+        let arcs = (1..=40).flat_map(|node| [1, 2, 37].map(|step| (node, step)));
+        let (tails, heads) =
+            arcs.clone().map(|(node, step)| (node % 40, (node + step) % 40)).unzip();
+        let weights: Vec<i64> =
+            arcs.map(|(node, step)| if step == 37 && node % 3 == 0 { -1 } else { 1 }).collect();
+        let problem = Problem::new(
+            Arc::new(Edges { node_count: 40, tails, heads }),
+            Weights::from_ints(weights.clone(), 40),
+            Query { algorithm: Algorithm::RootElimination, ..Query::default() },
+        );
+        let (mut never, mut batch) = (|| false, Batch::default());
+        let meter = &mut Meter::new(64, &mut never);
+        let plan = Arc::new(TunedPlan::new(&Input::new(&problem, &weights), meter).unwrap());
+        let [mut giver, mut taker] = [(); 2].map(|()| plan.clone().search());
+        giver.load(&Task::root(0));
+        giver.run(&mut batch, Slice { cycles: 500, until: !0 }, meter).unwrap();
+        assert!(giver.take_effort().bounds > 0);
+
+        let shared: Vec<Task> = std::iter::from_fn(|| giver.share()).collect();
+        let mut cycles = plan.ready.len() + batch.len();
+        let mut bounds_for = |task: Task| {
+            let (mut status, slice) = (Status::Paused, Slice { cycles: usize::MAX, until: !0 });
+            taker.load(&task);
+            while status == Status::Paused {
+                batch.clear();
+                status = taker.run(&mut batch, slice, meter).unwrap();
+                cycles += batch.len();
+            }
+            taker.take_effort().bounds
+        };
+        assert_eq!(shared.into_iter().map(&mut bounds_for).sum::<u64>(), 0);
+        for root in 1..plan.root_count() {
+            bounds_for(Task::root(root));
+        }
+        assert_eq!(cycles, 3775);
     }
 }
