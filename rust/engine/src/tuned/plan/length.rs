@@ -1,6 +1,6 @@
 //! Where few arcs are negative, negative cycles have few arcs. That limit can be a strong bound.
 
-use crate::graph::{Adjacency, Link};
+use crate::graph::Graph;
 use crate::meter::{Halted, Meter};
 use crate::problem::Limits;
 use crate::tuned::tables::hops::SHORT;
@@ -17,7 +17,7 @@ const MAX_BITS: u64 = 1 << 12;
 ///
 /// A cycle leaves each of its nodes once, so one of `k` arcs weighs no less than the `k` lightest
 /// ways out of different nodes.
-pub(super) fn limit<W: Weight>(graph: &Adjacency<Link<W>>, limits: &Limits<W>) -> Option<usize> {
+pub(super) fn limit<W: Weight>(graph: &Graph<W>, limits: &Limits<W>) -> Option<usize> {
     // Shorter cycles are left to the hop table.
     let lengths = SHORT + 1..graph.node_count().min(MAX_WORK / graph.items.len());
     if lengths.is_empty() || limits.length < lengths.start {

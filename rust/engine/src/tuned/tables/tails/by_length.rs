@@ -38,14 +38,13 @@ impl<W: Weight> Tails<W> {
         // Where nothing is missing, any limit will do that no path of this length exceeds.
         let lightest = walks.rows[hops - 1].iter().filter_map(|Least(walk)| walk.as_ref()).min();
         let ample = threshold.minus(lightest.unwrap_or(threshold));
-        let mut complete_below = vec![vec![ample; count]; hops];
+        let (mut complete, mut complete_below) = (vec![ample; count], vec![Vec::new(); hops]);
         let (mut draft, mut shorter) =
             (Draft::new(view, walks.root), vec![Group::default(); count]);
         shorter[walks.root as usize].kept = 0..1;
         // The tails that follow a path of this many arcs get one arc longer each time.
         for arcs in (1..hops).rev() {
-            let (mut groups, mut complete) =
-                (vec![Group::default(); count], complete_below[arcs].clone());
+            let mut groups = vec![Group::default(); count];
             for (node, Least(walk)) in walks.rows[arcs].iter().enumerate() {
                 let Some(walk) = walk.as_ref().filter(|_| node != walks.root as usize) else {
                     continue;
@@ -56,9 +55,9 @@ impl<W: Weight> Tails<W> {
                     complete[node] = missing.min(&complete[node]).clone();
                 }
             }
-            complete_below[arcs - 1].clone_from(&complete);
-            (complete_below[arcs], shorter) = (complete, groups);
+            (complete_below[arcs], shorter) = (complete.clone(), groups);
         }
+        complete_below[0] = complete;
         draft.finish(complete_below, Some(hops), meter)
     }
 }

@@ -50,12 +50,11 @@ pub(in crate::tuned) struct Tails<W> {
     /// Each node's runs, by rising length.
     runs: Adjacency<Run>,
     tails: Vec<Tail<W>>,
-    /// The most arcs in a wanted cycle.
-    longest: usize,
+    /// The most arcs in a wanted cycle, in a table by length. `None` in one by slack.
+    longest: Option<usize>,
     /// For each node, a cost below which none of its tails is missing. A table by length has a
     /// row for each depth, since a longer path needs only the shorter tails.
     complete_below: Vec<Vec<W>>,
-    is_by_slack: bool,
     edges: Vec<u32>,
     /// The head of each of those edges.
     heads: Vec<u32>,
@@ -67,7 +66,7 @@ impl<W: Weight> Tails<W> {
     #[inline(always)]
     pub fn spent<'a>(&self, frame: &'a Frame<W>, depth: usize, threshold: &W) -> Option<&'a W> {
         // Where there is no prize to miss, the bound is the weight.
-        let spent = if self.is_by_slack { &frame.bound } else { &frame.weight };
+        let spent = if self.longest.is_none() { &frame.bound } else { &frame.weight };
         let row = &self.complete_below[depth.min(self.complete_below.len() - 1)];
         (threshold.minus(spent) <= row[frame.node as usize]).then_some(spent)
     }
@@ -75,8 +74,8 @@ impl<W: Weight> Tails<W> {
     /// The runs of tails that are not too long for a path to `node` at `depth`.
     #[inline(always)]
     pub fn runs(&self, node: u32, depth: usize) -> impl Iterator<Item = &[Tail<W>]> {
-        let runs = self.runs.of(node).iter();
-        runs.take_while(move |run| depth + run.length <= self.longest)
+        let (runs, longest) = (self.runs.of(node).iter(), self.longest.unwrap_or(usize::MAX));
+        runs.take_while(move |run| depth + run.length <= longest)
             .map(|run| &self.tails[run.tails.clone()])
     }
 
@@ -161,14 +160,6 @@ impl<'a, W: Weight> Draft<'a, W> {
             }
             runs.end_node();
         }
-        Ok(Tails {
-            runs,
-            tails: by_node.items,
-            is_by_slack: longest.is_none(),
-            longest: longest.unwrap_or(usize::MAX),
-            complete_below,
-            edges,
-            heads,
-        })
+        Ok(Tails { runs, tails: by_node.items, longest, complete_below, edges, heads })
     }
 }
