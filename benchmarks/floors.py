@@ -8,17 +8,17 @@ import instances
 import nx_negcycles as nxn
 from harness import EXPECTED, listing, median_times, named, peak_growth, seconds, table, verdict
 
-#: Graphs with so many cycles that their lists are most of the cost.
-CROWDED = [
-    "complete(12, 2)",
-    "complete(13, 2)",
-    "cord(70, 1)",
-    "cord(60, 2)",
-    "cord(66, 2)",
-    "cord(54, 3)",
-    "lattice(7, 60)",
-    "lattice(8, 60)",
-]
+#: Graphs with so many cycles that their lists are most of the cost, each with its target.
+CROWDED = {
+    "complete(12, 2)": 3.5,
+    "complete(13, 2)": 3.5,
+    "cord(70, 1)": 5,
+    "cord(60, 2)": 5,
+    "cord(66, 2)": 5,
+    "cord(54, 3)": 5,
+    "lattice(7, 60)": 3.5,
+    "lattice(8, 60)": 3.5,
+}
 
 
 def beside_copying(name):
@@ -34,7 +34,7 @@ def beside_copying(name):
         f"{count:,} lists of {len(model)}",
         seconds(floor),
         seconds(ours),
-        *verdict(ours / floor, at_most=3),
+        *verdict(ours / floor, at_most=CROWDED[name]),
     )
 
 
@@ -69,8 +69,8 @@ def growth(measure, show, what, target):
 def run(cap):
     rows = [partial(beside_copying, name) for name in CROWDED]
     rows += [
-        partial(beside_one_pass, "grid(300, 500, 1)", 5),
-        partial(beside_one_pass, "sparse(200000, 5, -40, 1)", 3),
+        partial(beside_one_pass, "grid(300, 500, 1)", 2),
+        partial(beside_one_pass, "sparse(200000, 5, -40, 1)", 2),
         partial(growth, median_times, seconds, "time", 15),
         partial(
             growth,

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import instances
 import nx_negcycles as nxn
+from data import MissingData
 from nx_negcycles._input import read_weights
 from nx_negcycles._options import Query, Run
 from nx_negcycles._search import Search
@@ -52,15 +53,15 @@ def listing(G, expected, **options):
     return job
 
 
-def count_until(seconds, G, algorithm, length_bound=None):
-    """The stats of a count, and whether it ended. `algorithm` may be one of auto's two rules."""
-    search = Search(read_weights(G, "weight"), Query(length_bound, algorithm=algorithm))
+def count_until(seconds, G, **query):
+    """The iterator of a count, and whether it ended."""
+    search = Search(read_weights(G, "weight"), Query(**query))
     cycles = search.cycles(Run(timeout=seconds))
     try:
         cycles._count()
     except TimeoutError:
-        return cycles.stats, False
-    return cycles.stats, True
+        return cycles, False
+    return cycles, True
 
 
 def in_child(job, cap=None):
@@ -95,7 +96,7 @@ def table(title, header, rows):
     for row in rows:
         try:
             cells = row()
-        except instances.MissingData as missing:
+        except MissingData as missing:
             cells = [f"skipped: {missing}"]
         print(f"| {' | '.join(f'{c:,}' if isinstance(c, int) else c for c in cells)} |", flush=True)
 

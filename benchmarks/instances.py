@@ -3,25 +3,16 @@
 import ast
 import csv
 import math
-import os
 import random
 from fractions import Fraction
 from pathlib import Path
 
 import networkx as nx
 
+import public
+from data import data_file
+
 Edges = list[tuple[int, int, int]]
-
-
-class MissingData(Exception):
-    """A file of real data is not at hand. CONTRIBUTING.md says where they come from."""
-
-
-def data_file(name: str) -> Path:
-    folder = os.environ.get("NX_NEGCYCLES_DATA")
-    if not folder or not (Path(folder) / name).is_file():
-        raise MissingData(f"set NX_NEGCYCLES_DATA to a folder that holds {name}")
-    return Path(folder) / name
 
 
 def expected_counts() -> dict[tuple[str, int | None], int]:
@@ -36,7 +27,7 @@ def expected_counts() -> dict[tuple[str, int | None], int]:
 def edges_of(instance: str) -> Edges:
     """The edges of an instance named as in expected.csv, such as "complete(9, 1.4)"."""
     call = ast.parse(instance, mode="eval").body
-    return globals()[call.func.id](*map(ast.literal_eval, call.args))
+    return (vars(public) | globals())[call.func.id](*map(ast.literal_eval, call.args))
 
 
 def graph_of(instance: str) -> nx.DiGraph:
@@ -146,17 +137,6 @@ def bitcoin_alpha() -> Edges:
     """Real trust ratings from -10 to 10."""
     with open(data_file("bitcoin_alpha.csv"), newline="") as file:
         return [(int(u), int(v), int(w)) for u, v, w in csv.reader(file)]
-
-
-def spprclib() -> Edges:
-    """A real pricing problem, B-n45-k6-54: w(i, j) = distance[i][j] + node_weight[j]."""
-    words = data_file("B-n45-k6-54.sppcc").read_text().split()
-    n = int(words[words.index("DIMENSION") + 2])
-    matrix, duals = (
-        words.index(name) + 1 for name in ("EDGE_WEIGHT_SECTION", "NODE_WEIGHT_SECTION")
-    )
-    pairs = ((i, j) for i in range(n) for j in range(n) if i != j)
-    return [(i, j, int(words[matrix + i * n + j]) + int(words[duals + j])) for i, j in pairs]
 
 
 def moved(edges: Edges, offset: int) -> Edges:

@@ -46,7 +46,8 @@ PUBLISHED = {
 def row(name, cap):
     G, cells = instances.graph_of(name), [named(name), EXPECTED[name, None]]
     for algorithm, published in zip(("all_nc", "all_nc_prime"), PUBLISHED[name], strict=True):
-        stats, ended = count_until(cap, G, algorithm)
+        cycles, ended = count_until(cap, G, algorithm=algorithm)
+        stats = cycles.stats
         if ended:
             check(stats.cycles, EXPECTED[name, None])
         cells += [published, stats.subproblems if ended else f"over {cap:g} s"]

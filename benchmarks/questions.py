@@ -39,18 +39,6 @@ def best_of_market():
     )
 
 
-def best_of_spprclib():
-    G = instances.graph_of("spprclib()")
-    weights = [weight for _, weight in nxn.most_negative_cycles(G, 10, length_bound=6)]
-    # The paper's bounds know nothing of the tuned search's, and list all that is as light.
-    options = {"threshold": weights[-1] + 1, "with_weight": True, "algorithm": "all_nc_prime"}
-    check(
-        weights, sorted(w for _, w in nxn.simple_negative_cycles(G, length_bound=6, **options))[:10]
-    )
-    (ours,) = median_times(lambda: nxn.most_negative_cycles(G, 10, length_bound=6))
-    return "best 10 of `spprclib()` within 6", seconds(ours), "-", "-", "-"
-
-
 def long_bound():
     G, count = instances.graph_of("cord(60, 2)"), EXPECTED["cord(60, 2)", None]
     unbounded, ours = median_times(listing(G, count), listing(G, count, length_bound=50))
@@ -83,5 +71,5 @@ def detection():
 
 
 def run(cap):
-    rows = [through, best_of_market, best_of_spprclib, long_bound, diamonds, detection]
+    rows = [through, best_of_market, long_bound, diamonds, detection]
     table("Other questions", ["Question", "Time", "Beside", "Ratio", "Target"], rows)

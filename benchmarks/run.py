@@ -9,7 +9,17 @@ import networkx as nx
 
 from nx_negcycles import _native
 
-SECTIONS = ["floors", "rivals", "questions", "pipelines", "scaling", "rules", "paper_tables"]
+SECTIONS = [
+    "workloads",
+    "floors",
+    "rivals",
+    "questions",
+    "pipelines",
+    "scaling",
+    "race",
+    "mechanisms",
+    "paper_tables",
+]
 
 
 def main():

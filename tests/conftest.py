@@ -1,7 +1,7 @@
 import matplotlib
 import pytest
 
-import instances
+from data import MissingData
 
 matplotlib.use("agg")
 
@@ -10,5 +10,5 @@ matplotlib.use("agg")
 def pytest_runtest_call():
     try:
         return (yield)
-    except instances.MissingData as missing:
+    except MissingData as missing:
         pytest.skip(str(missing))

@@ -10,7 +10,7 @@ from decimal import Decimal
 import networkx as nx
 import pytest
 
-import instances
+from data import data_file
 from nx_negcycles._cli import main
 from support import all_negative
 
@@ -135,7 +135,7 @@ def test_progress_shows_on_a_terminal(endless):
     ],
 )
 def test_real_files_as_they_are(capsys, name, flags, count):
-    assert main([str(instances.data_file(name)), "--count", *flags.split()]) == 0
+    assert main([str(data_file(name)), "--count", *flags.split()]) == 0
     assert capsys.readouterr().out == f"{count}\n"
 
 

@@ -55,15 +55,17 @@ def test_the_first_cycle_does_not_wait_for_the_rest(algorithm):
     assert iter(cycles) is cycles
     assert len(next(cycles)) >= 2
     assert cycles.stats.cycles == 1
-    assert 0 < cycles.stats.subproblems < 10**6
+    assert 0 < cycles._work() < 10**6
     cycles.close()
     assert list(cycles) == []
 
 
 def test_a_ring_takes_linear_work():
-    cycles = nxn.simple_negative_cycles(instances.graph_of("ring(100000)"))
-    assert [len(cycle) for cycle in cycles] == [100000]
-    assert cycles.stats.subproblems < 300000
+    """The work counted includes that of planning and of every bound."""
+    for n in (10_000, 100_000):
+        cycles = nxn.simple_negative_cycles(instances.graph_of(f"ring({n})"))
+        assert [len(cycle) for cycle in cycles] == [n]
+        assert 10 * n < cycles._work() < 200 * n
 
 
 @pytest.mark.parametrize("workers", [1, 2])

@@ -6,6 +6,8 @@ import pytest
 
 import instances
 import nx_negcycles as nxn
+import workloads
+from data import data_file
 from support import ALGORITHMS, ROOT, as_set, graph
 
 EXPECTED = instances.expected_counts()
@@ -82,11 +84,17 @@ def test_binance_streams_distinct_negative_cycles():
 
 
 def test_peregrine_multigraph():
-    adjacency = json.loads(instances.data_file("peregrine_multigraph.json").read_text())
+    adjacency = json.loads(data_file("peregrine_multigraph.json").read_text())
     G = nx.from_dict_of_dicts(adjacency, nx.MultiDiGraph, multigraph_input=True)
     assert nxn.count_negative_cycles(G, length_bound=4) == 15
     assert len(as_set(nxn.simple_negative_edge_cycles(G, length_bound=4))) == 25
 
 
 def test_spprclib():
-    assert nxn.count_negative_cycles(instances.graph_of("spprclib()"), length_bound=3) == 26994
+    G = instances.graph_of("pricing('B-n45-k6-54')")
+    assert nxn.count_negative_cycles(G, length_bound=3) == 26994
+
+
+@pytest.mark.parametrize("question", workloads.questions(), ids=str)
+def test_real_questions(question):
+    assert question.ask(instances.graph_of(question.graph), timeout=100) == question.answer

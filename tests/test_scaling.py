@@ -73,7 +73,11 @@ def test_parts_run_in_other_processes():
 
 
 def test_a_small_search_divides_too():
-    assert [len(list(part)) for part in nxn.split_search(all_negative(5), 4)] == [21] * 4
+    runs = [iter(part) for part in nxn.split_search(all_negative(8), 4)]
+    counts = [len(list(run)) for run in runs]
+    assert (len(counts), sum(counts)) == (4, 16064)
+    assert max(counts) < 2 * min(counts)
+    assert all(run.stats.subproblems > 1000 for run in runs)
 
 
 def test_a_part_from_another_version_is_refused():

@@ -7,9 +7,19 @@ from ._arrow import Layout
 from ._progress import ProgressBar
 from ._snapshot import Snapshot
 
-__all__ = ["DEBUG", "VERSION", "Buffer", "Cycles", "Edges", "Numbers", "Problem", "read_adjacency"]
+__all__ = [
+    "DEBUG",
+    "VERSION",
+    "Buffer",
+    "Cycles",
+    "Edges",
+    "Numbers",
+    "Problem",
+    "mechanisms",
+    "read_adjacency",
+]
 
-_Part: TypeAlias = tuple[tuple[int, int], list[tuple[int, list[int], list[int]]]]
+_Part: TypeAlias = tuple[tuple[int, int], list[Any]]
 
 VERSION: str
 DEBUG: bool
@@ -57,6 +67,7 @@ class Problem:
         through: Sequence[int] | None,
         every_parallel_edge: bool,
         algorithm: str,
+        without: Sequence[str],
     ) -> Self: ...
     def span_bits(self) -> int: ...
     def any_negative_cycle(self, source: int | None) -> list[int] | None: ...
@@ -74,15 +85,17 @@ class Cycles:
         timeout: float | None,
         progress: ProgressBar | None,
         part: _Part | None,
+        best: int | None,
     ) -> Self: ...
     def __iter__(self) -> Self: ...
     def __next__(self) -> Any: ...
     def close(self) -> None: ...
     def _stats(self) -> tuple[int, int, int, float]: ...
     def _count(self) -> int: ...
-    def _keep_lightest(self, k: int) -> None: ...
+    def _work(self) -> int: ...
     def _columns(self, size: int, layout: Layout) -> list[Buffer] | None: ...
 
+def mechanisms() -> list[str]: ...
 def read_adjacency(
     nodes: list[Any],
     adjacency: Mapping[Any, Any],

@@ -54,6 +54,8 @@ class Query:
     length_bound: int | None = None
     threshold: Fraction = Fraction(0)
     algorithm: str = "auto"
+    #: The mechanisms of the tuned search that a test or benchmark switches off.
+    without: tuple[str, ...] = ()
 
     @classmethod
     def checked(cls, length_bound: object, threshold: object, algorithm: str) -> "Query":

@@ -34,6 +34,7 @@ class Search:
             through=self.through,
             every_parallel_edge=self.as_edges,
             algorithm=self.query.algorithm,
+            without=self.query.without,
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -44,7 +45,12 @@ class Search:
         self.problem = self._pose()
 
     def cycles(
-        self, run: Run, *, with_weight: bool = False, part: "_Part | None" = None
+        self,
+        run: Run,
+        *,
+        with_weight: bool = False,
+        part: "_Part | None" = None,
+        best: int | None = None,
     ) -> CycleIterator[Any]:
         cycles: CycleIterator[Any] = CycleIterator(
             self.problem,
@@ -54,6 +60,7 @@ class Search:
             timeout=run.timeout,
             progress=ProgressBar() if run.progress else None,
             part=part,
+            best=best,
         )
         cycles._search = self
         return cycles
@@ -64,8 +71,5 @@ class Search:
 
     def lightest(self, run: Run, k: int) -> list[Any]:
         """The `k` lightest ``(cycle, weight)``, lightest first."""
-        with closing(self.cycles(run, with_weight=True)) as cycles:
-            if k == 0:
-                return []
-            cycles._keep_lightest(k)
-            return list(cycles)
+        with closing(self.cycles(run, with_weight=True, best=k)) as cycles:
+            return list(cycles) if k else []

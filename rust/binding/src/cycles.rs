@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use negcycles::{Batch, Lightest, Listing, Stats};
+use negcycles::{Batch, Lightest, Listing, Source, Stats};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
@@ -13,7 +13,8 @@ use pyo3::{PyTraverseError, PyVisit};
 use crate::columns::{Buffer, Columns, Layout};
 use crate::driver::{Driver, Gauges, NoiseWatch};
 use crate::lists::ListMaker;
-use crate::problem::{PlainPart, Problem, to_part};
+use crate::parts::{PlainPart, to_part};
+use crate::problem::Problem;
 
 struct Open {
     driver: Driver,
@@ -108,7 +109,7 @@ impl Cycles {
         let Open { driver, batch, cursor, .. } = open;
         *cursor = 0;
         self.as_searcher(|| {
-            let searched = driver.search(py, &self.gauges, batch, |batch, _| !batch.is_empty());
+            let searched = driver.search(py, &self.gauges, batch, |batch| !batch.is_empty());
             searched.and(driver.warn_of_noise(py, batch))
         })?;
         self.gauges.closed.fetch_or(open.batch.is_empty() && !open.has_columns(), Relaxed);
@@ -119,7 +120,8 @@ impl Cycles {
 #[pymethods]
 impl Cycles {
     #[new]
-    #[pyo3(signature = (problem, graph, *, with_weight, workers, timeout, progress, part))]
+    #[pyo3(signature = (problem, graph, *, with_weight, workers, timeout, progress, part, best))]
+    #[allow(clippy::too_many_arguments)]
     fn new(
         problem: &Problem,
         graph: &Bound<'_, PyAny>,
@@ -128,23 +130,23 @@ impl Cycles {
         timeout: Option<f64>,
         progress: Option<Py<PyAny>>,
         part: Option<PlainPart>,
+        best: Option<usize>,
     ) -> PyResult<Self> {
         let listing = match part {
             Some(part) => Listing::of_part(problem.0.clone(), to_part(part)),
             None => Listing::new(problem.0.clone()),
+        };
+        let listing = listing.with_workers(workers);
+        let source: Box<dyn Source> = match best {
+            Some(k) => Box::new(Lightest::new(listing, k)),
+            None => Box::new(listing),
         };
         let precision: Option<u32> = graph.getattr("unit")?.getattr("precision")?.extract()?;
         let warn = graph.getattr("warn_of_noise")?.unbind();
         let noise = precision.map(|precision| NoiseWatch { precision, warn });
         let timeout = timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let open = Open {
-            driver: Driver::new(
-                problem.0.clone(),
-                listing.with_workers(workers),
-                timeout,
-                noise,
-                progress,
-            ),
+            driver: Driver::new(problem.0.clone(), source, timeout, noise, progress),
             lists: ListMaker::new(graph, with_weight)?,
             batch: Batch::default(),
             cursor: 0,
@@ -194,27 +196,17 @@ impl Cycles {
         (self.gauges.cycles.load(Relaxed), effort.subproblems, effort.bounds, time.as_secs_f64())
     }
 
+    /// All counted work, for tests and benchmarks.
+    fn _work(&self) -> u64 {
+        self.gauges.cost().0.effort.work
+    }
+
     /// Counts the cycles of a fresh iterator.
     fn _count(&self, py: Python<'_>) -> PyResult<u64> {
         if let Some(Open { driver, batch, .. }) = &mut *self.lock(py)? {
             driver.count(py, &self.gauges, batch)?;
         }
         Ok(self.gauges.cycles.load(Relaxed))
-    }
-
-    /// Makes a fresh iterator yield only its `k` lightest cycles, lightest first.
-    fn _keep_lightest(&self, py: Python<'_>, k: usize) -> PyResult<()> {
-        let mut state = self.lock(py)?;
-        let Some(Open { driver, batch, .. }) = &mut *state else { return Ok(()) };
-        let mut lightest = Lightest::new(k);
-        driver.search(py, &self.gauges, batch, |batch, listing| {
-            self.gauges.count(batch.len() as u64);
-            lightest.absorb(batch, listing);
-            false
-        })?;
-        driver.close(py, &self.gauges)?;
-        *batch = lightest.into_sorted();
-        driver.warn_of_noise(py, batch)
     }
 
     /// The next `size` cycles or fewer, as [`Columns::take`] returns them, or `None` at the end.

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use negcycles::{Batch, Listing, Problem, Stats, Status, Stopped};
+use negcycles::{Batch, Problem, Source, Stats, Status, Stopped};
 use pyo3::exceptions::{PyRuntimeError, PyTimeoutError};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
@@ -72,7 +72,7 @@ pub struct NoiseWatch {
 pub struct Driver {
     pub problem: Arc<Problem>,
     /// `None` once it has ended.
-    listing: Option<Listing>,
+    listing: Option<Box<dyn Source>>,
     failure: Option<Failure>,
     timeout: Option<Duration>,
     spent: Duration,
@@ -84,7 +84,7 @@ pub struct Driver {
 impl Driver {
     pub fn new(
         problem: Arc<Problem>,
-        listing: Listing,
+        listing: Box<dyn Source>,
         timeout: Option<Duration>,
         noise: Option<NoiseWatch>,
         progress: Option<Py<PyAny>>,
@@ -108,7 +108,7 @@ impl Driver {
         py: Python<'_>,
         gauges: &Gauges,
         batch: &mut Batch,
-        mut take: impl FnMut(&Batch, &mut Listing) -> bool + Send,
+        mut take: impl FnMut(&Batch) -> bool + Send,
     ) -> PyResult<()> {
         batch.clear();
         let progress = &self.progress;
@@ -140,8 +140,9 @@ impl Driver {
                     } else {
                         listing.advance(batch, &mut poll)
                     };
+                    gauges.count(listing.stats().counted - stats.counted);
                     match outcome {
-                        Ok(status) if take(batch, listing) || status == Status::Done => {
+                        Ok(status) if take(batch) || status == Status::Done => {
                             return (status == Status::Done, None);
                         }
                         Ok(_) => batch.clear(),
@@ -175,15 +176,14 @@ impl Driver {
 
     /// Searches to the end, and only counts the cycles.
     pub fn count(&mut self, py: Python<'_>, gauges: &Gauges, batch: &mut Batch) -> PyResult<()> {
-        let (problem, mut counted) = (self.problem.clone(), 0);
+        let problem = self.problem.clone();
         while let Some(listing) = &mut self.listing {
             let precision = self.noise.as_ref().map(|watch| watch.precision);
             listing.count_only(precision);
-            self.search(py, gauges, batch, |batch, listing| {
-                let before = std::mem::replace(&mut counted, listing.stats().counted);
-                gauges.count(batch.len() as u64 + counted - before);
+            self.search(py, gauges, batch, |batch| {
+                gauges.count(batch.len() as u64);
                 precision
-                    .and_then(|bits| problem.weights().first_within_noise(batch, bits))
+                    .and_then(|bits| batch.first_within_noise(problem.weights(), bits))
                     .is_some()
             })?;
             self.warn_of_noise(py, batch)?;
@@ -210,7 +210,7 @@ impl Driver {
         let noisy = self
             .noise
             .as_ref()
-            .and_then(|watch| self.problem.weights().first_within_noise(batch, watch.precision));
+            .and_then(|watch| batch.first_within_noise(self.problem.weights(), watch.precision));
         if let Some(cycle) = noisy
             && let Some(watch) = self.noise.take()
         {

@@ -9,6 +9,7 @@ mod driver;
 mod edges;
 mod lists;
 mod numbers;
+mod parts;
 mod problem;
 
 #[pyo3::pymodule]
@@ -16,7 +17,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         adjacency::read_adjacency, columns::Buffer, cycles::Cycles, edges::Edges, numbers::Numbers,
-        problem::Problem,
+        problem::Problem, problem::mechanisms,
     };
 
     #[pymodule_export]

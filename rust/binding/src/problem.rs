@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use negcycles::{Algorithm, Halted, Part, Poll, Query, Task};
+use negcycles::{Algorithm, Halted, Mechanism, Poll, Query, Tuning};
 use num_bigint::BigInt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -10,13 +10,12 @@ use pyo3::prelude::*;
 use crate::driver::Pulse;
 use crate::edges::Edges;
 use crate::numbers::Numbers;
+use crate::parts::{PlainPart, to_plain};
 
-/// A [`Part`] as Python pickles it: `((first ready, end), [(root, fixed_path, restricted)])`.
-pub type PlainPart = ((usize, usize), Vec<(u32, Vec<u32>, Vec<u32>)>);
-
-pub fn to_part(((start, end), tasks): PlainPart) -> Part {
-    let task = |(root, fixed_path, restricted)| Task { root, fixed_path, restricted };
-    Part { ready: start..end, tasks: tasks.into_iter().map(task).collect() }
+/// The names of the tuned search's mechanisms, which a benchmark may switch off.
+#[pyfunction]
+pub fn mechanisms() -> Vec<String> {
+    Mechanism::ALL.iter().map(|mechanism| format!("{mechanism:?}")).collect()
 }
 
 /// A weighted graph and a query.
@@ -27,8 +26,9 @@ pub struct Problem(pub Arc<negcycles::Problem>);
 impl Problem {
     #[new]
     #[pyo3(signature = (
-        edges, numbers, *, threshold, length_bound, through, every_parallel_edge, algorithm
+        edges, numbers, *, threshold, length_bound, through, every_parallel_edge, algorithm, without
     ))]
+    #[allow(clippy::too_many_arguments)]
     fn new(
         edges: &Edges,
         numbers: &Bound<'_, Numbers>,
@@ -37,16 +37,23 @@ impl Problem {
         through: Option<Vec<u32>>,
         every_parallel_edge: bool,
         algorithm: &str,
+        without: Vec<String>,
     ) -> PyResult<Self> {
         let algorithm = match algorithm {
             "auto" => Algorithm::Auto,
-            "gain_rule" => Algorithm::GainRule,
-            "root_elimination" => Algorithm::RootElimination,
             "all_nc" => Algorithm::AllNc,
             "all_nc_prime" => Algorithm::AllNcPrime,
             _ => return Err(PyValueError::new_err(format!("unknown algorithm {algorithm:?}"))),
         };
-        let query = Query { threshold, length_bound, through, every_parallel_edge, algorithm };
+        let mechanism = |name: &String| {
+            let known =
+                mechanisms().iter().position(|known| known == name).map(|at| Mechanism::ALL[at]);
+            known.ok_or_else(|| PyValueError::new_err(format!("unknown mechanism {name:?}")))
+        };
+        let off = without.iter().map(mechanism).collect::<PyResult<_>>()?;
+        let tuning = Tuning { off, ..Tuning::default() };
+        let query =
+            Query { threshold, length_bound, through, every_parallel_edge, algorithm, tuning };
         let (py, numbers, mut edges) = (numbers.py(), numbers.get(), edges.0.clone());
         Ok(py.detach(|| {
             let (weights, hidden) = numbers.weights(edges.node_count);
@@ -77,13 +84,9 @@ impl Problem {
 
     /// Up to `count` parts that list every cycle once.
     fn split(&self, py: Python<'_>, count: usize) -> PyResult<Vec<PlainPart>> {
-        let task = |task: Task| (task.root, task.fixed_path, task.restricted);
-        let plain = |part: Part| {
-            ((part.ready.start, part.ready.end), part.tasks.into_iter().map(task).collect())
-        };
         Ok(interruptible(py, |poll| negcycles::split(&self.0, count, poll))?
             .into_iter()
-            .map(plain)
+            .map(to_plain)
             .collect())
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 
-use crate::weight::Sum;
+use crate::weight::{Sum, Weights};
 
 /// Runs of up to this many edges are copied as one block, with no call and no loop.
 pub(crate) const BLOCK: usize = 16;
@@ -57,6 +57,14 @@ impl Batch {
     #[inline]
     pub fn start(&self, index: usize) -> usize {
         if index == 0 { 0 } else { self.ends[index - 1] }
+    }
+
+    /// The first cycle that is negative only by as much as rounding each of the `weights` to
+    /// `precision` significant bits could explain.
+    pub fn first_within_noise(&self, weights: &Weights, precision: u32) -> Option<&[u32]> {
+        let is_noise =
+            |&(index, cycle): &_| weights.is_noise(cycle, &self.weight(index), precision);
+        self.iter().enumerate().find(is_noise).map(|(_, cycle)| cycle)
     }
 
     /// Forgets all cycles but keeps the memory.

@@ -23,6 +23,11 @@ pub struct Edges {
 }
 
 impl Edges {
+    pub(crate) fn self_loops(&self) -> impl Iterator<Item = u32> {
+        let ends = self.tails.iter().zip(&self.heads).zip(0..);
+        ends.filter_map(|((tail, head), edge)| (tail == head).then_some(edge))
+    }
+
     /// Numbers the nodes in order of first appearance, and drops those with no edge. Returns the
     /// old number of each.
     pub fn renumber(&mut self) -> Vec<u32> {
@@ -95,6 +100,32 @@ impl<T> Adjacency<T> {
     #[inline(always)]
     pub fn of(&self, node: u32) -> &[T] {
         &self.items[self.range(node)]
+    }
+
+    /// The same groups, of what `convert` makes of each item and its position.
+    pub fn map<U>(&self, convert: impl Fn(&T, u32) -> U) -> Adjacency<U> {
+        let items = self.items.iter().zip(0..).map(|(item, at)| convert(item, at)).collect();
+        Adjacency { first: self.first.clone(), items }
+    }
+
+    /// Drops some nodes and items. `keeps_item` gets an item's node and position, and may change it.
+    pub fn retain(
+        &mut self,
+        keeps_node: impl Fn(u32) -> bool,
+        mut keeps_item: impl FnMut(u32, usize, &mut T) -> bool,
+    ) {
+        let (mut first, mut kept) = (vec![0], 0);
+        for node in self.nodes().filter(|&node| keeps_node(node)) {
+            for at in self.range(node) {
+                if keeps_item(node, at, &mut self.items[at]) {
+                    self.items.swap(kept, at);
+                    kept += 1;
+                }
+            }
+            first.push(kept as u32);
+        }
+        self.items.truncate(kept);
+        self.first = first;
     }
 
     /// The arcs as `(tail, position)`, grouped by their `head`.

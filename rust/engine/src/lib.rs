@@ -6,7 +6,7 @@
 //!
 //! ```
 //! use std::sync::Arc;
-//! use negcycles::{Batch, Edges, Listing, Problem, Query, Status, Weights};
+//! use negcycles::{Batch, Edges, Listing, Problem, Query, Source, Status, Weights};
 //!
 //! let edges = Edges { node_count: 3, tails: vec![0, 1, 1, 2], heads: vec![1, 0, 2, 0] };
 //! let weights = Weights::from_ints(vec![1, 1, -3, 1], edges.node_count);
@@ -33,21 +33,29 @@ mod batch;
 mod cache;
 mod components;
 mod detect;
+mod effort;
 mod frontier;
 mod graph;
 mod meter;
 mod paper;
 mod problem;
+mod query;
 mod run;
 mod screen;
 mod search;
+mod task;
 mod tuned;
+mod tuning;
 mod weight;
 
 pub use batch::Batch;
+pub use effort::Effort;
 pub use graph::{Edges, MAX_SIZE};
 pub use meter::{Halted, Poll};
-pub use problem::{Algorithm, Problem, Query};
-pub use run::{Lightest, Listing, Part, Stats, Stopped, split};
-pub use search::{Effort, Status, Task};
+pub use problem::Problem;
+pub use query::{Algorithm, Query};
+pub use run::{Lightest, Listing, Part, Source, Stats, Stopped, split};
+pub use search::Status;
+pub use task::{Branches, Scope, Task};
+pub use tuning::{Mechanism, Tuning};
 pub use weight::{Sum, Weights, binary_places};

@@ -8,8 +8,6 @@ use crate::graph::Edges;
 use crate::meter::{Halted, Meter};
 use crate::weight::Weight;
 
-/// With fewer edges, a failed try costs more than a successful one saves.
-const MIN_EDGES: usize = 1 << 15;
 /// The edges between two charges of the meter.
 const PIECE: usize = 1 << 10;
 
@@ -21,9 +19,6 @@ pub(crate) fn is_clear<W: Weight>(
     floor: W,
     meter: &mut Meter,
 ) -> Result<bool, Halted> {
-    if weights.len() < MIN_EDGES {
-        return Ok(false);
-    }
     Rounds::new(edges, weights, floor).settle(meter)
 }
 

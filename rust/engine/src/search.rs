@@ -5,21 +5,9 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use crate::batch::Batch;
+use crate::effort::Effort;
 use crate::meter::{Halted, Meter};
-
-/// The work of taking up a task.
-pub(crate) const LOAD_WORK: usize = 16;
-
-/// A subproblem, the paper's `P(F, R)`. The tasks of one search share no cycle.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Task {
-    /// Which of the plan's top-level subproblems it belongs to.
-    pub root: u32,
-    /// `F`: the edges that each cycle starts with. They may be a whole cycle.
-    pub fixed_path: Vec<u32>,
-    /// `R`: the edges that no cycle uses.
-    pub restricted: Vec<u32>,
-}
+use crate::task::Task;
 
 /// Whether there is more to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,22 +33,6 @@ impl Slice {
     }
 }
 
-/// The effort of a search.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Effort {
-    /// The subproblems entered, which is the paper's #prob for its algorithms.
-    pub subproblems: u64,
-    /// The bounds computed afresh.
-    pub bounds: u64,
-}
-
-impl std::ops::AddAssign for Effort {
-    fn add_assign(&mut self, other: Self) {
-        self.subproblems += other.subproblems;
-        self.bounds += other.bounds;
-    }
-}
-
 /// A resumable depth-first search on an explicit stack.
 pub(crate) trait Search: Send {
     /// Drops what is left of the last task and takes up this one.
@@ -74,9 +46,6 @@ pub(crate) trait Search: Send {
 
     /// Divides the task just loaded into tasks that together hold its cycles.
     fn branch(&mut self, meter: &mut Meter) -> Result<Vec<Task>, Halted>;
-
-    /// From now on, takes the most promising sibling first even where that is slower.
-    fn keep_order(&mut self) {}
 
     /// How many subproblems are open at each level of the stack.
     fn open_by_level(&self) -> Vec<u32>;
@@ -101,12 +70,8 @@ pub(crate) trait Plan: Send + Sync {
     /// The number of top-level subproblems.
     fn root_count(&self) -> u32;
 
-    fn search(self: Arc<Self>) -> Box<dyn Search>;
-}
+    /// A weight that no cycle is below, apart from the ready ones, if the plan knows one.
+    fn floor(&self) -> Option<BigInt>;
 
-impl Task {
-    /// A whole top-level subproblem.
-    pub(crate) fn root(root: u32) -> Self {
-        Self { root, ..Self::default() }
-    }
+    fn search(self: Arc<Self>) -> Box<dyn Search>;
 }

@@ -4,9 +4,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
-use num_traits::{Float, Signed, ToPrimitive, Zero};
-
-use crate::batch::Batch;
+use num_traits::{Float, Signed, Zero};
 
 /// An integer type that the searches are generic over.
 pub(crate) trait Weight:
@@ -25,9 +23,6 @@ pub(crate) trait Weight:
     fn plus(&self, other: &Self) -> Self;
     fn minus(&self, other: &Self) -> Self;
     fn widen(self) -> Sum;
-
-    /// A value that is not negative, without its lowest `shift` bits; `usize::MAX` if that is more.
-    fn bits_from(&self, shift: u32) -> usize;
 
     /// Narrows a value that is known to lie within the range of path weights.
     fn narrow(value: &BigInt) -> Self {
@@ -49,10 +44,6 @@ macro_rules! impl_weight {
             #[inline(always)]
             fn widen(self) -> Sum {
                 Sum::$variant(self.into())
-            }
-            #[inline(always)]
-            fn bits_from(&self, shift: u32) -> usize {
-                (self >> shift).to_usize().unwrap_or(usize::MAX)
             }
         }
     };
@@ -190,20 +181,16 @@ impl Weights {
         BigInt::from(1) << self.span_bits
     }
 
-    /// The first cycle of a batch that is so near 0 that its sign could come from rounding each
-    /// weight to `precision` significant bits.
-    pub fn first_within_noise<'a>(&self, batch: &'a Batch, precision: u32) -> Option<&'a [u32]> {
-        let most_bits = self.span_bits.checked_sub(precision.into())? + 1;
-        let is_noise = |index: usize| {
-            let weight = batch.weight(index);
-            let cycle = batch.get(index).filter(|_| weight.bit_length() <= most_bits)?;
-            let noise = with_weights!(self, values => {
-                let size = cycle.iter().map(|&edge| values[edge as usize].abs());
-                (-(size.reduce(|sum, size| sum + size)? >> (precision - 1))).widen()
-            });
-            (weight >= noise).then_some(cycle)
-        };
-        (0..batch.len()).find_map(is_noise)
+    /// Whether a cycle's `weight` is so near 0 that its sign could come from rounding the weight of
+    /// each edge to `precision` significant bits.
+    #[inline]
+    pub(crate) fn is_noise(&self, cycle: &[u32], weight: &Sum, precision: u32) -> bool {
+        weight.bit_length() + u64::from(precision) <= self.span_bits + 1
+            && with_weights!(self, values => {
+                let sizes = cycle.iter().map(|&edge| values[edge as usize].abs());
+                let size = sizes.reduce(|sum, size| sum + size).unwrap_or_default();
+                *weight >= (-(size >> (precision - 1))).widen()
+            })
     }
 }
 
@@ -254,18 +241,17 @@ mod tests {
         assert!(matches!(Weights::from_big(vec![i128::MAX.into()], 2).column, Column::Big(_)));
     }
 
-    /// A triangle of these weights, and a batch that holds it.
-    fn triangle(values: [f64; 3]) -> (Weights, Batch) {
+    /// A triangle of these weights, and their sum.
+    fn triangle(values: [f64; 3]) -> (Weights, Sum) {
         let weights = Weights::from_floats(values.to_vec(), binary_places(&values), 3);
-        let mut batch = Batch::default();
-        batch.push(&[0, 1, 2], with_weights!(weights, values => total(values.iter()).widen()));
-        (weights, batch)
+        let sum = with_weights!(weights, values => total(values.iter()).widen());
+        (weights, sum)
     }
 
     #[test]
     fn floats_are_scaled_exactly() {
-        assert_eq!(triangle([0.75, -2.0, 0.0]).1.weight(0), Sum::Small(-5));
-        assert_eq!(triangle([1e308, -5e-324, -1e308]).1.weight(0), Sum::Big((-1).into()));
+        assert_eq!(triangle([0.75, -2.0, 0.0]).1, Sum::Small(-5));
+        assert_eq!(triangle([1e308, -5e-324, -1e308]).1, Sum::Big((-1).into()));
     }
 
     #[test]
@@ -276,8 +262,8 @@ mod tests {
             ([1e308, -5e-324, -1e308], true),
             ([1.0, 1.0, -3.0], false),
         ] {
-            let (weights, batch) = triangle(values);
-            assert_eq!(weights.first_within_noise(&batch, 53).is_some(), is_noise, "{values:?}");
+            let (weights, sum) = triangle(values);
+            assert_eq!(weights.is_noise(&[0, 1, 2], &sum, 53), is_noise, "{values:?}");
         }
     }
 }

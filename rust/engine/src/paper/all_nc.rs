@@ -5,16 +5,18 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::PaperPlan;
 use super::dijkstra_bound::DijkstraBound;
+use super::plan::PaperPlan;
 use super::split_bound::split_bound;
 use super::subgraph::{Masks, Subgraph};
 use super::walk_bound::Walks;
 use crate::batch::Batch;
 use crate::detect::Detector;
+use crate::effort::Effort;
 use crate::meter::{Halted, Meter};
-use crate::problem::Limits;
-use crate::search::{Effort, Search, Slice, Status, Task};
+use crate::query::Limits;
+use crate::search::{Search, Slice, Status};
+use crate::task::Task;
 use crate::weight::{Weight, total};
 
 /// How a subproblem divides along the arcs `e¹ … eᵏ`.
@@ -156,10 +158,11 @@ impl<W: Weight> AllNc<W> {
         let plan = &self.plan;
         let key = |&arc: &u32| plan.lead_keys[plan.tails[arc as usize] as usize];
         let weight = total(cycle.iter().map(|&arc| &plan.graph.items[arc as usize].weight));
+        let edges = self.edges(&[cycle]);
         if let Some((key, lead)) = cycle.iter().map(key).zip(0..).min()
-            && self.limits.admit(&weight, cycle.len(), key)
+            && self.limits.admit(&edges, &weight, key)
         {
-            out.push_rotated(&self.edges(&[cycle]), cycle.len(), lead, weight.widen());
+            out.push_rotated(&edges, cycle.len(), lead, weight.widen());
         }
     }
 
@@ -210,9 +213,9 @@ impl<W: Weight> Search for AllNc<W> {
             Branching::Uncertain => (&frame.arcs[child..=child], &[][..]),
         };
         Some(Task {
-            root: self.root,
             fixed_path: self.edges(&[&self.masks.fixed_path[..frame.fixed], fixed]),
             restricted: self.edges(&[&self.masks.restricted[..frame.restricted], restricted]),
+            ..Task::root(self.root)
         })
     }
 

@@ -1,45 +1,176 @@
 //! The k lightest cycles, by branch and bound.
+//!
+//! The main search lowers its threshold to the k-th best weight so far. That is slow if its first
+//! cycles are poor, for it then improves them by small steps. So a fixed share of the work goes to
+//! *probes*: searches under a threshold that rises from a lower bound. They are quick while that is
+//! below the answer, and the first to pass it finds the best cycles among few others.
 
-use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
 
 use super::listing::Listing;
+use super::ranking::Ranking;
+use super::source::{Source, Stopped};
+use super::stats::Stats;
 use crate::batch::Batch;
-use crate::weight::Sum;
+use crate::effort::Effort;
+use crate::meter::Poll;
+use crate::problem::Problem;
+use crate::search::Status;
+use crate::tuning::{MAIN_SHARE, Mechanism};
 
-/// Keeps the `k` lightest cycles that a listing has given, in O(k) cycles of memory.
+/// A search for the `k` lightest cycles, in O(k) cycles of memory.
 pub struct Lightest {
-    k: usize,
-    heap: BinaryHeap<(Sum, Vec<u32>)>,
+    problem: Arc<Problem>,
+    main: Listing,
+    ranking: Ranking,
+    /// No cycle this heavy is needed.
+    ceiling: BigInt,
+    /// `None` until the first probe, and if the plan has no lower bound to start from.
+    ladder: Option<Ladder>,
+    probe: Option<Listing>,
+    /// The effort of the probes that have ended.
+    effort: Effort,
+    /// The main search's work up to the end of planning, once that is over.
+    planned_at: Option<u64>,
+    batch: Batch,
+    /// The cycles looked at.
+    seen: u64,
+}
+
+/// The thresholds of the probes. Each step is sized to about double the work.
+struct Ladder {
+    /// All cycles below this have been seen.
+    floor: BigInt,
+    step: BigInt,
+    /// The work of the last probe that ended, and the most that the next may take.
+    last_work: u64,
+    budget: u64,
+}
+
+impl Ladder {
+    fn next_threshold(&mut self, ceiling: &BigInt) -> BigInt {
+        self.step = self.step.clone().min((ceiling - &self.floor) / 2).max(1.into());
+        &self.floor + &self.step
+    }
+
+    fn climb(&mut self, work: u64) {
+        self.floor += &self.step;
+        if work <= 2 * self.last_work {
+            self.step *= 2;
+        }
+        (self.last_work, self.budget) = (work, self.budget.max(4 * work));
+    }
+
+    fn back_off(&mut self) {
+        self.step /= 2;
+        self.budget += self.budget / 2;
+    }
 }
 
 impl Lightest {
-    /// None yet.
-    pub fn new(k: usize) -> Self {
-        Self { k, heap: BinaryHeap::new() }
+    /// Ranks the cycles of a listing that has not begun.
+    pub fn new(main: Listing, k: usize) -> Self {
+        let problem = main.problem().clone();
+        Self {
+            ceiling: problem.query().threshold.clone(),
+            problem,
+            main,
+            ranking: Ranking::new(k),
+            ladder: None,
+            probe: None,
+            effort: Effort::default(),
+            planned_at: None,
+            batch: Batch::default(),
+            seen: 0,
+        }
     }
 
-    /// Takes in a batch from `listing`. Once it holds `k` cycles, only lighter ones than the
-    /// heaviest of them matter, so that weight becomes the listing's threshold.
-    pub fn absorb(&mut self, batch: &Batch, listing: &mut Listing) {
-        for (index, cycle) in batch.iter().enumerate() {
-            let weight = batch.weight(index);
-            if self.heap.len() < self.k {
-                self.heap.push((weight, cycle.to_vec()));
-            } else if let Some(mut heaviest) =
-                self.heap.peek_mut().filter(|heaviest| weight < heaviest.0)
-            {
-                *heaviest = (weight, cycle.to_vec());
+    /// Searches for a short time, and returns whether the cycles it holds are known to be the best.
+    fn search(&mut self, poll: Poll) -> Result<Status, Stopped> {
+        let (tuning, work) = (&self.problem.query().tuning, self.main.stats().effort.work);
+        let probed = self.effort.work + self.probe.as_ref().map_or(0, |p| p.stats().effort.work);
+        let is_due = |planned_at| MAIN_SHARE * (probed + tuning.turn) < work - planned_at;
+        if tuning.uses(Mechanism::Probes) && self.planned_at.is_some_and(is_due) {
+            self.start_probe(poll)?;
+        }
+        let probes = self.planned_at.is_some_and(|at| MAIN_SHARE * probed < work - at);
+        let status = match self.probe.as_mut().filter(|_| probes) {
+            Some(probe) => {
+                let status = probe.advance(&mut self.batch, poll)?;
+                self.absorb();
+                self.judge_probe(status)
             }
-        }
-        if let Some((weight, _)) = self.heap.peek().filter(|_| self.heap.len() == self.k) {
-            listing.tighten(&weight.clone().into());
-        }
+            None => {
+                let status = self.main.advance(&mut self.batch, poll)?;
+                self.planned_at.get_or_insert(self.main.stats().effort.work);
+                self.absorb();
+                status
+            }
+        };
+        Ok(status)
     }
 
-    /// The cycles, lightest first.
-    pub fn into_sorted(self) -> Batch {
-        let mut batch = Batch::default();
-        self.heap.into_sorted_vec().into_iter().for_each(|(sum, cycle)| batch.push(&cycle, sum));
-        batch
+    fn start_probe(&mut self, poll: Poll) -> Result<(), Stopped> {
+        if self.ladder.is_none() {
+            let floor = self.problem.plan(&mut self.problem.meter(poll))?.floor();
+            let budget = self.problem.query().tuning.turn;
+            let step = |floor: &BigInt| &self.ceiling - floor;
+            self.ladder =
+                floor.map(|floor| Ladder { step: step(&floor), floor, last_work: 0, budget });
+        }
+        if let Some(ladder) = self.ladder.as_mut().filter(|_| self.probe.is_none()) {
+            let mut probe = Listing::new(self.problem.clone());
+            probe.tighten(&ladder.next_threshold(&self.ceiling));
+            self.probe = Some(probe);
+            self.effort.count(Mechanism::Probes);
+        }
+        Ok(())
+    }
+
+    /// Ends the probe if it is done or has overrun its budget.
+    fn judge_probe(&mut self, status: Status) -> Status {
+        let (Some(ladder), Some(probe)) = (&mut self.ladder, &self.probe) else {
+            return Status::Paused;
+        };
+        let effort = probe.stats().effort;
+        match status {
+            Status::Done => ladder.climb(effort.work),
+            Status::Paused if effort.work > ladder.budget => ladder.back_off(),
+            Status::Paused => return Status::Paused,
+        }
+        self.effort += effort;
+        self.probe = None;
+        if ladder.floor >= self.ceiling { Status::Done } else { Status::Paused }
+    }
+
+    fn absorb(&mut self) {
+        self.seen += self.batch.len() as u64;
+        self.ranking.absorb(&self.batch);
+        let cutoff = self.ranking.cutoff().filter(|_| !self.batch.is_empty());
+        if let Some(cutoff) = cutoff.cloned().map(BigInt::from).filter(|new| *new < self.ceiling) {
+            self.probe.iter_mut().chain([&mut self.main]).for_each(|one| one.tighten(&cutoff));
+            self.ceiling = cutoff;
+        }
+    }
+}
+
+impl Source for Lightest {
+    /// Delivers nothing until the end, and then the best cycles, lightest first.
+    fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
+        out.clear();
+        let status = self.search(poll)?;
+        if status == Status::Done {
+            *out = self.ranking.take_sorted();
+        }
+        Ok(status)
+    }
+
+    fn stats(&self) -> Stats {
+        let mut stats = Stats { counted: self.seen, ..self.main.stats() };
+        stats.effort += self.effort;
+        self.probe.iter().for_each(|probe| stats.effort += probe.stats().effort);
+        stats
     }
 }

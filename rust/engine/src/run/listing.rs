@@ -3,17 +3,20 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::Duration;
 
 use num_bigint::BigInt;
 
 use super::parallel_edges::ParallelEdges;
 use super::parts::Part;
 use super::pool::{Orders, Pool, Tally};
+use super::source::{Source, Stopped};
+use super::stats::Stats;
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter, Poll};
 use crate::problem::Problem;
-use crate::search::{Effort, LOAD_WORK, Plan, Search, Slice, Status, Task};
+use crate::search::{Plan, Search, Slice, Status};
+use crate::task::Task;
+use crate::tuning::LOAD_WORK;
 
 /// The most cycles in a batch.
 const MAX_BATCH: usize = 1 << 13;
@@ -21,32 +24,6 @@ const MAX_BATCH: usize = 1 << 13;
 const SLICE_WORK: u64 = 1 << 18;
 /// The work that takes a few times as long as starting threads.
 const SOLO_WORK: u64 = 1 << 16;
-
-/// What a search has cost so far.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Stats {
-    /// The effort of planning and searching.
-    pub effort: Effort,
-    /// The cycles that were [counted](Listing::count_only) and not delivered.
-    pub counted: u64,
-    /// How long the worker threads have searched, on average.
-    pub worker_time: Duration,
-}
-
-/// Why [`Listing::advance`] gave no cycles.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Stopped {
-    /// The poll asked for it. Nothing is lost, and the listing can go on.
-    Halted,
-    /// The worker threads failed, and the listing cannot be completed.
-    Failed(String),
-}
-
-impl From<Halted> for Stopped {
-    fn from(_: Halted) -> Self {
-        Self::Halted
-    }
-}
 
 enum State {
     Unplanned(Option<Part>),
@@ -64,7 +41,7 @@ enum State {
     Done,
 }
 
-/// A lazy listing of a problem's cycles. Dropping it stops its threads.
+/// A lazy listing of a problem's cycles.
 pub struct Listing {
     problem: Arc<Problem>,
     state: State,
@@ -75,6 +52,8 @@ pub struct Listing {
     /// It starts at one cycle and doubles, so that the first is not held back.
     batch_size: usize,
     parallel_edges: Option<ParallelEdges>,
+    /// A threshold below the query's.
+    threshold: Option<BigInt>,
     stats: Stats,
 }
 
@@ -89,6 +68,7 @@ impl Listing {
             solo_work: SOLO_WORK,
             batch_size: 1,
             parallel_edges: None,
+            threshold: None,
             stats: Stats::default(),
         }
     }
@@ -103,59 +83,20 @@ impl Listing {
         Self { workers, ..self }
     }
 
-    /// Lets threads that start from now on count cycles, in [`Stats::counted`], rather than deliver
-    /// them. Any within the rounding noise of weights of `precision` bits are still delivered.
-    pub fn count_only(&mut self, precision: Option<u32>) {
-        self.tally = (!self.problem.query().every_parallel_edge).then_some(Tally { precision });
-    }
-
     /// Starts the threads however small the search. For tests.
     pub fn eagerly(self) -> Self {
         Self { solo_work: 0, ..self }
     }
 
-    /// The cost so far.
-    pub fn stats(&self) -> Stats {
-        self.stats
-    }
-
-    /// Replaces the contents of `out` with the next cycles. It returns after a short time, so the
-    /// batch may be empty although more is to come, and the last batch may hold cycles.
-    pub fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
-        out.clear();
-        let problem = self.problem.clone();
-        let meter = &mut problem.meter(poll);
-        let status = if problem.query().every_parallel_edge {
-            let mut edges = match self.parallel_edges.take() {
-                Some(edges) => edges,
-                None => ParallelEdges::new(&problem, meter)?,
-            };
-            let searched =
-                if edges.is_empty() { self.search(&mut edges.lightest, meter) } else { Ok(()) };
-            edges.expand(&problem, out, self.batch_size);
-            self.parallel_edges = Some(edges);
-            searched
-        } else {
-            self.search(out, meter)
-        };
-        // Cycles found before a halt are delivered, and the halt is left for the poll to repeat.
-        if out.is_empty() {
-            status?;
-        } else {
-            self.batch_size = MAX_BATCH.min(2 * self.batch_size);
-        }
-        let expanding = self.parallel_edges.as_ref().is_some_and(|edges| !edges.is_empty());
-        Ok(if matches!(self.state, State::Done) && !expanding {
-            Status::Done
-        } else {
-            Status::Paused
-        })
+    pub(super) fn problem(&self) -> &Arc<Problem> {
+        &self.problem
     }
 
     /// Lowers the threshold, and goes back to small batches so that it can soon fall again.
     /// Cycles found under the old threshold may still come.
     pub(super) fn tighten(&mut self, threshold: &BigInt) {
         self.batch_size = self.batch_size.min(64);
+        self.threshold = self.threshold.iter().chain([threshold]).min().cloned();
         match &mut self.state {
             State::Running { search, .. } => search.tighten(threshold),
             State::Threads(pool) => pool.tighten(threshold),
@@ -167,9 +108,12 @@ impl Listing {
         match &mut self.state {
             State::Unplanned(part) => {
                 let plan = self.problem.plan(meter)?;
-                self.stats.effort = if part.is_none() { plan.effort() } else { Effort::default() };
+                if part.is_none() {
+                    self.stats.effort += plan.effort();
+                }
                 let Part { ready, tasks } = part.take().unwrap_or_else(|| Part::whole(&*plan));
-                let (search, tasks) = (plan.clone().search(), tasks.into());
+                let (mut search, tasks) = (plan.clone().search(), tasks.into());
+                self.threshold.iter().for_each(|threshold| search.tighten(threshold));
                 self.state = State::Running { plan, ready, search, tasks, loaded: false, work: 0 };
             }
             State::Running { plan, ready, .. } if ready.start < ready.end => {
@@ -206,6 +150,48 @@ impl Listing {
             State::Done => {}
         }
         Ok(())
+    }
+}
+
+impl Source for Listing {
+    fn stats(&self) -> Stats {
+        self.stats
+    }
+
+    fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
+        out.clear();
+        let problem = self.problem.clone();
+        let meter = &mut problem.meter(poll);
+        let status = if problem.query().every_parallel_edge {
+            let mut edges = match self.parallel_edges.take() {
+                Some(edges) => edges,
+                None => ParallelEdges::new(&problem, meter)?,
+            };
+            let searched =
+                if edges.is_empty() { self.search(&mut edges.lightest, meter) } else { Ok(()) };
+            edges.expand(&problem, out, self.batch_size);
+            self.parallel_edges = Some(edges);
+            searched
+        } else {
+            self.search(out, meter)
+        };
+        self.stats.effort.work += meter.work();
+        // Cycles found before a halt are delivered, and the halt is left for the poll to repeat.
+        if out.is_empty() {
+            status?;
+        } else {
+            self.batch_size = MAX_BATCH.min(2 * self.batch_size);
+        }
+        let expanding = self.parallel_edges.as_ref().is_some_and(|edges| !edges.is_empty());
+        Ok(if matches!(self.state, State::Done) && !expanding {
+            Status::Done
+        } else {
+            Status::Paused
+        })
+    }
+
+    fn count_only(&mut self, precision: Option<u32>) {
+        self.tally = (!self.problem.query().every_parallel_edge).then_some(Tally { precision });
     }
 }
 

@@ -5,7 +5,12 @@ mod listing;
 mod parallel_edges;
 mod parts;
 mod pool;
+mod ranking;
+mod source;
+mod stats;
 
 pub use lightest::Lightest;
-pub use listing::{Listing, Stats, Stopped};
+pub use listing::Listing;
 pub use parts::{Part, split};
+pub use source::{Source, Stopped};
+pub use stats::Stats;

@@ -7,10 +7,9 @@ use std::ops::Range;
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter, Poll};
 use crate::problem::Problem;
-use crate::search::{Plan, Search, Slice, Status, Task};
+use crate::search::{Plan, Search, Slice, Status};
+use crate::task::Task;
 
-/// The work of one trial run.
-const TRIAL_WORK: u64 = 1 << 14;
 /// Tasks are divided until each is estimated at under one part's share divided by this. Estimates
 /// are rough, and it is the number of tasks in a part that evens out their errors.
 const TASKS_PER_PART: u64 = 16;
@@ -43,9 +42,7 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
     if count <= 1 {
         return Ok(vec![Part { ready, tasks: fresh }]);
     }
-    let search = &mut *plan.clone().search();
-    // Then the sibling under way is the largest, and estimates err upwards.
-    search.keep_order();
+    let (search, trial_work) = (&mut *plan.clone().search(), problem.query().tuning.trial_work);
 
     // `(estimated work, index in tasks)`. A task that a trial finished is not worth dividing.
     let (mut tasks, mut divisible, mut small) = (Vec::new(), BinaryHeap::new(), Vec::new());
@@ -53,7 +50,9 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
     let trial_limit = count.saturating_mul(TRIALS_PER_PART).saturating_add(fresh.len());
     loop {
         for task in fresh {
-            let Some((work, status)) = estimate(search, &task, meter)? else { continue };
+            let Some((work, status)) = estimate(search, &task, trial_work, meter)? else {
+                continue;
+            };
             total += u128::from(work);
             match status {
                 Status::Paused => divisible.push((work, tasks.len())),
@@ -70,6 +69,12 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
         total -= u128::from(work);
         search.load(&std::mem::take(&mut tasks[index]));
         fresh = search.branch(meter)?;
+        // A task that cannot be divided stays as it is.
+        if let [_] = fresh[..] {
+            total += u128::from(work);
+            small.push((work, index));
+            tasks[index] = fresh.remove(0);
+        }
     }
 
     // Largest first, each to the part with the least work so far.
@@ -97,13 +102,14 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
 fn estimate(
     search: &mut dyn Search,
     task: &Task,
+    trial_work: u64,
     meter: &mut Meter,
 ) -> Result<Option<(u64, Status)>, Halted> {
     let start = meter.work();
     let (mut batch, mut found) = (Batch::default(), false);
     let mut snapshots = Vec::new();
     search.load(task);
-    for work in [TRIAL_WORK / 8, TRIAL_WORK] {
+    for work in [trial_work / 8, trial_work] {
         let slice = Slice { cycles: usize::MAX, until: start + work };
         while meter.work() < slice.until {
             batch.clear();

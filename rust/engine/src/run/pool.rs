@@ -10,10 +10,13 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, never};
 use num_bigint::BigInt;
 
-use super::listing::Stats;
+use super::stats::Stats;
 use crate::batch::Batch;
+use crate::effort::Effort;
 use crate::problem::Problem;
-use crate::search::{Effort, LOAD_WORK, Plan, Search, Slice, Status, Task};
+use crate::search::{Plan, Search, Slice, Status};
+use crate::task::Task;
+use crate::tuning::LOAD_WORK;
 
 /// How long the consumer waits for a report before it returns to its caller.
 const WAIT: Duration = Duration::from_millis(5);
@@ -130,7 +133,7 @@ impl Worker {
             while loaded && !report_after.is_over(&cycles, meter) {
                 let slice = Slice { until: meter.work() + LOOK_INTERVAL, ..report_after };
                 let status = self.search.run(&mut cycles, slice, meter).ok()?;
-                let noisy = |bits| self.problem.weights().first_within_noise(&cycles, bits);
+                let noisy = |bits| cycles.first_within_noise(self.problem.weights(), bits);
                 tally = tally.filter(|tally| tally.precision.and_then(noisy).is_none());
                 if tally.is_some() {
                     counted += cycles.len() as u64;
@@ -145,7 +148,8 @@ impl Worker {
                 loaded = next.is_some();
                 meter.charge(LOAD_WORK).ok()?;
             }
-            let (effort, time) = (self.search.take_effort(), started.elapsed());
+            let (mut effort, time) = (self.search.take_effort(), started.elapsed());
+            effort.work = meter.work();
             // The channel is bounded, so a slow consumer holds the workers back here.
             self.reports.send(Report { cycles, counted, effort, time }).ok()?;
         }

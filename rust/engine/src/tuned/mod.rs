@@ -1,15 +1,17 @@
-//! The tuned search.
+//! The tuned search. `docs/algorithm.md` explains it from the plain search upwards.
 //!
-//! A [`plan`] gives each strong component a [`view`], whose weights the [`cover`] bound has
-//! rewritten, and a [`schedule`] of start nodes. From each start a [`descent`] extends the path on
-//! its [`trail`], with the help of [`tables`].
+//! The [`plan`] makes each strong [`component`] a [`view`], whose weights the [`bounds`] have
+//! rewritten, and gives it two [`rule`]s that each list every cycle once. A [`descent`] follows one
+//! rule depth first. The [`policy`] decides when a descent pays for better bounds, and the [`race`]
+//! runs both descents by turns. All constants are in [`crate::tuning`].
 
-mod cover;
+mod bounds;
+mod component;
 mod descent;
 mod plan;
-mod schedule;
-mod tables;
-mod trail;
+mod policy;
+mod race;
+mod rule;
 mod view;
 
 pub(crate) use self::plan::TunedPlan;

@@ -1,213 +1,185 @@
-//! The depth-first search from one start.
+//! The depth-first search that follows one rule through one component.
 //!
-//! It extends a path while its bounds allow, a [`burst`] at a time, in one of two inner loops
-//! ([`scan_loop`], [`mask_loop`]). Where it wastes work, at a set [`pace`], [`levels`] adds a table
-//! to the current [`level`], or has [`refresh`] make a smaller one with stronger bounds.
+//! From each start it extends the path on its [`trail`], in the loop of [`walk`], for as long as
+//! there is [`room`]. When the pace advises it, [`levels`] moves the open subproblems below some
+//! frame into a smaller view with fresh bounds. [`handover`] takes them off the trail and back.
 
-mod burst;
-mod level;
+mod handover;
 mod levels;
-mod mask_loop;
-mod pace;
-mod refresh;
-mod scan_loop;
+mod room;
+mod trail;
+mod walk;
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use self::burst::Burst;
-pub(super) use self::levels::Earned;
-use self::levels::Levels;
-use super::schedule::Schedule;
-use super::trail::{Frame, Open, Rules, Trail, lead};
+use self::trail::{Frame, Trail};
+use self::walk::{Outlet, Walk};
+use super::bounds::{Endings, HopTable, Refresher};
+use super::component::Component;
+use super::policy::Pace;
+use super::rule::Rule;
+use super::view::View;
 use crate::batch::Batch;
+use crate::effort::Effort;
 use crate::meter::{Halted, Meter};
-use crate::problem::Limits;
-use crate::search::{Effort, Slice, Status};
+use crate::query::Limits;
+use crate::search::{Slice, Status};
+use crate::task::Scope;
+use crate::tuning::{LOAD_WORK, Mechanism, Tuning};
 use crate::weight::Weight;
+
+/// A view, which serves the frames from `depth` on until the next level takes over.
+struct Level<W> {
+    view: Arc<View<W>>,
+    depth: usize,
+    /// The waste below a frame that earns it a refresh.
+    price: u64,
+    endings: Option<Endings<W>>,
+}
 
 pub(super) struct Descent<W: Ord> {
     pub limits: Limits<W>,
-    /// A cycle that was listed in advance.
-    pub skip: Vec<u32>,
     pub effort: Effort,
-    /// Whether to do without bit masks, in which arcs are not in order.
-    pub keeps_order: bool,
-    schedule: Option<Arc<Schedule<W>>>,
-    /// How many of the schedule's starts are blocked.
-    eliminated: usize,
-    rules: Rules<W>,
+    tuning: Tuning,
+    component: Arc<Component<W>>,
+    /// The rule's position in the component, the rank of the current start, and those to come.
+    rule: u32,
+    rank: u32,
+    starts: Range<u32>,
+    /// How many of the first starts are blocked, and how many the other rule has deleted.
+    deleted: usize,
+    deleted_elsewhere: u32,
     trail: Trail<W>,
-    levels: Levels<W>,
+    /// The component's own view first.
+    levels: Vec<Level<W>>,
+    /// One for each level, and spare ones whose memory can be used again.
+    tables: Vec<HopTable<W>>,
+    refresher: Refresher<W>,
+    pace: Pace,
+    /// The waste at which to ask the pace again.
+    next_advice: i64,
 }
 
 impl<W: Weight> Descent<W> {
-    pub fn new(limits: Limits<W>) -> Self {
+    pub fn new(component: Arc<Component<W>>, limits: &Limits<W>, tuning: &Tuning) -> Self {
         Self {
-            limits,
-            skip: Vec::new(),
+            limits: limits.clone(),
             effort: Effort::default(),
-            keeps_order: false,
-            schedule: None,
-            eliminated: 0,
-            rules: Rules::default(),
+            tuning: tuning.clone(),
+            component,
+            rule: 0,
+            rank: 0,
+            starts: 0..0,
+            deleted: 0,
+            deleted_elsewhere: 0,
             trail: Trail::default(),
-            levels: Levels::default(),
+            levels: Vec::new(),
+            tables: vec![HopTable::default()],
+            refresher: Refresher::default(),
+            pace: Pace::default(),
+            next_advice: 0,
         }
     }
 
-    /// Takes up the cycles of the start at `rank` that begin with the edges `fixed_path`.
-    pub fn load(&mut self, schedule: &Arc<Schedule<W>>, rank: u32, fixed_path: &[u32]) {
-        self.adopt(schedule, rank);
-        let (view, root) = (&*schedule.view, schedule.starts[rank as usize]);
-        let lost_prizes = &schedule.lost_prizes[self.eliminated];
-        self.levels.start_at(root, lost_prizes.clone());
-        self.rules = Rules {
-            gain_rule: rank as usize >= schedule.eliminated(),
-            rank,
-            no_rival: view.floor.minus(&W::one()),
-            threshold: self.limits.threshold.clone(),
-            length: Some(self.limits.length).filter(|&length| length < view.labels.len()),
-            lead_limit: self.limits.lead,
-        };
-        let trail = &mut self.trail;
-        (trail.open, trail.waste, trail.fruitful) = (0, 0, 0);
-        trail.frames[0] = Frame {
-            node: root,
-            lead: lead(&view.labels[root as usize], 0),
-            weight: W::zero(),
-            bound: view.floor.plus(lost_prizes),
-            rival: self.rules.no_rival.clone(),
-            waste: 0,
-        };
-        if self.limits.length < 2 {
-            return;
-        }
-        self.levels.last().expand(trail, &self.rules);
-        for (at, &edge) in fixed_path.iter().enumerate() {
-            if at > 0 {
-                self.take_only_step();
-            }
-            let trail = &mut self.trail;
-            let fixed = trail
-                .agenda()
-                .iter()
-                .copied()
-                .find(|open| view.steps.items[open.step as usize].edge == edge);
-            (trail.agenda[0], trail.open) =
-                (fixed.unwrap_or_default(), usize::from(fixed.is_some()));
-        }
-    }
-
-    /// Takes up what `paused` has left of its start.
-    pub fn resume(&mut self, paused: &Self) {
-        (self.schedule, self.eliminated) = (paused.schedule.clone(), paused.eliminated);
-        (self.rules, self.trail) = (paused.rules.clone(), paused.trail.clone());
-        self.levels.copy(&paused.levels);
-    }
-
-    /// Returns to the schedule's own view, with the starts that `rank` may not use blocked.
-    fn adopt(&mut self, schedule: &Arc<Schedule<W>>, rank: u32) {
-        if self.schedule.as_ref().is_some_and(|current| Arc::ptr_eq(current, schedule)) {
-            self.levels.unwind(&mut self.trail);
-        } else {
-            self.trail.reserve(&schedule.view);
-            self.levels.reset(schedule.view.clone());
-            (self.schedule, self.eliminated, self.trail.depth) = (Some(schedule.clone()), 0, 0);
-        }
-        // Root elimination: every cycle through an eliminated start was listed from there.
-        let (old, new) = (self.eliminated, schedule.eliminated().min(rank as usize));
-        for &node in &schedule.starts[old.min(new)..old.max(new)] {
-            self.levels.last().blocked[node as usize] = old < new;
-        }
-        self.eliminated = new;
-    }
-
-    /// If all that is open is one step from the path's end to a new node, takes it.
-    fn take_only_step(&mut self) -> bool {
-        let (level, trail) = (self.levels.last(), &mut self.trail);
-        let [only] = *trail.agenda() else { return false };
-        if only.depth as usize != trail.depth
-            || level.view.steps.items[only.step as usize].head == level.root
-        {
-            return false;
-        }
-        trail.open = 0;
-        level.enter(only, trail, &self.rules);
-        level.expand(trail, &self.rules);
-        true
-    }
-
-    /// Follows the task just loaded for as long as it leaves no choice.
-    pub fn advance_to_fork(&mut self) {
-        while self.take_only_step() {}
-    }
-
-    /// Takes the shallowest open subproblem off the agenda, and returns its path.
-    pub fn give_away(&mut self) -> Option<Vec<u32>> {
-        let trail = &mut self.trail;
-        let Open { step, depth } = *trail.agenda().first()?;
-        let edge = self.levels.view_at(depth as usize)?.steps.items[step as usize].edge;
-        trail.agenda.copy_within(1..trail.open, 0);
-        trail.open -= 1;
-        Some([&trail.edges[..depth as usize], &[edge]].concat())
-    }
-
-    /// What the taker of such a subproblem need not earn again.
-    pub fn earned(&self) -> Option<Earned<W>> {
-        self.levels.earned()
-    }
-
-    pub fn inherit(&mut self, earned: &Earned<W>) {
-        self.levels.inherit(earned);
-    }
-
-    /// Drops the deeper half of the open subproblems, and their cycles. For sampling.
-    pub fn skip_ahead(&mut self) {
-        self.trail.open /= 2;
-    }
-
-    pub fn has_made_tails(&self) -> bool {
-        self.levels.has_made_tails
-    }
-
-    pub fn open_by_depth(&self) -> Vec<u32> {
-        let mut counts = vec![0; self.trail.depth + 1];
-        self.trail.agenda().iter().for_each(|open| counts[open.depth as usize] += 1);
-        counts
-    }
-
+    /// Appends its next cycles to `out`, leaving out any that are not in the scope of the `others`.
     pub fn run(
         &mut self,
         out: &mut Batch,
         slice: Slice,
+        others: Option<&Scope>,
         meter: &mut Meter,
     ) -> Result<Status, Halted> {
-        let Self { trail, levels, rules, .. } = self;
-        rules.threshold = self.limits.threshold.clone();
-        while let Some(next) = trail.agenda().last() {
-            if slice.is_over(out, meter) {
-                return Ok(Status::Paused);
-            }
-            if (next.depth as usize) < levels.last().depth {
-                levels.leave(trail);
-            } else if trail.waste >= levels.next_check {
-                self.effort.bounds += u64::from(levels.consider_refresh(trail, rules, meter)?);
-            } else {
-                let allowed = meter.interval().min(slice.until - meter.work()) as i64;
-                let mut burst = Burst {
-                    out,
-                    skip: &self.skip,
-                    max_cycles: slice.cycles,
-                    work_left: allowed,
-                    max_waste: levels.next_check,
-                    useful_work: levels.useful_work(rules),
-                    entered: 0,
-                };
-                levels.last().search(trail, rules, &mut burst, self.keeps_order);
-                self.effort.subproblems += burst.entered;
-                meter.charge((allowed - burst.work_left) as usize)?;
+        while !slice.is_over(out, meter) {
+            let last = self.levels.len() - 1;
+            match self.trail.agenda().last() {
+                None if self.starts.is_empty() => return Ok(Status::Done),
+                None => meter.charge(LOAD_WORK + self.begin_next() as usize)?,
+                Some(next) if (next.depth as usize) < self.levels[last].depth => {
+                    self.levels.pop();
+                    self.next_advice = self.trail.waste;
+                }
+                _ if self.tables[last].is_growing(self.tuning.max_labels) => {
+                    self.grow_table(slice, meter)?;
+                }
+                _ if self.trail.waste >= self.next_advice => self.take_advice(meter)?,
+                _ => {
+                    let outlet = &mut Outlet {
+                        out,
+                        others,
+                        max_cycles: slice.cycles,
+                        max_work: meter.interval().min(slice.until - meter.work()),
+                        max_waste: self.next_advice,
+                        min_open: self.trail.opens_above(self.levels[last].depth),
+                    };
+                    let (work, entered) = self.walk().run(outlet);
+                    self.effort.subproblems += entered;
+                    meter.charge(work as usize)?;
+                }
             }
         }
-        Ok(Status::Done)
+        Ok(Status::Paused)
+    }
+
+    fn rule(&self) -> &Rule<W> {
+        &self.component.rules[self.rule as usize]
+    }
+
+    fn walk(&mut self) -> Walk<'_, W> {
+        let last = self.levels.len() - 1;
+        Walk {
+            prefix_limit: self.rule().prefix_limit(),
+            trail: &mut self.trail,
+            view: &self.levels[last].view,
+            table: &mut self.tables[last],
+            component: &self.component,
+            limits: &self.limits,
+            is_whole: last == 0,
+            endings: self.levels[last].endings.as_ref(),
+            rule: &self.component.rules[self.rule as usize],
+            rank: self.rank,
+        }
+    }
+
+    /// Blocks the first `count` starts, and no others.
+    fn delete_first(&mut self, count: usize) {
+        let (starts, old) = (&self.component.rules[self.rule as usize].starts, self.deleted);
+        for &node in &starts[old.min(count)..old.max(count)] {
+            self.trail.blocked[node as usize] = old < count;
+        }
+        self.deleted = count;
+    }
+
+    /// Begins the next start, and returns the work.
+    fn begin_next(&mut self) -> u64 {
+        self.starts.start += 1;
+        self.begin(self.starts.start - 1);
+        if self.limits.length < 2 { 0 } else { self.walk().expand() }
+    }
+
+    /// Puts the start at `rank` on the trail, with nothing open yet.
+    fn begin(&mut self, rank: u32) {
+        self.trail.retreat(0);
+        self.levels.truncate(1);
+        let (kind, node) = (self.rule().kind, self.rule().starts[rank as usize]);
+        let eliminates = kind == Mechanism::Elimination;
+        self.delete_first(if eliminates { rank } else { self.deleted_elsewhere } as usize);
+        self.effort.count(kind);
+        self.trail.frames[0] = Frame {
+            at: node,
+            node,
+            lead: u64::from(self.component.lead_keys[node as usize]) << 32,
+            weight: W::zero(),
+            bound: self.component.view.floor.plus(&self.rule().lost_prizes[self.deleted]),
+            rival: self
+                .rule()
+                .prefix_limit()
+                .map_or_else(W::zero, |limit| self.rule().no_rival(&limit)),
+            entered_at: self.trail.waste,
+        };
+        (self.rank, self.levels[0].price) = (rank, self.tuning.first_price);
+        self.next_advice = self.trail.waste + self.tuning.first_price as i64;
+        // The gain rule is there to stay near its start, so it does without a table of the whole.
+        self.aim_table(node, eliminates);
     }
 }

@@ -1,0 +1,111 @@
+//! The question asked of a graph, and the one test of whether a cycle answers it.
+
+use num_bigint::BigInt;
+
+use crate::batch::Batch;
+use crate::graph::Edges;
+use crate::tuning::Tuning;
+use crate::weight::{Weight, total};
+
+/// Which search to run. All list the same cycles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Algorithm {
+    /// The tuned search.
+    #[default]
+    Auto,
+    /// The paper's All_NC.
+    AllNc,
+    /// The paper's All_NC', with the split bound.
+    AllNcPrime,
+}
+
+/// Which cycles are wanted.
+#[derive(Clone, Debug, Default)]
+pub struct Query {
+    /// Cycles weigh less than this, which is at most 0.
+    pub threshold: BigInt,
+    /// Cycles have at most this many edges.
+    pub length_bound: Option<usize>,
+    /// Cycles hold one of these nodes, and start at the first listed. Otherwise they start at
+    /// their lowest node.
+    pub through: Option<Vec<u32>>,
+    /// Whether every choice of parallel edges is its own cycle. Otherwise the lightest stands for
+    /// all.
+    pub every_parallel_edge: bool,
+    /// How to search.
+    pub algorithm: Algorithm,
+    /// The switches and constants of the tuned search. No setting changes the answer.
+    pub tuning: Tuning,
+}
+
+/// A query's limits on a cycle, in the weights' own type.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Limits<W> {
+    pub threshold: W,
+    pub length: usize,
+    /// A cycle must hold a node whose lead key is below this.
+    pub lead: u32,
+}
+
+impl<W: Weight> Limits<W> {
+    /// Whether a cycle is wanted. `lead_key` is the lowest of its nodes.
+    #[inline(always)]
+    pub fn admit(&self, edges: &[u32], weight: &W, lead_key: u32) -> bool {
+        *weight < self.threshold && edges.len() <= self.length && lead_key < self.lead
+    }
+
+    pub fn tighten(&mut self, threshold: &BigInt) {
+        self.threshold = W::narrow(threshold).min(self.threshold.clone());
+    }
+}
+
+/// A graph and a query, as a plan sees them.
+pub(crate) struct Input<'a, W> {
+    pub edges: &'a Edges,
+    pub weights: &'a [W],
+    pub query: &'a Query,
+    pub limits: Limits<W>,
+    /// A cycle starts at its node of lowest key: the `through` nodes come first, then all by id.
+    pub lead_keys: Vec<u32>,
+}
+
+impl<'a, W: Weight> Input<'a, W> {
+    pub fn new(edges: &'a Edges, weights: &'a [W], query: &'a Query) -> Self {
+        let through = query.through.as_deref().unwrap_or_default();
+        let mut lead_keys: Vec<u32> = (through.len() as u32..).take(edges.node_count).collect();
+        for (position, &node) in through.iter().enumerate().rev() {
+            lead_keys[node as usize] = position as u32;
+        }
+        let limits = Limits {
+            threshold: W::narrow(&query.threshold),
+            length: query.length_bound.unwrap_or(usize::MAX).min(edges.node_count),
+            lead: query.through.as_ref().map_or(u32::MAX, |nodes| nodes.len() as u32),
+        };
+        Self { edges, weights, query, limits, lead_keys }
+    }
+
+    /// This cycle, turned to start where it should, if the query wants it.
+    pub fn wanted(&self, mut cycle: Vec<u32>) -> Option<Vec<u32>> {
+        let key = |&edge: &u32| self.lead_keys[self.edges.tails[edge as usize] as usize];
+        let (key, lead) = cycle.iter().map(key).zip(0..).min()?;
+        cycle.rotate_left(lead);
+        self.limits.admit(&cycle, &self.weight(&cycle), key).then_some(cycle)
+    }
+
+    pub fn weight(&self, cycle: &[u32]) -> W {
+        total(cycle.iter().map(|&edge| &self.weights[edge as usize]))
+    }
+
+    /// The wanted self-loops: for each node, its lightest. The searches never see self-loops.
+    pub fn self_loops(&self) -> Batch {
+        let mut loops: Vec<u32> = self.edges.self_loops().collect();
+        loops.retain(|&edge| self.weights[edge as usize] < self.limits.threshold);
+        loops.sort_by_key(|&edge| (self.edges.tails[edge as usize], &self.weights[edge as usize]));
+        loops.dedup_by_key(|edge| self.edges.tails[*edge as usize]);
+        let mut batch = Batch::default();
+        for cycle in loops.into_iter().filter_map(|edge| self.wanted(vec![edge])) {
+            batch.push(&cycle, self.weight(&cycle).widen());
+        }
+        batch
+    }
+}

@@ -1,0 +1,35 @@
+//! What all ways of running a search have in common.
+
+use super::stats::Stats;
+use crate::batch::Batch;
+use crate::meter::{Halted, Poll};
+use crate::search::Status;
+
+/// Why [`Source::advance`] gave no cycles.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stopped {
+    /// The poll asked for it. Nothing is lost, and the listing can go on.
+    Halted,
+    /// The worker threads failed, and the listing cannot be completed.
+    Failed(String),
+}
+
+impl From<Halted> for Stopped {
+    fn from(_: Halted) -> Self {
+        Self::Halted
+    }
+}
+
+/// A lazy source of cycles. Dropping it stops its threads.
+pub trait Source: Send {
+    /// Replaces the contents of `out` with the next cycles. It returns after a short time, so the
+    /// batch may be empty although more is to come, and the last batch may hold cycles.
+    fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped>;
+
+    /// The cost so far.
+    fn stats(&self) -> Stats;
+
+    /// Allows it to count cycles, in [`Stats::counted`], rather than deliver them. Any within the
+    /// rounding noise of weights of `precision` bits are still delivered.
+    fn count_only(&mut self, _precision: Option<u32>) {}
+}

@@ -1,0 +1,16 @@
+//! What a listing has cost.
+
+use std::time::Duration;
+
+use crate::effort::Effort;
+
+/// What a search has cost so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stats {
+    /// The effort of planning and searching.
+    pub effort: Effort,
+    /// The cycles that were only counted or ranked, and not delivered.
+    pub counted: u64,
+    /// How long the worker threads have searched, on average.
+    pub worker_time: Duration,
+}

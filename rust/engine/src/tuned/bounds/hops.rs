@@ -1,0 +1,249 @@
+//! The hop table: under a length bound, how lightly each node can still get back to the root.
+//!
+//! It is Bellman-Ford by rounds, so it bounds walks, and every path is a walk. As in the q-routes
+//! of vehicle routing, each label also keeps the lightest walk that starts differently. Then no
+//! walk steps straight back, which is how most walks would go round a negative cycle.
+
+use crate::graph::{Adjacency, NONE};
+use crate::meter::{Halted, Meter};
+use crate::tuned::view::View;
+use crate::tuning::{MENUS_PER_NODE, STEP_WORK};
+use crate::weight::Weight;
+
+/// The two lightest walks from a node to the root that differ in their first arc.
+#[derive(Clone)]
+struct Label<W> {
+    /// The most arcs in either.
+    hops: u32,
+    /// The second node of the lightest, or `NONE` if there is no walk.
+    via: u32,
+    best: W,
+    second: W,
+}
+
+impl<W: Weight> Label<W> {
+    /// The lightest walk that does not go to `node` first.
+    #[inline(always)]
+    fn avoiding(&self, node: u32) -> &W {
+        if self.via == node { &self.second } else { &self.best }
+    }
+
+    /// Takes in a walk that is lighter than the second, and returns whether that changed anything.
+    #[inline(always)]
+    fn offer(&mut self, weight: W, via: u32) -> bool {
+        if weight < self.best {
+            let former = std::mem::replace(&mut self.best, weight);
+            if std::mem::replace(&mut self.via, via) != via {
+                self.second = former;
+            }
+        } else if via != self.via {
+            self.second = weight;
+        } else {
+            return false;
+        }
+        true
+    }
+}
+
+/// An arc as its head sees it.
+#[derive(Clone, Default)]
+struct Inbound<W> {
+    tail: u32,
+    /// The tail as a node of the component.
+    node: u32,
+    weight: W,
+}
+
+/// An arc on a menu.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::tuned) struct Choice<W> {
+    /// The weight of the arc and the lightest walk after it.
+    pub promise: W,
+    /// Its position in the view, and its head in the component.
+    pub step: u32,
+    pub node: u32,
+}
+
+/// The arcs out of one node, for one number of arcs left.
+#[derive(Clone, Default)]
+struct Menu<W> {
+    /// The table's `generation` plus the arcs left, when it was made.
+    key: u64,
+    /// It holds every arc whose promise is below this.
+    room: W,
+    arcs: Vec<Choice<W>>,
+}
+
+/// It grows a row at a time and touches only what is in reach, so one table can serve many roots.
+#[derive(Default)]
+pub(in crate::tuned) struct HopTable<W> {
+    into: Adjacency<Inbound<W>>,
+    root: u32,
+    /// No walk this heavy is of use, so it also stands for no walk.
+    limit: W,
+    /// The rows so far, and the rows wanted.
+    rows: usize,
+    wanted_rows: usize,
+    /// Each node's labels in the rows where they changed, and the last of them on its own.
+    history: Vec<Vec<Label<W>>>,
+    latest: Vec<Label<W>>,
+    label_count: usize,
+    reached: Vec<u32>,
+    /// The labels that changed in the last row. With none, it holds for any number of arcs.
+    changed: Vec<(u32, Label<W>)>,
+    /// By arcs left, modulo their number, and then by node.
+    menus: [Vec<Menu<W>>; MENUS_PER_NODE],
+    /// It moves past every key in use each time that the table starts afresh.
+    generation: u64,
+}
+
+impl<W: Weight> HopTable<W> {
+    /// Forgets the view, but keeps the memory.
+    pub fn forget_view(&mut self) {
+        self.into.clear();
+        self.aim(NONE, 0, W::zero());
+    }
+
+    /// Starts afresh, for walks to `root` that have at most `rows` arcs and weigh under `limit`.
+    pub fn aim(&mut self, root: u32, rows: usize, limit: W) {
+        for node in self.reached.drain(..) {
+            self.history[node as usize].clear();
+            self.latest[node as usize].via = NONE;
+        }
+        self.changed.clear();
+        self.changed.push((root, Label { hops: 0, via: NONE, best: W::zero(), second: W::zero() }));
+        (self.root, self.limit, self.wanted_rows) = (root, limit, rows);
+        (self.rows, self.label_count, self.generation) =
+            (0, 0, self.generation + self.rows as u64 + 2);
+    }
+
+    /// Whether another row is wanted, would add anything, and has room.
+    pub fn is_growing(&self, max_labels: usize) -> bool {
+        self.rows < self.wanted_rows && !self.changed.is_empty() && self.label_count < max_labels
+    }
+
+    /// One round of Bellman-Ford, over the nodes of the component that are not `blocked`. It takes
+    /// O(m), and a halt comes only before it or after it.
+    pub fn add_row(
+        &mut self,
+        view: &View<W>,
+        blocked: &[bool],
+        meter: &mut Meter,
+    ) -> Result<(), Halted> {
+        if self.into.node_count() == 0 {
+            self.adopt(view, meter)?;
+        }
+        self.rows += 1;
+        let (hops, mut improved, mut work) = (self.rows as u32, Vec::new(), 0);
+        let (latest, limit, root) = (&mut self.latest[..], &self.limit, self.root);
+        for (head, from_head) in self.changed.drain(..) {
+            work += STEP_WORK as usize + 2 * self.into.of(head).len();
+            for Inbound { tail, node, weight } in self.into.of(head) {
+                let (rest, label) = (from_head.avoiding(*tail), &mut latest[*tail as usize]);
+                let walk = rest.plus(weight);
+                let is_new = label.via == NONE;
+                if walk >= *(if is_new { limit } else { &label.second })
+                    || (rest >= limit && head != root)
+                    || *tail == root
+                    || blocked[*node as usize]
+                {
+                    continue;
+                }
+                if is_new {
+                    *label = Label { hops, via: head, best: walk, second: limit.clone() };
+                    self.reached.push(*tail);
+                    improved.push(*tail);
+                } else if label.offer(walk, head) && std::mem::replace(&mut label.hops, hops) < hops
+                {
+                    improved.push(*tail);
+                }
+            }
+        }
+        self.label_count += improved.len();
+        for node in improved {
+            self.history[node as usize].push(latest[node as usize].clone());
+            self.changed.push((node, latest[node as usize].clone()));
+        }
+        meter.charge(work)
+    }
+
+    fn adopt(&mut self, view: &View<W>, meter: &mut Meter) -> Result<(), Halted> {
+        let (steps, count) = (&view.steps, view.steps.node_count());
+        let inbound = |tail: u32, at: usize| Inbound {
+            tail,
+            node: view.nodes[tail as usize],
+            weight: steps.items[at].weight.clone(),
+        };
+        self.into = steps.reversed_as(|step| step.head, inbound, meter)?;
+        if self.latest.len() < count {
+            let none = Label { hops: 0, via: NONE, best: W::zero(), second: W::zero() };
+            self.latest.resize(count, none);
+            self.history.resize(count, Vec::new());
+        }
+        Ok(())
+    }
+
+    pub fn has_rows(&self) -> bool {
+        self.rows > 0
+    }
+
+    /// Whether the table can judge the arcs of a node from which `left` arcs are left.
+    #[inline(always)]
+    pub fn covers(&self, left: usize) -> bool {
+        self.has_rows() && (left <= self.rows + 1 || self.changed.is_empty())
+    }
+
+    /// The arcs out of `tail` that can close a cycle for less than `room`, and perhaps more, by
+    /// rising promise. The arcs looked at to find them are added to `work`.
+    #[inline(always)]
+    pub fn menu(
+        &mut self,
+        view: &View<W>,
+        tail: u32,
+        left: usize,
+        room: &W,
+        work: &mut u64,
+    ) -> &[Choice<W>] {
+        debug_assert!(self.covers(left));
+        let left = left.min(self.rows + 1);
+        let is_fresh =
+            |menu: &Menu<W>| menu.key == self.generation + left as u64 && *room <= menu.room;
+        if !self.menus[left % MENUS_PER_NODE].get(tail as usize).is_some_and(is_fresh) {
+            *work += self.make_menu(view, tail, left, room);
+        }
+        &self.menus[left % MENUS_PER_NODE][tail as usize].arcs
+    }
+
+    #[inline(never)]
+    fn make_menu(&mut self, view: &View<W>, tail: u32, left: usize, room: &W) -> u64 {
+        let menus = &mut self.menus[left % MENUS_PER_NODE];
+        if menus.len() <= tail as usize {
+            menus.resize(tail as usize + 1, Menu::default());
+        }
+        let menu = &mut menus[tail as usize];
+        // A menu that has proved too short once is made whole, so that none is made three times.
+        let is_again = menu.key == self.generation + left as u64;
+        menu.room = if is_again { self.limit.clone().max(room.clone()) } else { room.clone() };
+        menu.key = self.generation + left as u64;
+        menu.arcs.clear();
+        // The way back may lead straight to the root, but to no other node just left.
+        let behind = if tail == self.root { NONE } else { tail };
+        for (step, at) in view.steps.of(tail).iter().zip(view.steps.range(tail)) {
+            let promise = if step.head == self.root {
+                step.weight.clone()
+            } else {
+                let labels = &self.history[step.head as usize];
+                let within = labels.partition_point(|label| (label.hops as usize) < left);
+                match labels[..within].last().map(|label| label.avoiding(behind)) {
+                    Some(rest) if *rest < self.limit => rest.plus(&step.weight),
+                    _ => continue,
+                }
+            };
+            if promise < menu.room {
+                menu.arcs.push(Choice { promise, step: at as u32, node: step.node });
+            }
+        }
+        menu.arcs.sort_unstable();
+        STEP_WORK * menu.arcs.len() as u64 + 3 * view.steps.of(tail).len() as u64
+    }
+}

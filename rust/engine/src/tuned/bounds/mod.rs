@@ -1,0 +1,18 @@
+//! What may be cut, and why. Nothing here decides when a bound is worth its cost.
+
+mod cover;
+mod endings;
+mod hops;
+mod moats;
+mod potentials;
+mod refresh;
+mod residual;
+mod subproblem;
+mod tours;
+
+pub(super) use self::cover::Cover;
+pub(super) use self::endings::{Ending, Endings};
+pub(super) use self::hops::HopTable;
+pub(super) use self::potentials::Potentials;
+pub(super) use self::refresh::{Allowance, Outcome, Refresher};
+pub(super) use self::subproblem::Subproblem;

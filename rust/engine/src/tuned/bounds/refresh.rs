@@ -1,0 +1,246 @@
+//! A refresh: contract the path, drop what no wanted cycle can use, and solve the duals again.
+//!
+//! Old duals stay valid as a path grows, but they get weak: they count on prizes that the path has
+//! passed by and on ways back that it blocks.
+
+use super::cover::Cover;
+use super::residual::Residual;
+use super::subproblem::Subproblem;
+use super::{moats, tours};
+use crate::effort::Effort;
+use crate::frontier::Frontier;
+use crate::graph::{Link, NONE};
+use crate::meter::{Halted, Meter};
+use crate::tuned::view::{Step, View};
+use crate::tuning::{Mechanism, SETTLE_WORK, SHRINK_DIVISOR, Tuning};
+use crate::weight::{Weight, total};
+
+/// What a refresh may spend on finding the nodes in reach.
+#[derive(Clone, Copy)]
+pub(in crate::tuned) struct Allowance {
+    /// The work of listing tours, and failing that, the arcs to read.
+    pub tour_work: u64,
+    pub arcs: usize,
+}
+
+pub(in crate::tuned) enum Outcome<W> {
+    /// It holds no wanted cycle.
+    Empty,
+    /// More arcs are in reach than the refresh was allowed to read.
+    TooLarge,
+    Narrowed(View<W>),
+}
+
+/// Scratch space for refreshes.
+#[derive(Default)]
+pub(in crate::tuned) struct Refresher<W: Ord> {
+    /// Finds the nodes in reach. It is as large as the component, and the rest only as they are.
+    scout: Frontier<W>,
+    positions: Vec<u32>,
+    /// The subproblem. A link's `edge` is the position of its step in the old view.
+    cover: Cover<W>,
+    residual: Residual<W>,
+    /// For each of its nodes, that of the component, and a lower bound on the slack back to the path.
+    nodes: Vec<u32>,
+    way_back: Vec<W>,
+}
+
+impl<W: Weight> Refresher<W> {
+    /// It changes nothing outside itself, so it may be halted.
+    pub fn refresh(
+        &mut self,
+        sub: &Subproblem<W>,
+        allowance: Allowance,
+        tuning: &Tuning,
+        effort: &mut Effort,
+        meter: &mut Meter,
+    ) -> Result<Outcome<W>, Halted> {
+        let mut region = None;
+        if let Some(limit) = sub.prefix_limit.as_ref().filter(|_| tuning.uses(Mechanism::Tours)) {
+            let until = meter.work() + allowance.tour_work;
+            region = tours::region(sub, limit, &mut self.scout, until, meter)?;
+            region.iter().for_each(|_| effort.count(Mechanism::Tours));
+        }
+        if region.is_none() {
+            region = self.region(sub, allowance.arcs, meter)?;
+        }
+        let Some(region) = region else { return Ok(Outcome::TooLarge) };
+        effort.count(Mechanism::Refresh);
+        effort.bounds += 1;
+        self.contract(sub, &region, meter)?;
+        // Without prizes the slacks are exact, and there is no cover left to solve.
+        let is_exact = tuning.uses(Mechanism::Endings) && self.cover.drop_prizes(meter)?;
+        if !self.shrink(sub, is_exact, tuning, effort, meter)? {
+            return Ok(Outcome::Empty);
+        }
+        self.assemble(sub, meter).map(Outcome::Narrowed)
+    }
+
+    /// The nodes that the path can reach without using up the gap, the tip first.
+    fn region(
+        &mut self,
+        sub: &Subproblem<W>,
+        mut max_arcs: usize,
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<u32>>, Halted> {
+        let (gap, mut region) = (sub.threshold.minus(sub.bound), Vec::new());
+        self.scout.reset(sub.view.steps.node_count());
+        self.scout.offer(sub.tip, W::zero());
+        while let Some((node, distance)) = self.scout.settle() {
+            region.push(node);
+            let arcs = sub.for_each_step(node, |_, step| {
+                if step.head != sub.root {
+                    self.scout.offer_below(&gap, step.head, distance.plus(&step.slack));
+                }
+            });
+            meter.charge(SETTLE_WORK + 2 * arcs)?;
+            let Some(left) = max_arcs.checked_sub(arcs) else { return Ok(None) };
+            max_arcs = left;
+        }
+        Ok(Some(region))
+    }
+
+    /// Poses the region's assignment problem, with the old duals and matching as a warm start.
+    fn contract(
+        &mut self,
+        sub: &Subproblem<W>,
+        region: &[u32],
+        meter: &mut Meter,
+    ) -> Result<(), Halted> {
+        let Self { cover, positions, nodes, .. } = self;
+        positions.resize(positions.len().max(sub.view.steps.node_count()), NONE);
+        region.iter().zip(0..).for_each(|(&node, at)| positions[node as usize] = at);
+        positions[sub.root as usize] = 0;
+        nodes.clear();
+        cover.slacks.clear();
+        cover.prizes.clear();
+        cover.predecessors.clear();
+        let mut work = 0;
+        for (&node, &stands_for) in region.iter().zip([sub.root].iter().chain(&region[1..])) {
+            work += 2 * sub.for_each_step(node, |edge, step| {
+                let head = positions[step.head as usize];
+                if head != NONE {
+                    cover.slacks.items.push(Link { head, edge, weight: step.slack.clone() });
+                }
+            });
+            cover.slacks.end_node();
+            nodes.push(sub.view.nodes[stands_for as usize]);
+            cover.prizes.push(sub.view.prizes[node as usize].clone());
+            cover.predecessors.push(match sub.view.predecessors[stands_for as usize] {
+                before if before == NONE || (before == sub.root && before != sub.tip) => NONE,
+                before => positions[before as usize],
+            });
+        }
+        region.iter().chain([&sub.root]).for_each(|&node| positions[node as usize] = NONE);
+        cover.prizes[0] = W::zero();
+        // The prizes out of reach are missed for certain.
+        let missed = sub.free_prizes.minus(&total(&cover.prizes));
+        cover.floor = sub.bound.plus(&missed);
+        meter.charge(work)
+    }
+
+    /// Raises the floor and drops arcs by turns, since each helps the other. Returns whether a
+    /// wanted cycle may be left.
+    fn shrink(
+        &mut self,
+        sub: &Subproblem<W>,
+        is_exact: bool,
+        tuning: &Tuning,
+        effort: &mut Effort,
+        meter: &mut Meter,
+    ) -> Result<bool, Halted> {
+        loop {
+            let Self { cover, residual, .. } = self;
+            let prized = cover.prizes.iter().filter(|prize| prize.is_positive()).count();
+            let solves = !is_exact && tuning.uses_cover(prized, sub.hops);
+            if solves {
+                effort.count(Mechanism::Cover);
+                if !cover.solve(0, sub.threshold, u64::MAX, meter)? {
+                    return Ok(false);
+                }
+            }
+            let mut keep = vec![true; cover.slacks.items.len()];
+            residual.load(&cover.slacks, sub.threshold.minus(&cover.floor), meter)?;
+            residual.drop_out_of_reach(&mut keep, meter)?;
+            self.way_back.clone_from(&residual.back);
+            let goes_on = |keep: &[bool]| {
+                let dropped = keep.iter().filter(|&&kept| !kept).count();
+                solves
+                    && tuning.uses(Mechanism::FixedPoint)
+                    && dropped * SHRINK_DIVISOR > keep.len()
+            };
+            // Moats cost the most, so they wait until the rest has done what it can.
+            if solves && tuning.uses(Mechanism::Moats) && !goes_on(&keep) {
+                effort.count(Mechanism::Moats);
+                moats::dig(residual, &cover.prizes, meter)?;
+                residual.drop_out_of_reach(&mut keep, meter)?;
+            }
+            self.compact(&keep, meter)?;
+            if self.cover.floor >= *sub.threshold || self.cover.slacks.of(0).is_empty() {
+                return Ok(false);
+            }
+            if !goes_on(&keep) {
+                return Ok(true);
+            }
+            effort.count(Mechanism::FixedPoint);
+        }
+    }
+
+    /// Keeps these arcs and their nodes. The floor gains the prizes of the other nodes.
+    fn compact(&mut self, keep: &[bool], meter: &mut Meter) -> Result<(), Halted> {
+        let Cover { slacks, prizes, predecessors, floor, .. } = &mut self.cover;
+        meter.charge(2 * keep.len() + 4 * prizes.len())?;
+        let mut count = 0;
+        let mut number = |node: u32| {
+            let stays = node == 0 || keep[slacks.range(node)].contains(&true);
+            count += u32::from(stays);
+            if stays { count - 1 } else { NONE }
+        };
+        let ids: Vec<u32> = slacks.nodes().map(&mut number).collect();
+        slacks.retain(
+            |node| ids[node as usize] != NONE,
+            |_, at, link| {
+                link.head = ids[link.head as usize];
+                keep[at] && link.head != NONE
+            },
+        );
+        for (node, &id) in ids.iter().enumerate() {
+            if id == NONE {
+                *floor = floor.plus(&prizes[node]);
+            } else {
+                prizes.swap(id as usize, node);
+                self.way_back.swap(id as usize, node);
+                self.nodes.swap(id as usize, node);
+                predecessors[id as usize] = *ids.get(predecessors[node] as usize).unwrap_or(&NONE);
+            }
+        }
+        prizes.truncate(count as usize);
+        self.nodes.truncate(count as usize);
+        predecessors.truncate(count as usize);
+        Ok(())
+    }
+
+    /// Each node's least slack back to the path becomes its potential, which changes no cycle. An
+    /// arc's slack then includes what it adds to the cheapest return, so that the descent sees a
+    /// detour at its first arc.
+    fn assemble(&self, sub: &Subproblem<W>, meter: &mut Meter) -> Result<View<W>, Halted> {
+        let Cover { slacks, prizes, predecessors, floor, .. } = &self.cover;
+        meter.charge(8 * slacks.items.len())?;
+        let way_back = &self.way_back;
+        let mut steps = slacks.map(|link, _| Step {
+            head: link.head,
+            slack: link.weight.plus(&way_back[link.head as usize]),
+            ..sub.view.steps.items[link.edge as usize].clone()
+        });
+        for node in slacks.nodes() {
+            let arcs = &mut steps.items[slacks.range(node)];
+            arcs.iter_mut()
+                .for_each(|step| step.slack = step.slack.minus(&way_back[node as usize]));
+            arcs.sort_unstable_by(|a, b| a.slack.cmp(&b.slack));
+        }
+        debug_assert!(steps.items.iter().all(|step| !step.slack.is_negative()));
+        let nodes = self.nodes.clone();
+        let (prizes, predecessors, floor) = (prizes.clone(), predecessors.clone(), floor.clone());
+        Ok(View { steps, nodes, total_prize: total(&prizes), prizes, floor, predecessors })
+    }
+}

@@ -1,0 +1,113 @@
+//! A strong component, made ready for the search.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use super::bounds::{Cover, Potentials};
+use super::rule::Rule;
+use super::view::{Step, View};
+use crate::components::Components;
+use crate::effort::Effort;
+use crate::graph::{Adjacency, NONE};
+use crate::meter::{Halted, Meter};
+use crate::query::Input;
+use crate::tuning::{COVER_EFFORT, Mechanism};
+use crate::weight::{Weight, total};
+
+pub(super) struct Component<W> {
+    pub view: Arc<View<W>>,
+    /// A cycle is listed from its node of lowest key.
+    pub lead_keys: Vec<u32>,
+    /// The rules that are switched on, root elimination first.
+    pub rules: Vec<Rule<W>>,
+    /// Whether the rules have the same starts, so that one deleted by the first is gone for both.
+    pub shares_starts: bool,
+    /// A wanted cycle that the plan lists in advance, or no edges.
+    pub witness: Vec<u32>,
+}
+
+impl<W: Weight> Component<W> {
+    /// `None` if it is seen to hold no wanted cycle. It takes polynomial time.
+    pub fn new(
+        input: &Input<W>,
+        components: &Components,
+        id: u32,
+        effort: &mut Effort,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Halted> {
+        let (limits, tuning) = (&input.limits, &input.query.tuning);
+        let nodes = components.nodes(id).iter();
+        let lead_keys: Vec<u32> = nodes.map(|&node| input.lead_keys[node as usize]).collect();
+        if lead_keys.iter().all(|&key| key >= limits.lead) {
+            return Ok(None);
+        }
+        let graph = components.graph(id, input.weights, meter)?;
+        let Some(mut potentials) = Potentials::find(&graph, meter)? else { return Ok(None) };
+        let first_cycle = potentials.removal.first_cycle.iter();
+        let witness =
+            input.wanted(first_cycle.map(|&arc| graph.items[arc as usize].edge).collect());
+
+        let mut cover = potentials.cover(graph, meter)?;
+        if tuning.uses_cover(potentials.removal.nodes.len(), limits.length) {
+            effort.count(Mechanism::Cover);
+            let until = meter.work() + COVER_EFFORT * cover.slacks.items.len() as u64;
+            if !cover.solve(NONE, &limits.threshold, until, meter)? {
+                return Ok(None);
+            }
+        }
+        if tuning.uses(Mechanism::Centring) {
+            effort.count(Mechanism::Centring);
+            potentials.centre(&mut cover, meter)?;
+        }
+        let view = whole_view(cover, meter)?;
+
+        let is_bounded = limits.length < lead_keys.len();
+        // Only the arcs of prized nodes are negative, so those nodes lie on every negative cycle.
+        let prized = starts(&view, is_bounded, |node| !view.prizes[node].is_zero());
+        let roots = match input.query.through {
+            Some(_) => starts(&view, is_bounded, |node| lead_keys[node] < limits.lead),
+            None => prized.clone(),
+        };
+        let (mut rules, shares_starts) = (Vec::new(), roots == prized);
+        if tuning.uses(Mechanism::Elimination) || !tuning.uses(Mechanism::GainRule) {
+            rules.push(Rule::new(Mechanism::Elimination, roots, &view.prizes));
+        }
+        if tuning.uses(Mechanism::GainRule) {
+            rules.push(Rule::new(Mechanism::GainRule, prized, &view.prizes));
+        }
+        let (view, witness) = (Arc::new(view), witness.unwrap_or_default());
+        Ok(Some(Self { view, lead_keys, rules, shares_starts, witness }))
+    }
+}
+
+fn whole_view<W: Weight>(cover: Cover<W>, meter: &mut Meter) -> Result<View<W>, Halted> {
+    let Cover { slacks, prizes, predecessors, floor, .. } = cover;
+    let mut steps = Adjacency::with_capacity(prizes.len(), slacks.items.len());
+    for (tail, prize) in slacks.nodes().zip(&prizes) {
+        meter.charge(slacks.of(tail).len())?;
+        steps.items.extend(slacks.of(tail).iter().map(|link| Step {
+            head: link.head,
+            node: link.head,
+            edge: link.edge,
+            weight: link.weight.minus(prize),
+            slack: link.weight.clone(),
+        }));
+        steps.pending().sort_unstable_by(|a, b| a.slack.cmp(&b.slack));
+        steps.end_node();
+    }
+    let total_prize = total(&prizes);
+    debug_assert!(floor.plus(&total_prize).is_zero());
+    debug_assert!(steps.items.iter().all(|step| !step.slack.is_negative()));
+    Ok(View { nodes: steps.nodes().collect(), steps, prizes, total_prize, floor, predecessors })
+}
+
+/// The nodes that pass a test, in the order in which deleting them helps most. A large prize lifts
+/// the cover bound, but under a length bound it counts for more that a hub takes many walks with it.
+fn starts<W: Weight>(view: &View<W>, is_bounded: bool, test: impl Fn(usize) -> bool) -> Vec<u32> {
+    let mut starts: Vec<u32> = view.steps.nodes().filter(|&node| test(node as usize)).collect();
+    starts.sort_by_key(|&node| {
+        let degree = view.steps.of(node).len();
+        Reverse((is_bounded.then_some(degree), &view.prizes[node as usize], degree))
+    });
+    starts
+}

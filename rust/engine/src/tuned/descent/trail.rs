@@ -1,0 +1,114 @@
+//! The stack of the descent: the path, and the arcs that are still to be tried.
+
+use crate::batch::BLOCK;
+use crate::tuned::view::View;
+use crate::weight::Weight;
+
+/// A node on the path, with what is known of the path up to it.
+#[derive(Clone, Default)]
+pub(super) struct Frame<W> {
+    /// The node in the view that it was entered in, and in the component.
+    pub at: u32,
+    pub node: u32,
+    /// The lowest lead key on the path in the high half, and that node's depth in the low half.
+    pub lead: u64,
+    /// The reduced weight of the path.
+    pub weight: W,
+    /// The cover bound on every cycle that starts this way.
+    pub bound: W,
+    /// Under the gain rule, what [`Rule::rival_after`](crate::tuned::rule::Rule) keeps track of.
+    pub rival: W,
+    /// The trail's waste when the node was entered.
+    pub entered_at: i64,
+}
+
+/// An open subproblem: the path up to `depth`, and then the arc at position `step` in the view of
+/// that depth.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Open {
+    pub step: u32,
+    pub depth: u32,
+}
+
+/// The vectors have room for any path, so that stepping never has to grow them.
+#[derive(Default)]
+pub(super) struct Trail<W> {
+    pub frames: Vec<Frame<W>>,
+    /// The edge out of each frame.
+    pub edges: Vec<u32>,
+    /// The last frame on the path.
+    pub depth: usize,
+    /// Its first `open` entries are in use, by rising depth, the most promising of each depth last.
+    pub agenda: Vec<Open>,
+    pub open: usize,
+    /// The component's nodes that are deleted, or are on the path after its first.
+    pub blocked: Vec<bool>,
+    /// The work of all steps so far, less an allowance for each cycle found.
+    pub waste: i64,
+}
+
+impl<W: Weight> Trail<W> {
+    /// Empties it, and makes room for the paths of a component.
+    pub fn reset(&mut self, component: &View<W>) {
+        let (nodes, arcs) = (component.steps.node_count(), component.steps.items.len());
+        if self.frames.len() < nodes {
+            self.frames.resize(nodes, Frame::default());
+            self.edges.resize(nodes + BLOCK, 0);
+        }
+        self.agenda.resize(self.agenda.len().max(arcs + 1), Open::default());
+        self.blocked.clear();
+        self.blocked.resize(nodes, false);
+        (self.depth, self.open) = (0, 0);
+    }
+
+    /// The open subproblems.
+    pub fn agenda(&self) -> &[Open] {
+        &self.agenda[..self.open]
+    }
+
+    /// How many of them are at depths less than `depth`.
+    pub fn opens_above(&self, depth: usize) -> usize {
+        self.agenda().partition_point(|open| (open.depth as usize) < depth)
+    }
+
+    /// The depths from `first` on that have anything open. The other frames leave no choice.
+    pub fn forks(&self, first: usize) -> impl Iterator<Item = usize> {
+        let next = |depth| Some(self.agenda().get(self.opens_above(depth))?.depth as usize);
+        std::iter::successors(next(first), move |depth| next(depth + 1))
+    }
+
+    /// The first `length` edges, from the one at position `first` on and round again.
+    #[inline(always)]
+    pub fn rotated(&self, length: usize, first: usize) -> impl Iterator<Item = u32> {
+        self.edges[first..length].iter().chain(&self.edges[..first]).copied()
+    }
+
+    /// Extends the path by `edge`.
+    #[inline(always)]
+    pub fn push(&mut self, edge: u32, frame: Frame<W>) {
+        debug_assert!(!self.blocked[frame.node as usize] && frame.node != self.frames[0].node);
+        self.edges[self.depth] = edge;
+        self.blocked[frame.node as usize] = true;
+        self.depth += 1;
+        self.frames[self.depth] = frame;
+    }
+
+    /// Takes the next subproblem off the agenda, goes back to its depth, and returns its arc.
+    #[inline(always)]
+    pub fn pop(&mut self) -> u32 {
+        self.open -= 1;
+        let Open { step, depth } = self.agenda[self.open];
+        self.retreat(depth as usize);
+        step
+    }
+
+    /// Shortens the path to `depth`.
+    #[inline(always)]
+    pub fn retreat(&mut self, depth: usize) {
+        debug_assert!(depth <= self.depth);
+        while self.depth > depth {
+            self.blocked[self.frames[self.depth].node as usize] = false;
+            self.depth -= 1;
+        }
+    }
+}

@@ -1,0 +1,276 @@
+//! The inner loop: extend the path while the bounds allow, and list the cycles that close.
+
+use super::room::Room;
+use super::trail::{Frame, Open, Trail};
+use crate::batch::Batch;
+use crate::query::Limits;
+use crate::task::Scope;
+use crate::tuned::bounds::{Endings, HopTable};
+use crate::tuned::component::Component;
+use crate::tuned::rule::Rule;
+use crate::tuned::view::{Step, View};
+use crate::tuning::{FORCED_STEP_WORK, FRUITFUL_WORK, STEP_WORK, WRITE_WORK};
+use crate::weight::Weight;
+
+/// All that is needed to step within one view.
+pub(super) struct Walk<'a, W> {
+    pub trail: &'a mut Trail<W>,
+    pub view: &'a View<W>,
+    /// Whether the view is the whole component's.
+    pub is_whole: bool,
+    pub table: &'a mut HopTable<W>,
+    pub endings: Option<&'a Endings<W>>,
+    pub component: &'a Component<W>,
+    pub limits: &'a Limits<W>,
+    /// The rule, and the rank of the path's start.
+    pub rule: &'a Rule<W>,
+    pub rank: u32,
+    /// Under the gain rule, what every prefix of the path must weigh less than.
+    pub prefix_limit: Option<W>,
+}
+
+/// Where cycles go, and when a walk stops.
+pub(super) struct Outlet<'a> {
+    pub out: &'a mut Batch,
+    /// What the other rule has not listed yet, unless that is everything.
+    pub others: Option<&'a Scope>,
+    /// It stops at this many cycles, work or waste, or when only this many subproblems are open.
+    pub max_cycles: usize,
+    pub max_work: u64,
+    pub max_waste: i64,
+    pub min_open: usize,
+}
+
+impl<'a, W: Weight> Walk<'a, W> {
+    /// Searches until the outlet says stop. Returns the work done and the nodes entered.
+    pub fn run(&mut self, outlet: &mut Outlet) -> (u64, u64) {
+        // Each kind of search is compiled on its own, without the tests that it does not need.
+        match (self.prefix_limit.is_some(), self.table.has_rows()) {
+            (true, true) => self.run_as::<true, true>(outlet),
+            (true, false) => self.run_as::<true, false>(outlet),
+            (false, true) => self.run_as::<false, true>(outlet),
+            (false, false) => self.run_as::<false, false>(outlet),
+        }
+    }
+
+    #[inline(never)]
+    fn run_as<const GAIN: bool, const TABLE: bool>(&mut self, outlet: &mut Outlet) -> (u64, u64) {
+        // As locals, these can stay in registers.
+        let (mut trail, limits) = (std::mem::take(self.trail), self.limits.clone());
+        let walk = &mut Walk {
+            trail: &mut trail,
+            limits: &limits,
+            prefix_limit: self.prefix_limit.clone().filter(|_| GAIN),
+            endings: self.endings.filter(|_| !GAIN && !TABLE),
+            table: self.table,
+            ..*self
+        };
+        let (root, mut work, mut entered) = (walk.trail.frames[0].node, 0, 0);
+        let Outlet { max_cycles, max_work, max_waste, min_open, .. } = *outlet;
+        while walk.trail.open > min_open && work < max_work && walk.trail.waste < max_waste {
+            let step = &walk.view.steps.items[walk.trail.pop() as usize];
+            let mut cost = STEP_WORK;
+            if step.node == root {
+                work += walk.close(step, outlet);
+            } else {
+                let mut frame = walk.enter(step);
+                loop {
+                    entered += 1;
+                    if let Some(endings) =
+                        walk.endings.filter(|all| walk.room(&frame).is_within(all, &frame))
+                    {
+                        work += walk.finish(&frame, endings, outlet);
+                    } else if !TABLE && let Some(step) = walk.forced_step(&frame, root) {
+                        (frame, cost) = (walk.enter_from(&frame, step), cost + FORCED_STEP_WORK);
+                        continue;
+                    } else {
+                        cost += walk.expand_from::<TABLE>(&frame, root);
+                    }
+                    break;
+                }
+            }
+            work += cost;
+            walk.trail.waste += cost as i64;
+            if outlet.out.is_full(max_cycles) {
+                break;
+            }
+        }
+        *self.trail = trail;
+        (work, entered)
+    }
+
+    /// Extends the path by `step`, and returns the new frame.
+    #[inline(always)]
+    pub fn enter(&mut self, step: &Step<W>) -> Frame<W> {
+        self.enter_from(&self.trail.frames[self.trail.depth].clone(), step)
+    }
+
+    #[inline(always)]
+    fn enter_from(&mut self, last: &Frame<W>, step: &Step<W>) -> Frame<W> {
+        let key = u64::from(self.component.lead_keys[step.node as usize]) << 32;
+        let weight = last.weight.plus(&step.weight);
+        let rival = self.prefix_limit.as_ref().map_or_else(W::zero, |limit| {
+            self.rule.rival_after(&last.rival, step.node, &weight, self.rank, limit)
+        });
+        let frame = Frame {
+            at: step.head,
+            node: step.node,
+            lead: last.lead.min(key | (self.trail.depth as u64 + 1)),
+            weight,
+            bound: last.bound.plus(&step.slack),
+            rival,
+            entered_at: self.trail.waste,
+        };
+        self.trail.push(step.edge, frame.clone());
+        frame
+    }
+
+    #[inline(always)]
+    fn room(&self, frame: &Frame<W>) -> Room<W> {
+        Room::after(frame, self.trail.depth, self.limits, self.prefix_limit.as_ref())
+    }
+
+    /// The arc to a new node, if the cover bound allows no other. It needs no place on the agenda.
+    #[inline(always)]
+    fn forced_step(&self, frame: &Frame<W>, root: u32) -> Option<&'a Step<W>> {
+        let (room, (step, others)) =
+            (self.room(frame), self.view.steps.of(frame.at).split_first()?);
+        let is_alone = others.first().is_none_or(|next| !room.fits(next)) && room.fits(step);
+        let is_new = || step.node != root && !self.trail.blocked[step.node as usize];
+        (is_alone && is_new() && room.leaves_an_arc(step, root) && room.gains(|| step))
+            .then_some(step)
+    }
+
+    /// Puts on the agenda the arcs out of the path's last node that no bound excludes, and returns
+    /// the work.
+    pub fn expand(&mut self) -> u64 {
+        let frames = &self.trail.frames;
+        self.expand_from::<true>(&frames[self.trail.depth].clone(), frames[0].node)
+    }
+
+    #[inline(always)]
+    fn expand_from<const TABLE: bool>(&mut self, frame: &Frame<W>, root: u32) -> u64 {
+        let (room, steps) = (self.room(frame), &self.view.steps);
+        let Trail { depth, agenda, open, blocked, .. } = &mut *self.trail;
+        let (mut count, mut work) = (*open, 0);
+        let mut push_if = |is_kept: bool, step: u32| {
+            // Written always and kept conditionally: a branch here would often be mispredicted.
+            agenda[count] = Open { step, depth: *depth as u32 };
+            count += usize::from(is_kept);
+        };
+        if TABLE && self.table.covers(room.arcs) && !room.is_used_up() {
+            // Hop table: no path back is lighter than the lightest walk of as many arcs. It is the
+            // sharper bound here, so the cover bound waits until the next node.
+            let rest = self.limits.threshold.minus(&frame.weight);
+            let menu = self.table.menu(self.view, frame.at, room.arcs, &rest, &mut work);
+            let passed = menu.iter().take_while(|choice| choice.promise < rest).count();
+            for choice in menu[..passed].iter().rev() {
+                let gains = room.gains(|| &steps.items[choice.step as usize]);
+                push_if(!blocked[choice.node as usize] & gains, choice.step);
+            }
+            work += passed as u64;
+        } else {
+            // The arcs are in order, so once one fails a test that they are sorted for, all do.
+            let in_order =
+                |step: &&Step<W>| room.fits(step) && (!self.is_whole || room.gains(|| step));
+            let range = steps.range(frame.at);
+            let arcs = &steps.items[range.clone()];
+            let passed = arcs.iter().take_while(in_order).count();
+            for (at, step) in arcs[..passed].iter().enumerate().rev() {
+                let is_free = !blocked[step.node as usize] & room.leaves_an_arc(step, root);
+                push_if(is_free & room.gains(|| step), (range.start + at) as u32);
+            }
+            work += passed as u64;
+        }
+        *open = count;
+        2 * work
+    }
+
+    /// Lists the cycle that `step` closes, if it is wanted and falls to this start. Returns the
+    /// work of that.
+    #[inline(always)]
+    fn close(&mut self, step: &Step<W>, outlet: &mut Outlet) -> u64 {
+        let (depth, frame) = (self.trail.depth, &self.trail.frames[self.trail.depth]);
+        let (lead, weight) = (frame.lead, frame.weight.plus(&step.weight));
+        self.trail.edges[depth] = step.edge;
+        if !self.admit(depth + 1, lead, &weight) || !self.is_owned(&weight) {
+            return 0;
+        }
+        if let Some(scope) = outlet.others {
+            let (rank, at) = self.owner(&self.component.rules[scope.rule as usize], &weight);
+            if !scope.holds(rank, self.trail.rotated(depth + 1, at)) {
+                return 2 * depth as u64;
+            }
+        }
+        self.write(depth + 1, lead, weight, outlet.out)
+    }
+
+    /// Lists every cycle that extends the path, from a table that has all the endings it can afford.
+    #[inline(always)]
+    fn finish(&mut self, frame: &Frame<W>, endings: &Endings<W>, outlet: &mut Outlet) -> u64 {
+        let (depth, room, mut work) = (self.trail.depth, self.room(frame), 0);
+        for ending in endings.of_node.of(frame.at).iter().take_while(|one| room.affords(one)) {
+            let (arcs, blocked) = (ending.arcs.clone(), &self.trail.blocked);
+            (work, self.trail.waste) = (work + STEP_WORK, self.trail.waste + STEP_WORK as i64);
+            if endings.nodes[arcs.clone()].iter().any(|&node| blocked[node as usize]) {
+                continue;
+            }
+            if outlet.others.is_some() {
+                work += self.follow(&endings.steps[arcs], outlet);
+                continue;
+            }
+            let (length, lead) = (depth + arcs.len(), frame.lead.min(ending.lead + depth as u64));
+            let weight = frame.bound.plus(&ending.slack);
+            self.trail.edges[depth..length].copy_from_slice(&endings.edges[arcs]);
+            if self.admit(length, lead, &weight) {
+                work += self.write(length, lead, weight, outlet.out);
+            }
+        }
+        work
+    }
+
+    /// Closes the cycle by these arcs one at a time, since the other rule asks about every node.
+    fn follow(&mut self, steps: &[u32], outlet: &mut Outlet) -> u64 {
+        let (depth, arcs) = (self.trail.depth, &self.view.steps.items);
+        let Some((&last, inner)) = steps.split_last() else { return 0 };
+        inner.iter().for_each(|&step| _ = self.enter(&arcs[step as usize]));
+        let work = self.close(&arcs[last as usize], outlet);
+        self.trail.retreat(depth);
+        work + FORCED_STEP_WORK * inner.len() as u64
+    }
+
+    /// Whether the query wants the cycle of the trail's first `length` edges. If so, the steps to
+    /// it were no waste, even if it is listed elsewhere: no bound could have avoided them.
+    #[inline(always)]
+    fn admit(&mut self, length: usize, lead: u64, weight: &W) -> bool {
+        let is_wanted = self.limits.admit(&self.trail.edges[..length], weight, (lead >> 32) as u32);
+        self.trail.waste -= (FRUITFUL_WORK * length as u64 * u64::from(is_wanted)) as i64;
+        is_wanted
+    }
+
+    /// Whether the path's start owns the cycle that closes now with this weight.
+    #[inline(always)]
+    fn is_owned(&self, weight: &W) -> bool {
+        let rival = &self.trail.frames[self.trail.depth].rival;
+        let is_owned = self.prefix_limit.as_ref().is_none_or(|limit| weight.minus(rival) >= *limit);
+        debug_assert_eq!(is_owned, self.owner(self.rule, weight).0 == self.rank);
+        is_owned
+    }
+
+    #[inline(always)]
+    fn owner(&self, rule: &Rule<W>, weight: &W) -> (u32, usize) {
+        let frames = &self.trail.frames[..=self.trail.depth];
+        rule.owner(frames.iter().map(|frame| (frame.node, &frame.weight)), weight)
+    }
+
+    /// Writes out the trail's first `length` edges, unless the plan has listed them in advance.
+    #[inline(always)]
+    fn write(&mut self, length: usize, lead: u64, weight: W, out: &mut Batch) -> u64 {
+        let (lead, witness) = (lead as u32 as usize, &self.component.witness);
+        if witness.len() != length || !self.trail.rotated(length, lead).eq(witness.iter().copied())
+        {
+            out.push_rotated(&self.trail.edges, length, lead, weight.widen());
+        }
+        WRITE_WORK * length as u64
+    }
+}

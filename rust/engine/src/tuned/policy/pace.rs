@@ -1,0 +1,72 @@
+//! When to refresh the bounds, and for which prefix of the path.
+//!
+//! This is the rent-or-buy rule. A frame gets a refresh once the plain search has wasted about as
+//! much below it as the refresh will cost, and each refresh is paid for with more waste before the
+//! next. The *patience* scales both: it falls while refreshes cut a lot and rises while they do not,
+//! within fixed limits. So the descent is never far behind one that always refreshes, or one that
+//! never does.
+
+use crate::tuning::{GOOD_CUT, LONG_RUN, MAX_PATIENCE, Tuning};
+
+pub(in crate::tuned) enum Advice {
+    /// Search on until the waste reaches this.
+    SearchUntil(i64),
+    /// Refresh the frame at this depth.
+    Refresh(usize),
+}
+
+#[derive(Default)]
+pub(in crate::tuned) struct Pace {
+    /// The waste that must be reached before the refreshes so far are paid for.
+    paid_at: i64,
+    /// It rises with each refresh that cuts little, and halves with each that cuts a lot.
+    streak: u32,
+}
+
+impl Pace {
+    /// `forks` are the frames that may be refreshed, from the top, each with the waste at which it
+    /// was entered. `price` is the waste that earns a refresh.
+    pub fn advise(
+        &self,
+        waste: i64,
+        price: i64,
+        forks: impl Iterator<Item = (usize, i64)>,
+    ) -> Advice {
+        if waste < self.paid_at {
+            return Advice::SearchUntil(self.paid_at);
+        }
+        let price = price << self.patience();
+        let (mut due, mut next) = (Vec::new(), waste + price);
+        for (depth, entered_at) in forks {
+            if entered_at + price <= waste {
+                due.push(depth);
+            } else {
+                next = next.min(entered_at + price);
+            }
+        }
+        match due.len() {
+            0 => Advice::SearchUntil(next),
+            // The highest refresh helps the most paths.
+            ..=LONG_RUN => Advice::Refresh(due[0]),
+            // Galloping finds a dead end in a logarithmic number of refreshes, however deep.
+            many => Advice::Refresh(due[(many / 2).min(2_usize.saturating_pow(self.streak) - 1)]),
+        }
+    }
+
+    /// Books the work of a refresh, or of its hop table.
+    pub fn book(&mut self, work: u64, waste: i64, tuning: &Tuning) {
+        self.paid_at =
+            self.paid_at.max(waste) + ((work << self.patience()) / tuning.refresh_share) as i64;
+    }
+
+    /// Takes note of how many of the arcs that a refresh began with are left.
+    pub fn judge(&mut self, before: usize, after: usize) {
+        let is_good = GOOD_CUT * (before - after) >= before;
+        self.streak = if is_good { self.streak / 2 } else { (self.streak + 1).min(u32::BITS) };
+    }
+
+    /// How many times the price of a refresh is doubled.
+    fn patience(&self) -> u32 {
+        self.streak.min(MAX_PATIENCE)
+    }
+}

@@ -1,0 +1,42 @@
+//! Which of two rules runs next.
+
+use crate::tuning::{ELIMINATION_SHARE, TURN_DIVISOR, USEFUL_WORK, WRITE_WORK};
+
+/// Keeps the waste of the first rule at [`ELIMINATION_SHARE`] times that of the second. A rule
+/// that wastes nothing runs alone.
+#[derive(Default)]
+pub(in crate::tuned) struct Turns {
+    /// The rule whose turn it is.
+    pub current: usize,
+    waste: [i64; 2],
+    /// The waste at which its turn ends.
+    end: i64,
+    shortest: i64,
+}
+
+impl Turns {
+    pub fn new(shortest: u64, first: usize) -> Self {
+        Self { current: first, waste: [0; 2], end: shortest as i64, shortest: shortest as i64 }
+    }
+
+    /// The work that the current rule may do for now. With none, its turn is over.
+    pub fn allowance(&self) -> u64 {
+        (self.end - self.waste[self.current]).max(0) as u64
+    }
+
+    /// Books work of the current rule, in which it delivered cycles with this many edges in all.
+    pub fn book(&mut self, work: u64, edges: usize) {
+        self.waste[self.current] +=
+            work as i64 - ((WRITE_WORK + USEFUL_WORK) * edges as u64) as i64;
+    }
+
+    /// Gives the other rule a turn, in which it catches up and then goes a little ahead.
+    pub fn switch(&mut self) {
+        let theirs = self.waste[self.current];
+        self.current = 1 - self.current;
+        self.end = match self.current {
+            0 => ELIMINATION_SHARE * theirs + self.shortest.max(theirs / TURN_DIVISOR),
+            _ => theirs / ELIMINATION_SHARE,
+        };
+    }
+}

@@ -1,0 +1,153 @@
+//! Every switch and constant of the tuned search. None of them changes which cycles are listed.
+//!
+//! Work is counted in units of one arc looked at, which takes a nanosecond or two.
+
+/// The work of extending the path by one arc, beside the arcs looked at.
+pub(crate) const STEP_WORK: u64 = 8;
+/// The same, where there is no other arc to choose.
+pub(crate) const FORCED_STEP_WORK: u64 = 5;
+/// The work of settling a node in Dijkstra's method, beside its arcs.
+pub(crate) const SETTLE_WORK: usize = 24;
+/// The work of taking up a task or a start.
+pub(crate) const LOAD_WORK: usize = 32;
+/// The work of writing out a cycle, for each of its edges.
+pub(crate) const WRITE_WORK: u64 = 6;
+/// The work for each edge of a cycle that does not count as waste: a search that knew the way
+/// would still take a step for each. The race's guarantee needs it to be at most twice the above.
+pub(crate) const USEFUL_WORK: u64 = 2 * WRITE_WORK;
+/// The same for the pace of refreshes. It is less, since a table of endings saves those steps too.
+pub(crate) const FRUITFUL_WORK: u64 = 2;
+
+/// Root elimination may waste this many times the work that the gain rule wastes.
+pub(crate) const ELIMINATION_SHARE: i64 = 2;
+/// A turn in the race is at least the waste so far divided by this, so that turns grow.
+pub(crate) const TURN_DIVISOR: i64 = 8;
+/// Before a component is divided into parts, the rules race for this many of the shortest turns.
+pub(crate) const TRIAL_TURNS: u64 = 256;
+/// A search for the best cycles does this many times the work of its probes from below.
+pub(crate) const MAIN_SHARE: u64 = 8;
+
+/// The work for each arc that a component's first cover may take. Refreshes finish it if needed.
+pub(crate) const COVER_EFFORT: u64 = 64;
+/// The cover counts on collecting every prize, so under a length bound it is solved only while
+/// there are at most this many prizes for each arc left.
+pub(crate) const PRIZES_PER_ARC: usize = 4;
+/// The search for exact distances gives up after reading each arc this many times.
+pub(crate) const DISTANCE_PASSES: usize = 16;
+/// A subproblem is shrunk again while that removes one arc in this many.
+pub(crate) const SHRINK_DIVISOR: usize = 20;
+/// Listing tours may take the waste below their frame divided by this.
+pub(crate) const TOUR_DIVISOR: u64 = 2;
+/// A refresh has cut a lot if it removed one arc in this many.
+pub(crate) const GOOD_CUT: usize = 3;
+/// The waste that earns a refresh doubles at most this many times while refreshes cut little.
+pub(crate) const MAX_PATIENCE: u32 = 5;
+/// If more frames than this are due for a refresh, some of the highest may be passed over.
+pub(crate) const LONG_RUN: usize = 8;
+/// A hop table keeps a node's sorted arcs for this many different numbers of arcs left.
+pub(crate) const MENUS_PER_NODE: usize = 16;
+
+/// A part of the tuned search that can be switched off, and whose uses are counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mechanism {
+    /// The rule that lists all cycles through a node and then deletes it. It runs in any case if
+    /// the gain rule is off.
+    Elimination,
+    /// The rule that follows only paths whose prefixes are all negative.
+    GainRule,
+    /// A few rounds of Bellman-Ford that clear a large graph before its components are found.
+    Screen,
+    /// Potentials halfway between those from and to all nodes.
+    Centring,
+    /// Optimal duals of the assignment problem, in place of merely feasible ones.
+    Cover,
+    /// New bounds for a path below which work is being wasted.
+    Refresh,
+    /// Confining the gain rule to tours of the prized nodes that can close.
+    Tours,
+    /// Repeating a refresh for as long as the subproblem shrinks.
+    FixedPoint,
+    /// Charging for the way to each prize and back.
+    Moats,
+    /// The lightest walks back to the start, by number of arcs.
+    HopTable,
+    /// Exact distances in place of prizes where the path blocks every negative cycle, and then a
+    /// table of the cheapest ways back.
+    Endings,
+    /// Thresholds raised from below, in a search for the best cycles.
+    Probes,
+}
+
+impl Mechanism {
+    /// All of them, in order of their discriminants.
+    pub const ALL: [Self; 12] = [
+        Self::Elimination,
+        Self::GainRule,
+        Self::Screen,
+        Self::Centring,
+        Self::Cover,
+        Self::Refresh,
+        Self::Tours,
+        Self::FixedPoint,
+        Self::Moats,
+        Self::HopTable,
+        Self::Endings,
+        Self::Probes,
+    ];
+}
+
+/// The switches, and those constants that tests shrink so that small graphs reach every path.
+#[derive(Clone, Debug)]
+pub struct Tuning {
+    /// The mechanisms that are switched off.
+    pub off: Vec<Mechanism>,
+    /// The fewest edges worth a screen. With fewer, a failed try costs more than a success saves.
+    pub screen_edges: usize,
+    /// The shortest turn in the race between the rules, and the work of the first probe.
+    pub turn: u64,
+    /// The work of one trial run, by which a split estimates the size of a task.
+    pub trial_work: u64,
+    /// The waste below a start that earns its first try at a refresh.
+    pub first_price: u64,
+    /// The waste below a frame that earns a refresh, for each arc that the refresh will read.
+    pub price_per_arc: u64,
+    /// Refreshes may take this many times the work that the plain search wastes.
+    pub refresh_share: u64,
+    /// The most labels in one hop table.
+    pub max_labels: usize,
+    /// The most endings of one node, since later ones tend to cross the path.
+    pub endings_per_node: usize,
+    /// The most arcs in one table of endings.
+    pub max_ending_arcs: usize,
+    /// The most arcs in the views along one path. Past that, a refresh can only drop a subproblem.
+    pub max_view_arcs: usize,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            off: Vec::new(),
+            screen_edges: 1 << 15,
+            turn: 1 << 14,
+            trial_work: 1 << 14,
+            first_price: 1 << 10,
+            price_per_arc: 16,
+            refresh_share: 2,
+            max_labels: 1 << 21,
+            endings_per_node: 16,
+            max_ending_arcs: 1 << 18,
+            max_view_arcs: 1 << 22,
+        }
+    }
+}
+
+impl Tuning {
+    pub(crate) fn uses(&self, mechanism: Mechanism) -> bool {
+        !self.off.contains(&mechanism)
+    }
+
+    /// Whether the cover is worth solving for cycles with at most `length` more arcs.
+    pub(crate) fn uses_cover(&self, prizes: usize, length: usize) -> bool {
+        self.uses(Mechanism::Cover) && prizes / PRIZES_PER_ARC <= length
+    }
+}

@@ -1,0 +1,291 @@
+//! Random graphs, queries and settings, and the brute force that answers them.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use negcycles::{Algorithm, Edges, Mechanism, Problem, Query, Tuning, Weights};
+use num_bigint::BigInt;
+
+/// Random switches, and caps so tiny that small graphs take the paths meant for large ones.
+pub fn random_tuning(seed: u64) -> Tuning {
+    let rng = &mut Rng::with_seed(seed);
+    Tuning {
+        off: Mechanism::ALL.into_iter().filter(|_| rng.u8(..5) == 0).collect(),
+        screen_edges: rng.usize(..40),
+        turn: 1 << rng.u32(3..12),
+        trial_work: 1 << rng.u32(5..12),
+        first_price: 1 << rng.u32(..9),
+        price_per_arc: rng.u64(1..4),
+        refresh_share: 1 << rng.u32(1..9),
+        max_labels: 1 << rng.u32(..10),
+        endings_per_node: rng.usize(..6),
+        max_ending_arcs: 1 << rng.u32(3..14),
+        max_view_arcs: 1 << rng.u32(4..12),
+    }
+}
+
+#[derive(Debug)]
+pub struct Case {
+    pub edges: Arc<Edges>,
+    pub weights: Vec<i64>,
+    /// The engine's weights are these times `2^shift`, which selects its integer type.
+    pub shift: u32,
+    pub threshold: i64,
+    pub query: Query,
+}
+
+impl Case {
+    /// One of the kinds below, at any integer width.
+    pub fn small(seed: u64) -> Self {
+        let case = match seed % 24 {
+            1 => Self::band(seed),
+            2 => Self::hubs(seed),
+            3 if seed % 192 == 3 => Self::crowded(seed),
+            4 => Self::scattered(seed),
+            5..=7 | 9 => Self::random(seed).stretched(seed),
+            10 if seed % 48 == 10 => Self::winding(seed),
+            _ => Self::random(seed),
+        };
+        Self { shift: Rng::with_seed(!seed).choice([0, 0, 38, 70, 200]).unwrap(), ..case }
+    }
+
+    /// From 30 to 300 nodes, which is beyond brute force: a band or a random graph with some faults.
+    pub fn large(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let n = rng.u32(30..=300);
+        let (reach, degree) = (rng.choice([3, 8, n]).unwrap(), rng.usize(1..4));
+        let mut arcs = Vec::new();
+        for node in (0..n).flat_map(|node| std::iter::repeat_n(node, degree)) {
+            let other = (node + rng.u32(1..reach)) % n;
+            arcs.extend([(node, other, rng.i64(10..100)), (other, node, rng.i64(10..100))]);
+        }
+        let depth = rng.i64(60..400);
+        for _ in 0..rng.usize(1..n as usize / 5) {
+            let fault = rng.usize(..arcs.len());
+            arcs[fault].2 = -rng.i64(depth / 2..depth);
+        }
+        let query = Query {
+            length_bound: rng.bool().then(|| rng.usize(3..14)),
+            through: (rng.u8(..4) == 0).then(|| (0..3).map(|_| rng.u32(..n)).collect()),
+            ..Query::default()
+        };
+        Self { threshold: rng.i64(-depth..2 * depth).min(0), ..Self::of_arcs(n, &arcs, query) }
+    }
+
+    /// Dense or sparse, and large enough for the tuned search to refresh several levels deep.
+    pub fn random(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let (n, m) = match rng.u8(..4) {
+            0 => (rng.u32(1..6), rng.usize(0..14)),
+            1 => (rng.u32(7..10), rng.usize(40..90)),
+            2 => (rng.u32(12..18), rng.usize(45..62)),
+            _ => (rng.u32(25..32), rng.usize(65..80)),
+        };
+        let tails: Vec<u32> = (0..m as u32).map(|edge| edge % n).collect();
+        let heads: Vec<u32> = (0..m).map(|_| rng.u32(..n)).collect();
+        let (low, high) = rng.choice([(-1, 2), (-1, 4), (-20, 100), (-40, 100), (-9, 3)]).unwrap();
+        let hidden: Vec<i64> = (0..n).map(|_| rng.i64(0..200)).collect();
+        let ends = tails.iter().zip(&heads);
+        let mut weights: Vec<i64> = ends
+            .map(|(&u, &v)| rng.i64(low..high) + hidden[u as usize] - hidden[v as usize])
+            .collect();
+        if m > 0 && rng.u8(..8) == 0 {
+            weights[rng.usize(..m)] -= 3 * high;
+        }
+        let query = Query {
+            length_bound: (rng.u8(..3) == 0).then(|| rng.usize(0..=n as usize / 2 + 3)),
+            through: (rng.u8(..3) == 0)
+                .then(|| (0..rng.usize(0..4)).map(|_| rng.u32(..n)).collect()),
+            every_parallel_edge: rng.u8(..4) == 0,
+            ..Query::default()
+        };
+        let threshold = if rng.u8(..3) == 0 { rng.i64(2 * low..=0) } else { 0 };
+        Self {
+            edges: Arc::new(Edges { node_count: n as usize, tails, heads }),
+            weights,
+            shift: 0,
+            threshold,
+            query,
+        }
+    }
+
+    /// A band that is cheap in one direction, closed into a ring: few prizes and many long cycles,
+    /// which is where tables of endings are made.
+    fn band(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let (forks, n) = (rng.u32(11..15), rng.choice([24, 90]).unwrap());
+        let mut arcs = Vec::new();
+        for node in 0..n {
+            arcs.push((node, (node + 1) % n, if node + 1 == n { -rng.i64(8..30) } else { 0 }));
+            if node < forks {
+                arcs.extend([
+                    (node, node + 2, rng.i64(0..3)),
+                    (node + rng.u32(1..3), node, rng.i64(0..3)),
+                ]);
+                arcs.extend(rng.bool().then(|| (node, node + 3, rng.i64(0..4))));
+            }
+        }
+        // Two small negative cycles off the ring, whose prizes may not pay for a visit.
+        for pocket in [n, n + 2] {
+            let (door, toll) = (rng.u32(..n), rng.i64(20..40));
+            arcs.extend([(pocket, pocket + 1, -20), (pocket + 1, pocket, 0)]);
+            arcs.extend([(door, pocket, toll), (pocket + 1, (door + 1) % n, 20)]);
+        }
+        let query = Query {
+            length_bound: (rng.u8(..4) == 0).then(|| (n - forks / 3) as usize),
+            through: (rng.u8(..4) == 0).then(|| vec![rng.u32(..n), rng.u32(..n)]),
+            ..Query::default()
+        };
+        Self::of_arcs(n + 4, &arcs, query)
+    }
+
+    /// The same cycles, with edges drawn out into chains in which most steps are forced.
+    fn stretched(mut self, seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let Edges { node_count, tails, heads } = Arc::make_mut(&mut self.edges);
+        while *node_count < 100 && !tails.is_empty() {
+            let (edge, share) = (rng.usize(..tails.len()), rng.i64(-9..9));
+            tails.push(*node_count as u32);
+            let head = std::mem::replace(&mut heads[edge], *node_count as u32);
+            heads.push(head);
+            self.weights[edge] -= share;
+            self.weights.push(share);
+            *node_count += 1;
+        }
+        self.query.length_bound = self.query.length_bound.map(|bound| 2 * bound);
+        self
+    }
+
+    /// A few hubs among many nodes, and a short length bound: hop tables grow in the component.
+    fn hubs(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let n = rng.choice([40, 90]).unwrap();
+        let mut arcs = Vec::new();
+        for node in 0..n {
+            for other in [rng.u32(..5), rng.u32(..5), rng.u32(..n)] {
+                arcs.extend([(node, other, rng.i64(-30..100)), (other, node, rng.i64(-30..100))]);
+            }
+        }
+        Self::of_arcs(n, &arcs, Query { length_bound: Some(rng.usize(3..7)), ..Query::default() })
+    }
+
+    /// A two-way grid with a few deeply negative arcs, which is where tours are listed. The length
+    /// bound keeps brute force short.
+    fn scattered(seed: u64) -> Self {
+        let (rng, side) = (&mut Rng::with_seed(seed), 9);
+        let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));
+        let down = (side..side * side).map(|node| (node - side, node));
+        let pairs = across.chain(down).flat_map(|(u, v)| [(u, v), (v, u)]);
+        let mut weight = || if rng.u8(..20) == 0 { -rng.i64(2..12) } else { rng.i64(1..4) };
+        let arcs: Vec<_> = pairs.map(|(tail, head)| (tail, head, weight())).collect();
+        let query = Query { length_bound: Some(rng.usize(8..13)), ..Query::default() };
+        Self { threshold: rng.i64(-4..4).min(0), ..Self::of_arcs(side * side, &arcs, query) }
+    }
+
+    /// A ring that gains a little with each jump backwards from every third node. Its negative
+    /// cycles are too short for a second lap, and their endings often cross the path.
+    fn winding(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let (n, unit) = (3 * rng.u32(10..13), rng.choice([1, 20]).unwrap());
+        // A heavy detour adds nodes that a refresh can drop.
+        let extra = rng.choice([1, 50, 110]).unwrap();
+        let detour: Vec<u32> = [0].into_iter().chain(n..n + extra).chain([1]).collect();
+        let mut arcs: Vec<_> = detour.windows(2).map(|ends| (ends[0], ends[1], 9 * unit)).collect();
+        for node in 0..n {
+            let mut cost = || unit + rng.i64(0..=unit / 8);
+            arcs.push((node, (node + n - 3) % n, if node % 3 == 0 { -cost() } else { cost() }));
+            arcs.push((node, (node + 1) % n, cost()));
+            // One stretch has more ways through it than a table holds.
+            arcs.extend((node < 12).then(|| (node, node + 2, cost())));
+        }
+        let query = Query {
+            length_bound: (rng.u8(..4) == 0).then(|| rng.usize(15..22)),
+            through: (rng.u8(..4) == 0).then(|| vec![rng.u32(..n), rng.u32(..n)]),
+            ..Query::default()
+        };
+        let threshold = rng.i64(-unit..4 * unit).min(0);
+        Self { threshold, ..Self::of_arcs(n + extra, &arcs, query) }
+    }
+
+    /// Complete, with cycles enough to fill many batches.
+    fn crowded(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let pairs = (0..9).flat_map(|tail| (0..9).map(move |head| (tail, head)));
+        let arcs: Vec<_> = pairs.map(|(tail, head)| (tail, head, rng.i64(-900..500))).collect();
+        Self::of_arcs(9, &arcs, Query::default())
+    }
+
+    fn of_arcs(n: u32, arcs: &[(u32, u32, i64)], query: Query) -> Self {
+        let (tails, heads) = arcs.iter().map(|&(tail, head, _)| (tail, head)).unzip();
+        let edges = Arc::new(Edges { node_count: n as usize, tails, heads });
+        let weights = arcs.iter().map(|arc| arc.2).collect();
+        Self { edges, weights, shift: 0, threshold: 0, query }
+    }
+
+    pub fn problem(&self, algorithm: Algorithm, tuning: &Tuning) -> Arc<Problem> {
+        let scale = |value: i64| BigInt::from(value) << self.shift;
+        let weights = Weights::from_big(
+            self.weights.iter().copied().map(scale).collect(),
+            self.edges.node_count,
+        );
+        let query = Query {
+            algorithm,
+            tuning: tuning.clone(),
+            threshold: scale(self.threshold),
+            ..self.query.clone()
+        };
+        Arc::new(Problem::new(self.edges.clone(), weights, query))
+    }
+
+    pub fn weight(&self, cycle: &[u32]) -> i64 {
+        cycle.iter().map(|&edge| self.weights[edge as usize]).sum()
+    }
+
+    pub fn expected(&self) -> Vec<Vec<u32>> {
+        let Edges { node_count, tails, heads } = &*self.edges;
+        let mut out = vec![Vec::new(); *node_count];
+        for edge in 0..tails.len() {
+            let parallel =
+                (0..tails.len()).filter(|&e| (tails[e], heads[e]) == (tails[edge], heads[edge]));
+            if self.query.every_parallel_edge
+                || parallel.min_by_key(|&e| self.weights[e]) == Some(edge)
+            {
+                out[tails[edge] as usize].push(edge as u32);
+            }
+        }
+        let (mut blocked, mut cycles) = (vec![false; *node_count], Vec::new());
+        for start in self.query.through.clone().unwrap_or_else(|| (0..*node_count as u32).collect())
+        {
+            if !std::mem::replace(&mut blocked[start as usize], true) {
+                self.extend(&out, start, start, &mut blocked, &mut Vec::new(), &mut cycles);
+            }
+        }
+        cycles.sort();
+        cycles
+    }
+
+    fn extend(
+        &self,
+        out: &[Vec<u32>],
+        start: u32,
+        node: u32,
+        blocked: &mut [bool],
+        path: &mut Vec<u32>,
+        cycles: &mut Vec<Vec<u32>>,
+    ) {
+        if self.query.length_bound.is_some_and(|bound| path.len() >= bound) {
+            return;
+        }
+        for &edge in &out[node as usize] {
+            let head = self.edges.heads[edge as usize];
+            path.push(edge);
+            if head == start && self.weight(path) < self.threshold {
+                cycles.push(path.clone());
+            } else if !std::mem::replace(&mut blocked[head as usize], true) {
+                self.extend(out, start, head, blocked, path, cycles);
+                blocked[head as usize] = false;
+            }
+            path.pop();
+        }
+    }
+}

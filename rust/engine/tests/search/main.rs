@@ -1,0 +1,221 @@
+//! Every algorithm, option, setting and way of running gives the cycles that brute force gives.
+
+mod cases;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use cases::Case;
+use negcycles::{
+    Algorithm, Batch, Effort, Lightest, Listing, Mechanism, Problem, Query, Source, Status,
+    Stopped, Tuning, split,
+};
+use num_bigint::BigInt;
+
+/// Drains a source, halting it ever more rarely on the way, and checks each cycle's weight.
+fn drain(case: &Case, source: &mut impl Source) -> Vec<Vec<u32>> {
+    let (mut batch, mut cycles, mut polls) = (Batch::default(), Vec::new(), 0_u32);
+    let mut poll = || {
+        polls += 1;
+        polls.is_power_of_two()
+    };
+    let mut outcome = Ok(Status::Paused);
+    while outcome != Ok(Status::Done) {
+        outcome = source.advance(&mut batch, &mut poll);
+        assert!(!matches!(outcome, Err(Stopped::Failed(_))), "{outcome:?}");
+        for (index, cycle) in batch.iter().enumerate() {
+            let weight = BigInt::from(case.weight(cycle)) << case.shift;
+            assert_eq!(BigInt::from(batch.weight(index)), weight);
+            cycles.push(cycle.to_vec());
+        }
+    }
+    cycles
+}
+
+fn sorted(mut cycles: Vec<Vec<u32>>) -> Vec<Vec<u32>> {
+    cycles.sort();
+    cycles
+}
+
+/// Checks each case with the default tuning, with several random ones, and with the paper's search.
+fn for_each_case(
+    seeds: Range<u64>,
+    mut check: impl FnMut(&Case, Arc<Problem>, &[Vec<u32>]) -> bool,
+) {
+    let mut cycles = 0;
+    for seed in seeds {
+        let case = Case::small(seed);
+        let expected = case.expected();
+        cycles += expected.len();
+        let tunings = (0..3).map(|draw| cases::random_tuning(3 * seed + draw));
+        let mut ways: Vec<_> =
+            tunings.chain([Tuning::default()]).map(|tuning| (Algorithm::Auto, tuning)).collect();
+        // The paper's algorithms take too long on the larger cases.
+        if seed % 8 == 0 || case.edges.node_count < 6 {
+            ways.extend(
+                [Algorithm::AllNc, Algorithm::AllNcPrime].map(|way| (way, Tuning::default())),
+            );
+        }
+        for (algorithm, tuning) in ways {
+            let problem = case.problem(algorithm, &tuning);
+            assert!(check(&case, problem, &expected), "seed {seed}, {algorithm:?}, {tuning:?}");
+        }
+    }
+    assert!(cycles > 10_000);
+}
+
+#[test]
+fn one_thread_runs_every_mechanism_at_every_width() {
+    let mut efforts = [Effort::default(); 3];
+    for_each_case(0..800, |case, problem, expected| {
+        let effort = &mut efforts[usize::from(case.shift > 60) + usize::from(case.shift > 128)];
+        let listing = &mut Listing::new(problem);
+        let cycles = drain(case, listing);
+        *effort += listing.stats().effort;
+        sorted(cycles) == expected
+    });
+    // Probes belong to the search for the lightest, whose test counts them.
+    for mechanism in Mechanism::ALL.into_iter().filter(|&one| one != Mechanism::Probes) {
+        let uses = efforts.map(|effort| effort.uses(mechanism));
+        assert!(uses.iter().all(|&uses| uses >= 5), "{mechanism:?}: {uses:?}");
+    }
+}
+
+#[test]
+fn one_thread_keeps_its_order() {
+    for_each_case(1000..1100, |case, problem, _| {
+        let mut listing = Listing::new(problem.clone());
+        let (mut batch, mut cycles, mut status) = (Batch::default(), Vec::new(), Status::Paused);
+        while status == Status::Paused {
+            status = listing.advance(&mut batch, &mut || false).unwrap();
+            cycles.extend(batch.iter().map(<[u32]>::to_vec));
+        }
+        let again = case.problem(problem.query().algorithm, &problem.query().tuning);
+        let (mut listing, mut at, mut status) = (Listing::new(again), 0, Status::Paused);
+        while status == Status::Paused {
+            status = listing.advance(&mut batch, &mut || false).unwrap();
+            at += batch.iter().zip(&cycles[at..]).take_while(|(new, old)| new == old).count();
+        }
+        at == cycles.len()
+    });
+}
+
+#[test]
+fn many_threads() {
+    for_each_case(2000..2300, |case, problem, expected| {
+        let workers = 2 + case.weights.len() % 4;
+        sorted(drain(case, &mut Listing::new(problem).with_workers(workers).eagerly())) == expected
+    });
+}
+
+#[test]
+fn threads_that_only_count() {
+    let mut counted = 0;
+    for_each_case(2400..2550, |case, problem, expected| {
+        let listing = &mut Listing::new(problem).with_workers(2).eagerly();
+        listing.count_only(None);
+        let delivered = drain(case, listing).len();
+        counted += listing.stats().counted;
+        delivered + listing.stats().counted as usize == expected.len()
+    });
+    assert!(counted > 10_000);
+}
+
+#[test]
+fn parts_planned_in_one_place_run_in_another() {
+    let mut divided = 0;
+    for_each_case(3000..3200, |case, problem, expected| {
+        let count = 1 + case.weights.len() % 9;
+        let parts = split(&problem, count, &mut || false).unwrap();
+        let tasks = parts.iter().flat_map(|part| &part.tasks);
+        divided += tasks.filter(|task| !task.scopes.is_empty()).count();
+        let elsewhere = case.problem(problem.query().algorithm, &problem.query().tuning);
+        let list = |part| drain(case, &mut Listing::of_part(elsewhere.clone(), part));
+        parts.len() <= count && sorted(parts.into_iter().flat_map(list).collect()) == expected
+    });
+    assert!(divided > 1000);
+}
+
+#[test]
+fn the_lightest_k() {
+    let mut probes = 0;
+    for_each_case(4000..4300, |case, problem, expected| {
+        let k = 1 + case.weights.len() % 12;
+        let listing = Listing::new(problem).with_workers(1 + k % 2).eagerly();
+        let lightest = &mut Lightest::new(listing, k);
+        let found = drain(case, lightest);
+        probes += lightest.stats().effort.uses(Mechanism::Probes);
+        let mut weights: Vec<i64> = expected.iter().map(|cycle| case.weight(cycle)).collect();
+        weights.sort();
+        found.iter().map(|cycle| case.weight(cycle)).eq(weights.into_iter().take(k))
+            && found.iter().all(|cycle| expected.binary_search(cycle).is_ok())
+            && sorted(found).windows(2).all(|pair| pair[0] != pair[1])
+    });
+    assert!(probes > 100, "{probes}");
+}
+
+/// The cycles and the work of a listing, unless it takes more than `max_work`.
+fn within(case: &Case, tuning: &Tuning, max_work: u64) -> Option<(Vec<Vec<u32>>, u64)> {
+    let mut listing = Listing::new(case.problem(Algorithm::Auto, tuning));
+    let (mut batch, mut cycles) = (Batch::default(), Vec::new());
+    while listing.stats().effort.work < max_work {
+        let status = listing.advance(&mut batch, &mut || false).unwrap();
+        cycles.extend(batch.iter().map(<[u32]>::to_vec));
+        if status == Status::Done {
+            return Some((sorted(cycles), listing.stats().effort.work));
+        }
+    }
+    None
+}
+
+#[test]
+fn larger_graphs_agree_with_the_plain_search() {
+    let plain = Tuning { off: Mechanism::ALL.to_vec(), ..Tuning::default() };
+    let (mut compared, mut cycles) = (0, 0);
+    for seed in 0..250 {
+        let case = Case::large(seed);
+        let Some((expected, _)) = within(&case, &plain, 1 << 22) else { continue };
+        for tuning in [Tuning::default(), cases::random_tuning(seed)] {
+            let found = within(&case, &tuning, u64::MAX).map(|(cycles, _)| cycles);
+            assert!(found.as_ref() == Some(&expected), "seed {seed}, {tuning:?}");
+        }
+        (compared, cycles) =
+            (compared + usize::from(!expected.is_empty()), cycles + expected.len());
+    }
+    assert!(compared > 100 && cycles > 10_000, "{compared}, {cycles}");
+}
+
+#[test]
+fn the_race_takes_about_three_times_the_work_of_the_better_rule_at_most() {
+    let mut wins = [0; 2];
+    for seed in 0..150 {
+        let case = Case::large(seed);
+        let [eliminating, gaining] = [Mechanism::GainRule, Mechanism::Elimination].map(|off| {
+            let tuning = Tuning { off: vec![off], ..Tuning::default() };
+            within(&case, &tuning, 1 << 22).map_or(u64::MAX, |(_, work)| work)
+        });
+        let better = eliminating.min(gaining);
+        if better < u64::MAX {
+            // A turn may run ahead by an eighth, and the first is not earned.
+            let allowed = better * 7 / 2 + 2 * Tuning::default().turn;
+            let work = within(&case, &Tuning::default(), allowed).map(|(_, work)| work);
+            assert!(work.is_some_and(|work| work <= allowed), "seed {seed}: {work:?}, {better}");
+            wins[0] += usize::from(eliminating < gaining / 4);
+            wins[1] += usize::from(gaining < eliminating / 4);
+        }
+    }
+    assert!(wins.iter().all(|&wins| wins >= 3), "{wins:?}");
+}
+
+#[test]
+fn detection_finds_a_cycle_exactly_when_there_is_one() {
+    for seed in 5000..5500 {
+        let case = Case { threshold: 0, query: Query::default(), ..Case::random(seed) };
+        let found = case
+            .problem(Algorithm::Auto, &Tuning::default())
+            .any_negative_cycle(None, &mut || false)
+            .unwrap();
+        assert_eq!(found.is_some(), !case.expected().is_empty(), "seed {seed}");
+        assert!(found.is_none_or(|cycle| case.weight(&cycle) < 0), "seed {seed}");
+    }
+}
