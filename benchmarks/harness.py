@@ -11,9 +11,9 @@ from pathlib import Path
 import instances
 import nx_negcycles as nxn
 from data import MissingData
-from nx_negcycles._input import read_weights
-from nx_negcycles._options import Query, Run
-from nx_negcycles._search import Search
+from nx_negcycles._graphs.input import read_weights
+from nx_negcycles._search.options import Query, Run
+from nx_negcycles._search.search import Search
 
 EXPECTED = instances.expected_counts()
 

@@ -8,9 +8,9 @@ import instances
 from data import MissingData
 from harness import EXPECTED, check, seconds, table, verdict
 from nx_negcycles import _native
-from nx_negcycles._input import read_weights
-from nx_negcycles._options import Query, Run
-from nx_negcycles._search import Search
+from nx_negcycles._graphs.input import read_weights
+from nx_negcycles._search.options import Query, Run
+from nx_negcycles._search.search import Search
 from workloads import FAMILIES, Question, questions
 
 SYNTHETIC = [

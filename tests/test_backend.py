@@ -80,7 +80,7 @@ def test_either_import_order_and_a_reload(modules):
     code = f"""
         import importlib, {modules}
         G = networkx.DiGraph([(0, 0, dict(weight=-1))])
-        importlib.reload(nx_negcycles._cycles)
+        importlib.reload(nx_negcycles._search.cycles)
         importlib.reload(nx_negcycles)
         for backend in (None, "negcycles", "networkx"):
             print(list(nx_negcycles.simple_negative_cycles(G, backend=backend)))

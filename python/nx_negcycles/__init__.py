@@ -1,18 +1,18 @@
 """List every simple negative cycle of a directed graph, lazily and exactly."""
 
-from ._arbitrage import arbitrage_cycles
-from ._cycles import (
+from ._draw import draw_cycles
+from ._graphs.table import EdgeTable, from_edge_table
+from ._io import ReadError, read_graph
+from ._markets.arbitrage import arbitrage_cycles
+from ._native import VERSION as _VERSION
+from ._parts import split_search
+from ._search.cycles import (
     count_negative_cycles,
     most_negative_cycles,
     simple_negative_cycles,
     simple_negative_edge_cycles,
 )
-from ._draw import draw_cycles
-from ._io import ReadError, read_graph
-from ._iterator import CycleIterator
-from ._native import VERSION as _VERSION
-from ._parts import split_search
-from ._table import EdgeTable, from_edge_table
+from ._search.iterator import CycleIterator
 
 from . import distributed  # isort: skip
 

@@ -7,11 +7,11 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from ._exact import divide
 from ._extras import require
-from ._input import AnyGraph, read_weights
-from ._snapshot import Weight
-from ._table import EdgeTable
+from ._graphs.exact import divide
+from ._graphs.input import AnyGraph, read_weights
+from ._graphs.snapshot import Weight
+from ._graphs.table import EdgeTable
 from ._text import brief, printable, warn
 
 #: More cycles, more nodes on one ring or longer labels than this would not be readable.

@@ -3,9 +3,9 @@ from typing import Any, Self, TypeAlias, final
 
 from typing_extensions import disjoint_base
 
-from ._arrow import Layout
-from ._progress import ProgressBar
-from ._snapshot import Snapshot
+from ._graphs.snapshot import Snapshot
+from ._search.arrow import Layout
+from ._search.progress import ProgressBar
 
 __all__ = [
     "DEBUG",

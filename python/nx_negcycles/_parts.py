@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ._exact import Number
-from ._input import AnyGraph, read_weights
-from ._iterator import CycleIterator
+from ._graphs.exact import Number
+from ._graphs.input import AnyGraph, read_weights
+from ._graphs.snapshot import Weight
 from ._native import VERSION
-from ._options import Query, Run, whole
-from ._search import Search
-from ._snapshot import Weight
+from ._search.iterator import CycleIterator
+from ._search.options import Query, Run, whole
+from ._search.search import Search
 
 if TYPE_CHECKING:
     from ._native import _Part

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from . import _extras, _input, _options, _parts
+from . import _extras, _parts
+from ._graphs import input as _input
+from ._search import options as _options
 
 __all__ = ["negative_cycles_bag"]
 

@@ -14,13 +14,13 @@ from typing import Any
 
 import networkx as nx
 
-from .._arbitrage import Market
 from .._draw import MAX_CYCLES, draw_cycles
 from .._extras import require
-from .._input import AnyGraph, read_weights
+from .._graphs.input import AnyGraph, read_weights
+from .._graphs.table import EdgeTable
 from .._io import ReadError, read
-from .._search import Search
-from .._table import EdgeTable
+from .._markets.arbitrage import Market
+from .._search.search import Search
 from .._text import printable
 from .arguments import parse
 from .output import Formatter

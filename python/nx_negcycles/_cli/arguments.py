@@ -7,10 +7,10 @@ from dataclasses import fields
 from decimal import Decimal
 from typing import NoReturn
 
-from .._arbitrage import MIN_PROFIT, Terms
 from .._io import CHOICES, Options
+from .._markets.arbitrage import MIN_PROFIT, Terms
 from .._native import VERSION
-from .._options import ALGORITHMS, Query, Run, whole
+from .._search.options import ALGORITHMS, Query, Run, whole
 from .._text import printable
 
 _EXIT_CODES = """\

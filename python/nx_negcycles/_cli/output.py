@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from .._exact import divide
+from .._graphs.exact import divide
 from .._text import printable
 
 

@@ -5,9 +5,9 @@ import re
 import sys
 from pathlib import PurePath
 
-from .._input import AnyGraph
-from .._snapshot import Graph
-from .._table import EdgeTable
+from .._graphs.input import AnyGraph
+from .._graphs.snapshot import Graph
+from .._graphs.table import EdgeTable
 from .attribute_list import is_attribute_list, read_attribute_list
 from .base import CHOICES, Options, ReadError
 from .decode import decode, is_parquet, is_xml, read_bytes

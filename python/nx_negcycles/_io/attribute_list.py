@@ -3,7 +3,7 @@
 import ast
 import re
 
-from .._snapshot import Graph
+from .._graphs.snapshot import Graph
 from .._text import brief
 from .base import Edge, Options, ReadError, build_graph, option
 from .numerals import Numerals

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 
-from .._snapshot import Graph
+from .._graphs.snapshot import Graph
 from .._text import brief, warn
 
 #: ``(source, target, attributes)``.

@@ -2,7 +2,7 @@
 
 import re
 
-from .._snapshot import Graph
+from .._graphs.snapshot import Graph
 from .._text import brief
 from .base import Edge, Options, ReadError, build_graph
 from .numerals import Numerals

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from .._snapshot import Graph
+from .._graphs.snapshot import Graph
 from .._text import brief, warn
 from . import columns
 from .base import Edge, Options, ReadError, Row, build_graph, option

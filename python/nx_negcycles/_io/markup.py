@@ -7,7 +7,7 @@ from typing import Any
 
 import networkx as nx
 
-from .._snapshot import Graph
+from .._graphs.snapshot import Graph
 from .._text import brief
 from . import columns
 from .base import Options, ReadError, option

@@ -1,6 +1,6 @@
 """Labelled matrices: a row of labels, then a label and its values on each row."""
 
-from .._snapshot import Graph
+from .._graphs.snapshot import Graph
 from .._text import brief, warn
 from . import columns
 from .base import Options, ReadError, Row, build_graph, option

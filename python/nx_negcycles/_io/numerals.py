@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
-from .._exact import MAX_DIGITS, Number
+from .._graphs.exact import MAX_DIGITS, Number
 from .._text import brief
 from .base import ReadError, option
 

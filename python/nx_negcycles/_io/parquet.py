@@ -1,7 +1,7 @@
 """Parquet edge lists."""
 
 from .._extras import require
-from .._table import EdgeTable, from_edge_table
+from .._graphs.table import EdgeTable, from_edge_table
 from . import columns
 from .base import Options, ReadError, option
 

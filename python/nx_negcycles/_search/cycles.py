@@ -2,13 +2,13 @@
 
 from typing import Any, Literal, overload
 
-from ._dispatch import dispatchable
-from ._exact import Number
-from ._input import AnyGraph, read_weights
-from ._iterator import CycleIterator
-from ._options import Query, Run, whole
-from ._search import Search
-from ._snapshot import Weight
+from .._graphs.exact import Number
+from .._graphs.input import AnyGraph, read_weights
+from .._graphs.snapshot import Weight
+from .._networkx.dispatch import dispatchable
+from .iterator import CycleIterator
+from .options import Query, Run, whole
+from .search import Search
 
 
 @overload

@@ -7,13 +7,13 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ._exact import Unit
-from ._extras import require
-from ._native import Buffer, Cycles
-from ._text import brief
+from .._extras import require
+from .._graphs.exact import Unit
+from .._native import Buffer, Cycles
+from .._text import brief
 
 if TYPE_CHECKING:
-    from ._search import Search
+    from .search import Search
 
 
 class Layout(NamedTuple):

@@ -1,6 +1,6 @@
 """The progress bar."""
 
-from ._extras import require
+from .._extras import require
 
 
 class ProgressBar:

@@ -4,9 +4,9 @@ from typing import Any, TypeAlias
 
 import networkx as nx
 
-from ._snapshot import Graph, Snapshot, Structure, Weight, read_edges
-from ._table import EdgeTable
-from ._text import brief, warn
+from .._text import brief, warn
+from .snapshot import Graph, Snapshot, Structure, Weight, read_edges
+from .table import EdgeTable
 
 AnyGraph: TypeAlias = Graph | EdgeTable
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import networkx as nx
 
-from ._exact import Unit, scale
-from ._native import Edges, Numbers, read_adjacency
-from ._text import brief, warn
+from .._native import Edges, Numbers, read_adjacency
+from .._text import brief, warn
+from .exact import Unit, scale
 
 if TYPE_CHECKING:
     Graph: TypeAlias = nx.Graph[Any]

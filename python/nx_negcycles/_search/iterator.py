@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, NoReturn, TypeVar
 
-from ._arrow import record_batches
-from ._native import Cycles
-from ._options import whole
+from .._native import Cycles
+from .arrow import record_batches
+from .options import whole
 
 if TYPE_CHECKING:
-    from ._search import Search
+    from .search import Search
 
 Item_co = TypeVar("Item_co", covariant=True)
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import networkx as nx
 
-from . import _cycles
-from ._dispatch import BACKEND
-from ._input import AnyGraph, read_weights
-from ._options import Query
-from ._search import Search
-from ._snapshot import Graph, Snapshot, Weight, read_edges
-from ._table import EdgeTable
+from .._graphs.input import AnyGraph, read_weights
+from .._graphs.snapshot import Graph, Snapshot, Weight, read_edges
+from .._graphs.table import EdgeTable
+from .._search import cycles
+from .._search.options import Query
+from .._search.search import Search
+from .dispatch import BACKEND
 
 
 class LiveGraph:
@@ -62,7 +62,7 @@ def _snapshot(G: LiveGraph | AnyGraph, weight: Weight) -> Snapshot:
 
 
 def simple_negative_cycles(G: LiveGraph | AnyGraph, **options: Any) -> Any:
-    return inspect.unwrap(_cycles.simple_negative_cycles)(_unwrap(G), **options)
+    return inspect.unwrap(cycles.simple_negative_cycles)(_unwrap(G), **options)
 
 
 def negative_edge_cycle(

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from ._exact import Number, Ratio, divide, exact_ratio
-from ._input import AnyGraph, read_rates
-from ._iterator import CycleIterator, Stats
-from ._native import Numbers
-from ._options import Query, Run, finite
-from ._search import Search
-from ._snapshot import Structure, Weight
-from ._text import brief, warn
+from .._graphs.exact import Number, Ratio, divide, exact_ratio
+from .._graphs.input import AnyGraph, read_rates
+from .._graphs.snapshot import Structure, Weight
+from .._native import Numbers
+from .._search.iterator import CycleIterator, Stats
+from .._search.options import Query, Run, finite
+from .._search.search import Search
+from .._text import brief, warn
 
 Opportunity: TypeAlias = tuple[list[tuple[Any, ...]], float]
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import networkx as nx
 
-from ._dispatch import BACKEND
-from ._exact import Unit
-from ._extras import require
-from ._native import Edges, Numbers
-from ._snapshot import Graph, Snapshot, Structure
-from ._text import brief
+from .._extras import require
+from .._native import Edges, Numbers
+from .._networkx.dispatch import BACKEND
+from .._text import brief
+from .exact import Unit
+from .snapshot import Graph, Snapshot, Structure
 
 _FEATURE = "from_edge_table()"
 

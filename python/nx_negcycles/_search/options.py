@@ -11,8 +11,8 @@ from typing import Any
 
 import networkx as nx
 
-from ._exact import divide, exact_ratio
-from ._text import brief
+from .._graphs.exact import divide, exact_ratio
+from .._text import brief
 
 ALGORITHMS = ("auto", "all_nc_prime", "all_nc")
 

@@ -3,14 +3,14 @@
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
-from ._iterator import CycleIterator
-from ._native import Problem
-from ._options import Query, Run, positions_of
-from ._progress import ProgressBar
-from ._snapshot import Snapshot
+from .._graphs.snapshot import Snapshot
+from .._native import Problem
+from .iterator import CycleIterator
+from .options import Query, Run, positions_of
+from .progress import ProgressBar
 
 if TYPE_CHECKING:
-    from ._native import _Part
+    from .._native import _Part
 
 
 class Search:

@@ -10,8 +10,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from ._native import Numbers
-from ._text import brief
+from .._native import Numbers
+from .._text import brief
 
 Number: TypeAlias = int | float | Fraction | Decimal
 Ratio: TypeAlias = tuple[int, int]

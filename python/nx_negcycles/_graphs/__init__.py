@@ -1,0 +1,1 @@
+"""networkx graphs and tables in, as structures and exact numbers."""

@@ -1,0 +1,1 @@
+"""The backend, and registration with networkx's dispatcher."""

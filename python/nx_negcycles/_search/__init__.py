@@ -1,0 +1,1 @@
+"""Questions about cycles: their options, their search, and the ways out for the answers."""
