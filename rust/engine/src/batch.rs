@@ -103,8 +103,31 @@ impl Batch {
         }
     }
 
+    /// Forgets the first `count` cycles.
+    pub fn drop_first(&mut self, count: usize) {
+        let edges = self.start(count);
+        self.edges.drain(..edges);
+        self.ends.drain(..count);
+        self.ends.iter_mut().for_each(|end| *end -= edges);
+        self.small.drain(..count.min(self.small.len()));
+        self.big.drain(..count.min(self.big.len()));
+    }
+
+    /// Drops the cycles that fail a test of their edges and weight.
+    pub(crate) fn retain(&mut self, is_kept: impl Fn(&[u32], &Sum) -> bool) {
+        let passes = |&(index, cycle): &(usize, &[u32])| is_kept(cycle, &self.weight(index));
+        if !self.iter().enumerate().all(|one| passes(&one)) {
+            let mut kept = Self::default();
+            self.iter()
+                .enumerate()
+                .filter(passes)
+                .for_each(|(at, cycle)| kept.push(cycle, self.weight(at)));
+            *self = kept;
+        }
+    }
+
     /// Appends the cycles of `other` that are at these `indices`.
-    pub(crate) fn append(&mut self, other: &Self, indices: Range<usize>) {
+    pub fn append(&mut self, other: &Self, indices: Range<usize>) {
         let (start, end) = (other.start(indices.start), other.start(indices.end));
         let ends = other.ends[indices.clone()].iter();
         self.ends.extend(ends.map(|end| self.edges.len() + end - start));

@@ -87,6 +87,31 @@ impl Components {
         self.members.of(component)
     }
 
+    /// A component's arcs as `(head, edge)`, parallel ones included, numbered as in [`Self::graph`].
+    pub fn multigraph(
+        &self,
+        component: u32,
+        meter: &mut Meter,
+    ) -> Result<Adjacency<(u32, u32)>, Halted> {
+        let (nodes, mut graph) = (self.nodes(component), Adjacency::default());
+        for &node in nodes {
+            meter.charge(self.out.of(node).len())?;
+            let inside =
+                |&(to, edge): &(u32, u32)| Some((self.head_within(component, node, to)?, edge));
+            graph.items.extend(self.out.of(node).iter().filter_map(inside));
+            graph.end_node();
+        }
+        Ok(graph)
+    }
+
+    /// The number of `to` within the component, if it is there and is not `node` itself.
+    #[inline]
+    fn head_within(&self, component: u32, node: u32, to: u32) -> Option<u32> {
+        let members = self.members.range(component);
+        let position = self.position[to as usize] as usize;
+        (members.contains(&position) && to != node).then(|| (position - members.start) as u32)
+    }
+
     /// A component as a simple graph of its own, whose node `i` is `self.nodes(component)[i]`.
     pub fn graph<W: Clone + Ord>(
         &self,
@@ -95,7 +120,6 @@ impl Components {
         meter: &mut Meter,
     ) -> Result<Graph<W>, Halted> {
         let nodes = self.nodes(component);
-        let offset = self.members.range(component).start as u32;
         let arc_count = nodes.iter().map(|&node| self.out.range(node).len()).sum();
         let mut graph = Graph::with_capacity(nodes.len(), arc_count);
         for (at, &node) in nodes.iter().enumerate() {
@@ -110,8 +134,7 @@ impl Components {
                 }
             });
             for &(to, edge) in self.out.of(node) {
-                let head = self.position[to as usize].wrapping_sub(offset);
-                if (head as usize) < nodes.len() && to != node {
+                if let Some(head) = self.head_within(component, node, to) {
                     graph.items.push(Link { head, edge, weight: weights[edge as usize].clone() });
                 }
             }

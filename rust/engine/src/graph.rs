@@ -1,6 +1,9 @@
 //! The input's edge list, and the compressed adjacency that searches run on.
 
 use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use crate::cache::{LOOKAHEAD, prefetch};
 use crate::meter::{Halted, Meter};
@@ -26,6 +29,39 @@ impl Edges {
     pub(crate) fn self_loops(&self) -> impl Iterator<Item = u32> {
         let ends = self.tails.iter().zip(&self.heads).zip(0..);
         ends.filter_map(|((tail, head), edge)| (tail == head).then_some(edge))
+    }
+
+    /// For each edge, the next heavier one between the same two nodes, or `NONE`. It is empty if no
+    /// edges are parallel.
+    pub(crate) fn heavier<W: Ord>(
+        &self,
+        weights: &[W],
+        meter: &mut Meter,
+    ) -> Result<Vec<u32>, Halted> {
+        let mut out =
+            Adjacency::group(self.node_count, self.tails.iter().copied().zip(0..), meter)?;
+        let (mut heavier, head) = (Vec::new(), |edge: u32| self.heads[edge as usize]);
+        for node in out.nodes() {
+            let range = out.range(node);
+            meter.charge(range.len())?;
+            let edges = &mut out.items[range];
+            edges.sort_unstable_by_key(|&edge| (head(edge), &weights[edge as usize], edge));
+            for pair in edges.windows(2).filter(|pair| head(pair[0]) == head(pair[1])) {
+                heavier.resize(self.tails.len(), NONE);
+                heavier[pair[0] as usize] = pair[1];
+            }
+        }
+        Ok(heavier)
+    }
+
+    /// For each edge, whether it joins the same two nodes as one of these `edges`.
+    pub(crate) fn parallel_to(&self, edges: &[u32]) -> Arc<[bool]> {
+        let ends = |edge: usize| (self.tails[edge], self.heads[edge]);
+        let pairs: FxHashSet<_> = edges.iter().map(|&edge| ends(edge as usize)).collect();
+        let mut is_tail = vec![false; self.node_count];
+        pairs.iter().for_each(|&(tail, _)| is_tail[tail as usize] = true);
+        let is_parallel = |edge| is_tail[self.tails[edge] as usize] && pairs.contains(&ends(edge));
+        (0..self.tails.len()).map(is_parallel).collect()
     }
 
     /// Numbers the nodes in order of first appearance, and drops those with no edge. Returns the

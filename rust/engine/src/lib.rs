@@ -2,7 +2,8 @@
 //!
 //! Data flows one way. [`Edges`], integer [`Weights`] and a [`Query`] make a [`Problem`]. A
 //! [`Listing`] searches it a slice at a time and fills a [`Batch`] with cycles of edge ids.
-//! [`Lightest`] keeps the best of them, and [`split`] divides the search into [`Part`]s.
+//! [`Lightest`] keeps the best of them, [`ByWeight`] and [`ByLength`] put them in order, and
+//! [`split`] divides the search into [`Part`]s. A [`LiveGraph`] finds short cycles as edges change.
 //!
 //! ```
 //! use std::sync::Arc;
@@ -34,8 +35,12 @@ mod cache;
 mod components;
 mod detect;
 mod effort;
+mod exact;
 mod frontier;
 mod graph;
+mod live;
+mod mean;
+mod memory;
 mod meter;
 mod paper;
 mod problem;
@@ -50,11 +55,15 @@ mod weight;
 
 pub use batch::Batch;
 pub use effort::Effort;
+pub use exact::{Goal, Number, Share, Trade, profit};
 pub use graph::{Edges, MAX_SIZE};
+pub use live::{Candidates, LiveGraph};
+pub use mean::LeastMean;
+pub use memory::{Headroom, OutOfMemory};
 pub use meter::{Halted, Poll};
 pub use problem::Problem;
 pub use query::{Algorithm, Query};
-pub use run::{Lightest, Listing, Part, Source, Stats, Stopped, split};
+pub use run::{ByLength, ByWeight, Lightest, Listing, Part, Source, Stats, Stopped, split};
 pub use search::Status;
 pub use task::{Branches, Scope, Task};
 pub use tuning::{Mechanism, Tuning};

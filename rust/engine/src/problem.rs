@@ -7,7 +7,9 @@ use num_bigint::BigInt;
 use crate::components::Components;
 use crate::detect::Detector;
 use crate::effort::Effort;
+use crate::exact::{Goal, Number, Rates, Trade};
 use crate::graph::{Edges, MAX_SIZE};
+use crate::mean::{self, LeastMean};
 use crate::meter::{Halted, Meter, Poll};
 use crate::paper::PaperPlan;
 use crate::query::{Algorithm, Input, Query};
@@ -22,7 +24,10 @@ pub struct Problem {
     edges: Arc<Edges>,
     weights: Weights,
     query: Query,
+    /// In a market, the trades whose logarithms the weights are.
+    rates: Option<Rates>,
     plan: OnceLock<Arc<dyn Plan>>,
+    heavier: OnceLock<Vec<u32>>,
 }
 
 impl Problem {
@@ -30,16 +35,79 @@ impl Problem {
     ///
     /// # Panics
     ///
-    /// If the threshold is positive, the graph exceeds [`MAX_SIZE`], or the numbers of tails, heads
-    /// and weights differ.
+    /// If the graph exceeds [`MAX_SIZE`], or the numbers of tails, heads and weights differ.
     pub fn new(edges: Arc<Edges>, weights: Weights, mut query: Query) -> Self {
         let edge_count = with_weights!(weights, values => values.len());
-        assert!(query.threshold <= BigInt::ZERO);
         assert!(edges.node_count.max(edge_count) <= MAX_SIZE);
         assert!(edges.tails.len() == edge_count && edges.heads.len() == edge_count);
-        // No cycle is lighter than this, and it fits the weights' type.
-        query.threshold = query.threshold.max(-weights.span());
-        Self { edges, weights, query, plan: OnceLock::new() }
+        // Every cycle lies between these two, which fit the weights' type.
+        query.threshold = query.threshold.clamp(-weights.span(), weights.span());
+        query.through_edges.iter_mut().for_each(|edges| edges.sort_unstable());
+        Self { edges, weights, query, rates: None, plan: OnceLock::new(), heavier: OnceLock::new() }
+    }
+
+    /// The same problem, without these edges, which are in order. All others keep their ids.
+    pub fn hiding(mut self, hidden: &[usize]) -> Self {
+        // Each becomes a self-loop that is too heavy to be wanted.
+        self.weights.make_prohibitive(hidden);
+        let is_shown = |&edge: &u32| hidden.binary_search(&(edge as usize)).is_err();
+        self.query.through_edges.iter_mut().for_each(|required| required.retain(is_shown));
+        for &edge in hidden {
+            let edges = Arc::make_mut(&mut self.edges);
+            edges.heads[edge] = edges.tails[edge];
+        }
+        self
+    }
+
+    /// The search for cycles whose trades multiply to more than the `goal`, in place of the query's
+    /// threshold. An edge with no trade is no market.
+    pub fn of_market(
+        edges: Arc<Edges>,
+        trades: Vec<Option<Trade>>,
+        goal: &Number,
+        query: Query,
+    ) -> Self {
+        let longest = query.length_bound.unwrap_or(usize::MAX).min(edges.node_count);
+        let rates = Rates::new(trades, Goal::new(goal, longest), longest);
+        let (weights, hidden, threshold) = rates.logarithms(edges.node_count);
+        let query = Query { threshold: threshold.into(), every_parallel_edge: true, ..query };
+        Self { rates: Some(rates), ..Self::new(edges, weights, query).hiding(&hidden) }
+    }
+
+    /// In a market, a cycle's exact product less 1, correctly rounded.
+    #[inline]
+    pub fn profit(&self, cycle: &[u32]) -> Option<f64> {
+        self.rates.as_ref().map(|rates| rates.profit(cycle))
+    }
+
+    /// The cycle of least weight per unit of transit time, whatever the query. Times are at least 0,
+    /// and without them each edge takes 1. A round takes O(m), and few are needed in practice.
+    pub fn least_mean(&self, transits: Option<&Weights>, poll: Poll) -> Result<LeastMean, Halted> {
+        mean::least(&self.edges, &self.weights, transits, &mut self.meter(poll))
+    }
+
+    pub(crate) fn rates(&self) -> Option<&Rates> {
+        self.rates.as_ref()
+    }
+
+    /// The most edges that a wanted cycle can have.
+    pub(crate) fn longest(&self) -> usize {
+        self.query.length_bound.unwrap_or(usize::MAX).min(self.edges.node_count)
+    }
+
+    pub(crate) fn has_required_edge(&self, cycle: &[u32]) -> bool {
+        let required = self.query.through_edges.as_ref();
+        required.is_none_or(|edges| cycle.iter().any(|edge| edges.binary_search(edge).is_ok()))
+    }
+
+    /// [`Edges::heavier`], worked out on first use. It is empty if there are no choices to expand.
+    pub(crate) fn heavier(&self, meter: &mut Meter) -> Result<&[u32], Halted> {
+        if self.query.every_parallel_edge && self.heavier.get().is_none() {
+            let heavier =
+                with_weights!(self.weights, weights => self.edges.heavier(weights, meter))?;
+            self.heavier.get_or_init(|| heavier);
+        }
+        Ok(self.heavier.get().map_or(&[], Vec::as_slice))
     }
 
     /// The graph.
@@ -119,7 +187,7 @@ impl Problem {
                 Algorithm::AllNc | Algorithm::AllNcPrime => {
                     Arc::new(PaperPlan::new(&input(), meter)?)
                 }
-                Algorithm::Auto if self.is_clear(meter)? => {
+                Algorithm::Auto if self.query.threshold <= BigInt::ZERO && self.is_clear(meter)? => {
                     let mut effort = Effort::default();
                     effort.count(Mechanism::Screen);
                     Arc::new(TunedPlan::<i64>::empty(effort))

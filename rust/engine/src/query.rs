@@ -1,5 +1,7 @@
 //! The question asked of a graph, and the one test of whether a cycle answers it.
 
+use std::sync::Arc;
+
 use num_bigint::BigInt;
 
 use crate::batch::Batch;
@@ -22,10 +24,15 @@ pub enum Algorithm {
 /// Which cycles are wanted.
 #[derive(Clone, Debug, Default)]
 pub struct Query {
-    /// Cycles weigh less than this, which is at most 0.
+    /// Cycles weigh less than this.
     pub threshold: BigInt,
     /// Cycles have at most this many edges.
     pub length_bound: Option<usize>,
+    /// Cycles have at least this many edges.
+    pub min_length: usize,
+    /// Cycles use one of these edges. Where the lightest of parallel edges stands for all, any of
+    /// them will do.
+    pub through_edges: Option<Vec<u32>>,
     /// Cycles hold one of these nodes, and start at the first listed. Otherwise they start at
     /// their lowest node.
     pub through: Option<Vec<u32>>,
@@ -38,11 +45,30 @@ pub struct Query {
     pub tuning: Tuning,
 }
 
+/// Some of a query's cycles, for one of several searches of the same plan.
+#[derive(Clone, Debug)]
+pub(crate) struct Band {
+    pub threshold: Option<BigInt>,
+    pub min_length: usize,
+    pub length: usize,
+}
+
+impl Band {
+    pub const ALL: Self = Self::of_lengths(0, usize::MAX);
+
+    pub const fn of_lengths(min_length: usize, length: usize) -> Self {
+        Self { threshold: None, min_length, length }
+    }
+}
+
 /// A query's limits on a cycle, in the weights' own type.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Limits<W> {
     pub threshold: W,
+    pub min_length: usize,
     pub length: usize,
+    /// If there are any, a cycle must use one of the edges that are marked here.
+    pub required: Option<Arc<[bool]>>,
     /// A cycle must hold a node whose lead key is below this.
     pub lead: u32,
 }
@@ -51,7 +77,24 @@ impl<W: Weight> Limits<W> {
     /// Whether a cycle is wanted. `lead_key` is the lowest of its nodes.
     #[inline(always)]
     pub fn admit(&self, edges: &[u32], weight: &W, lead_key: u32) -> bool {
-        *weight < self.threshold && edges.len() <= self.length && lead_key < self.lead
+        *weight < self.threshold
+            && (self.min_length..=self.length).contains(&edges.len())
+            && lead_key < self.lead
+            && self.is_served_by(edges.iter().copied())
+    }
+
+    /// Whether any of these edges is required, or none is needed.
+    #[inline(always)]
+    pub fn is_served_by(&self, mut edges: impl Iterator<Item = u32>) -> bool {
+        self.required.as_ref().is_none_or(|required| edges.any(|edge| required[edge as usize]))
+    }
+
+    pub fn within(&self, band: &Band) -> Self {
+        let (min_length, length) =
+            (self.min_length.max(band.min_length), self.length.min(band.length));
+        let mut limits = Self { min_length, length, ..self.clone() };
+        band.threshold.iter().for_each(|threshold| limits.tighten(threshold));
+        limits
     }
 
     pub fn tighten(&mut self, threshold: &BigInt) {
@@ -78,6 +121,8 @@ impl<'a, W: Weight> Input<'a, W> {
         }
         let limits = Limits {
             threshold: W::narrow(&query.threshold),
+            min_length: query.min_length,
+            required: query.through_edges.as_ref().map(|required| edges.parallel_to(required)),
             length: query.length_bound.unwrap_or(usize::MAX).min(edges.node_count),
             lead: query.through.as_ref().map_or(u32::MAX, |nodes| nodes.len() as u32),
         };

@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use crate::batch::Batch;
 use crate::effort::Effort;
 use crate::meter::{Halted, Meter};
+use crate::query::Band;
 use crate::task::Task;
 
 /// Whether there is more to do.
@@ -73,5 +74,8 @@ pub(crate) trait Plan: Send + Sync {
     /// A weight that no cycle is below, apart from the ready ones, if the plan knows one.
     fn floor(&self) -> Option<BigInt>;
 
-    fn search(self: Arc<Self>) -> Box<dyn Search>;
+    /// A number of edges that no wanted cycle is below, self-loops apart.
+    fn fewest_edges(&self, meter: &mut Meter) -> Result<usize, Halted>;
+
+    fn search(self: Arc<Self>, band: &Band) -> Box<dyn Search>;
 }

@@ -44,6 +44,8 @@ pub(crate) const GOOD_CUT: usize = 3;
 pub(crate) const MAX_PATIENCE: u32 = 5;
 /// If more frames than this are due for a refresh, some of the highest may be passed over.
 pub(crate) const LONG_RUN: usize = 8;
+/// The search for the fewest edges in a cycle first looks no further than this.
+pub(crate) const FIRST_HORIZON: usize = 32;
 /// A hop table keeps a node's sorted arcs for this many different numbers of arcs left.
 pub(crate) const MENUS_PER_NODE: usize = 16;
 

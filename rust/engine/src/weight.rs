@@ -67,6 +67,13 @@ pub enum Sum {
 }
 
 impl Sum {
+    fn is_negative(&self) -> bool {
+        match self {
+            Self::Small(value) => *value < 0,
+            Self::Big(value) => value.is_negative(),
+        }
+    }
+
     /// The number of bits in the absolute value.
     pub(crate) fn bit_length(&self) -> u64 {
         match self {
@@ -130,6 +137,40 @@ impl Weights {
         Self::fit(bits, node_count, values, |value| i128::narrow(&value), |value| value)
     }
 
+    pub(crate) fn from_wide(values: Vec<i128>, node_count: usize) -> Self {
+        let all = values.iter().fold(0, |bits, value| bits | value.unsigned_abs());
+        Self::fit(
+            (u128::BITS - all.leading_zeros()).into(),
+            node_count,
+            values,
+            |value| value,
+            BigInt::from,
+        )
+    }
+
+    /// Makes these edges weigh more than any threshold allows.
+    pub(crate) fn make_prohibitive(&mut self, edges: &[usize]) {
+        fn fill<W: Weight>(values: &mut [W], edges: &[usize], weight: &BigInt) {
+            edges.iter().for_each(|&edge| values[edge] = W::narrow(weight));
+        }
+        let span = self.span();
+        match &mut self.column {
+            Column::I64(_) if edges.is_empty() => {}
+            Column::I64(values) => fill(&mut Arc::make_mut(values)[..], edges, &span),
+            Column::I128(values) => fill(values, edges, &span),
+            Column::Big(values) => fill(values, edges, &span),
+        }
+    }
+
+    /// The weights in a type that is known to hold them.
+    pub(crate) fn widened<W: Weight + From<i128>>(&self) -> Vec<W> {
+        let convert = |sum| match sum {
+            Sum::Small(value) => W::from(value),
+            Sum::Big(value) => W::narrow(&value),
+        };
+        with_weights!(self, values => values.iter().cloned().map(Weight::widen).map(convert).collect())
+    }
+
     /// Finite floats, multiplied by `2^places`, where `places` is their [`binary_places`].
     pub fn from_floats(values: Vec<f64>, places: u32, node_count: usize) -> Self {
         let decode = |value: f64| {
@@ -185,7 +226,8 @@ impl Weights {
     /// each edge to `precision` significant bits.
     #[inline]
     pub(crate) fn is_noise(&self, cycle: &[u32], weight: &Sum, precision: u32) -> bool {
-        weight.bit_length() + u64::from(precision) <= self.span_bits + 1
+        weight.is_negative()
+            && weight.bit_length() + u64::from(precision) <= self.span_bits + 1
             && with_weights!(self, values => {
                 let sizes = cycle.iter().map(|&edge| values[edge as usize].abs());
                 let size = sizes.reduce(|sum, size| sum + size).unwrap_or_default();
@@ -210,14 +252,14 @@ pub fn binary_places(values: &[f64]) -> u32 {
 }
 
 /// The bits of the largest of these floats, once multiplied by `2^places`.
-fn max_bits(values: &[f64], places: u32) -> u64 {
+pub(crate) fn max_bits(values: &[f64], places: u32) -> u64 {
     let (odd, exponent) =
         odd_and_exponent(values.iter().fold(0.0, |max, value| value.abs().max(max)));
     bit_length(odd.unsigned_abs()).saturating_add_signed(i64::from(exponent) + i64::from(places))
 }
 
 /// Writes a float as `odd * 2^exponent`, and zero as `(0, 0)`.
-fn odd_and_exponent(value: f64) -> (i64, i32) {
+pub(crate) fn odd_and_exponent(value: f64) -> (i64, i32) {
     if value.is_zero() {
         return (0, 0);
     }

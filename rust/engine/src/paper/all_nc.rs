@@ -14,7 +14,7 @@ use crate::batch::Batch;
 use crate::detect::Detector;
 use crate::effort::Effort;
 use crate::meter::{Halted, Meter};
-use crate::query::Limits;
+use crate::query::{Band, Limits};
 use crate::search::{Search, Slice, Status};
 use crate::task::Task;
 use crate::weight::{Weight, total};
@@ -52,9 +52,9 @@ pub(super) struct AllNc<W: Ord> {
 }
 
 impl<W: Weight> AllNc<W> {
-    pub fn new(plan: Arc<PaperPlan<W>>) -> Self {
+    pub fn new(plan: Arc<PaperPlan<W>>, band: &Band) -> Self {
         Self {
-            limits: plan.limits.clone(),
+            limits: plan.limits.within(band),
             root: 0,
             masks: Masks::new(&plan.graph),
             stack: Vec::new(),

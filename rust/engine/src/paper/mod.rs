@@ -17,6 +17,8 @@ use num_bigint::BigInt;
 pub(crate) use self::plan::PaperPlan;
 use crate::batch::Batch;
 use crate::effort::Effort;
+use crate::meter::{Halted, Meter};
+use crate::query::Band;
 use crate::search::{Plan, Search};
 use crate::weight::Weight;
 
@@ -37,7 +39,11 @@ impl<W: Weight> Plan for PaperPlan<W> {
         None
     }
 
-    fn search(self: Arc<Self>) -> Box<dyn Search> {
-        Box::new(all_nc::AllNc::new(self))
+    fn fewest_edges(&self, _: &mut Meter) -> Result<usize, Halted> {
+        Ok(2)
+    }
+
+    fn search(self: Arc<Self>, band: &Band) -> Box<dyn Search> {
+        Box::new(all_nc::AllNc::new(self, band))
     }
 }

@@ -41,13 +41,16 @@ impl<W: Weight> PaperPlan<W> {
             meter.charge(1)?;
             arc_of_edge[link.edge as usize] = arc;
         }
+        // Step 1 finds only negative cycles, so above 0 the search starts at each node in turn.
+        let every_node = || input.limits.threshold.is_positive().then(|| graph.nodes().collect());
+        let through = input.query.through.clone().or_else(every_node);
         Ok(Self {
             tails: graph.items.iter().map(|link| edges.tails[link.edge as usize]).collect(),
             graph,
             arc_of_edge,
             lead_keys: input.lead_keys.clone(),
             limits: input.limits.clone(),
-            through: input.query.through.clone(),
+            through,
             use_split_bound: input.query.algorithm == Algorithm::AllNcPrime,
             self_loops: input.self_loops(),
         })

@@ -9,14 +9,15 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::listing::Listing;
+use super::listing::{Listing, MAX_BATCH};
 use super::ranking::Ranking;
 use super::source::{Source, Stopped};
 use super::stats::Stats;
 use crate::batch::Batch;
-use crate::effort::Effort;
+use crate::memory::OutOfMemory;
 use crate::meter::Poll;
 use crate::problem::Problem;
+use crate::query::Band;
 use crate::search::Status;
 use crate::tuning::{MAIN_SHARE, Mechanism};
 
@@ -30,13 +31,14 @@ pub struct Lightest {
     /// `None` until the first probe, and if the plan has no lower bound to start from.
     ladder: Option<Ladder>,
     probe: Option<Listing>,
-    /// The effort of the probes that have ended.
-    effort: Effort,
+    /// The cost of the searches that have ended, and the work of this round's probes among them.
+    spent: Stats,
+    probed: u64,
+    /// Whether the search is over, so that the ranking is being delivered.
+    is_settled: bool,
     /// The main search's work up to the end of planning, once that is over.
     planned_at: Option<u64>,
     batch: Batch,
-    /// The cycles looked at.
-    seen: u64,
 }
 
 /// The thresholds of the probes. Each step is sized to about double the work.
@@ -75,22 +77,42 @@ impl Lightest {
         let problem = main.problem().clone();
         Self {
             ceiling: problem.query().threshold.clone(),
+            ranking: Ranking::new(problem.clone(), k),
             problem,
             main,
-            ranking: Ranking::new(k),
             ladder: None,
             probe: None,
-            effort: Effort::default(),
+            spent: Stats::default(),
+            probed: 0,
+            is_settled: false,
             planned_at: None,
             batch: Batch::default(),
-            seen: 0,
         }
+    }
+
+    /// Whether it found `k` cycles, so that there may be more.
+    pub(super) fn is_full(&self) -> bool {
+        self.ranking.is_full()
+    }
+
+    /// Once all are delivered, goes on to the `k` best of the rest.
+    pub(super) fn next_round(&mut self, k: usize) -> Result<(), OutOfMemory> {
+        self.ceiling = self.problem.query().threshold.clone();
+        (self.ladder, self.planned_at, self.probed, self.is_settled) = (None, None, 0, false);
+        self.ranking.next_round(k)
+    }
+
+    /// Ends the searches and their threads, and puts the cycles in order.
+    fn settle(&mut self) {
+        self.spent = self.stats();
+        (self.main, self.probe, self.is_settled) = (self.main.within(Band::ALL), None, true);
+        self.ranking.sort();
     }
 
     /// Searches for a short time, and returns whether the cycles it holds are known to be the best.
     fn search(&mut self, poll: Poll) -> Result<Status, Stopped> {
         let (tuning, work) = (&self.problem.query().tuning, self.main.stats().effort.work);
-        let probed = self.effort.work + self.probe.as_ref().map_or(0, |p| p.stats().effort.work);
+        let probed = self.probed + self.probe.as_ref().map_or(0, |p| p.stats().effort.work);
         let is_due = |planned_at| MAIN_SHARE * (probed + tuning.turn) < work - planned_at;
         if tuning.uses(Mechanism::Probes) && self.planned_at.is_some_and(is_due) {
             self.start_probe(poll)?;
@@ -99,13 +121,13 @@ impl Lightest {
         let status = match self.probe.as_mut().filter(|_| probes) {
             Some(probe) => {
                 let status = probe.advance(&mut self.batch, poll)?;
-                self.absorb();
+                self.absorb()?;
                 self.judge_probe(status)
             }
             None => {
                 let status = self.main.advance(&mut self.batch, poll)?;
                 self.planned_at.get_or_insert(self.main.stats().effort.work);
-                self.absorb();
+                self.absorb()?;
                 status
             }
         };
@@ -121,10 +143,9 @@ impl Lightest {
                 floor.map(|floor| Ladder { step: step(&floor), floor, last_work: 0, budget });
         }
         if let Some(ladder) = self.ladder.as_mut().filter(|_| self.probe.is_none()) {
-            let mut probe = Listing::new(self.problem.clone());
-            probe.tighten(&ladder.next_threshold(&self.ceiling));
-            self.probe = Some(probe);
-            self.effort.count(Mechanism::Probes);
+            let band = Band { threshold: Some(ladder.next_threshold(&self.ceiling)), ..Band::ALL };
+            self.probe = Some(self.main.within(band).with_workers(1));
+            self.spent.effort.count(Mechanism::Probes);
         }
         Ok(())
     }
@@ -140,19 +161,21 @@ impl Lightest {
             Status::Paused if effort.work > ladder.budget => ladder.back_off(),
             Status::Paused => return Status::Paused,
         }
-        self.effort += effort;
+        self.spent.effort += effort;
+        self.probed += effort.work;
         self.probe = None;
         if ladder.floor >= self.ceiling { Status::Done } else { Status::Paused }
     }
 
-    fn absorb(&mut self) {
-        self.seen += self.batch.len() as u64;
-        self.ranking.absorb(&self.batch);
+    fn absorb(&mut self) -> Result<(), OutOfMemory> {
+        self.spent.counted += self.batch.len() as u64;
+        self.ranking.absorb(&self.batch)?;
         let cutoff = self.ranking.cutoff().filter(|_| !self.batch.is_empty());
-        if let Some(cutoff) = cutoff.cloned().map(BigInt::from).filter(|new| *new < self.ceiling) {
+        if let Some(cutoff) = cutoff.filter(|new| *new < self.ceiling) {
             self.probe.iter_mut().chain([&mut self.main]).for_each(|one| one.tighten(&cutoff));
             self.ceiling = cutoff;
         }
+        Ok(())
     }
 }
 
@@ -160,17 +183,21 @@ impl Source for Lightest {
     /// Delivers nothing until the end, and then the best cycles, lightest first.
     fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         out.clear();
-        let status = self.search(poll)?;
-        if status == Status::Done {
-            *out = self.ranking.take_sorted();
+        if !self.is_settled && self.search(poll)? == Status::Done {
+            self.settle();
         }
-        Ok(status)
+        let is_done = self.is_settled && self.ranking.deliver(out, MAX_BATCH);
+        Ok(if is_done { Status::Done } else { Status::Paused })
     }
 
     fn stats(&self) -> Stats {
-        let mut stats = Stats { counted: self.seen, ..self.main.stats() };
-        stats.effort += self.effort;
-        self.probe.iter().for_each(|probe| stats.effort += probe.stats().effort);
+        let mut stats = self.spent;
+        self.probe.iter().chain([&self.main]).for_each(|listing| stats += listing.stats());
         stats
+    }
+
+    fn cut_short(&mut self) -> bool {
+        self.settle();
+        true
     }
 }

@@ -14,12 +14,13 @@ use super::stats::Stats;
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter, Poll};
 use crate::problem::Problem;
+use crate::query::Band;
 use crate::search::{Plan, Search, Slice, Status};
 use crate::task::Task;
 use crate::tuning::LOAD_WORK;
 
 /// The most cycles in a batch.
-const MAX_BATCH: usize = 1 << 13;
+pub(super) const MAX_BATCH: usize = 1 << 13;
 /// The work of one slice, about a millisecond: no cycle is held back for longer.
 const SLICE_WORK: u64 = 1 << 18;
 /// The work that takes a few times as long as starting threads.
@@ -51,8 +52,9 @@ pub struct Listing {
     solo_work: u64,
     /// It starts at one cycle and doubles, so that the first is not held back.
     batch_size: usize,
-    parallel_edges: Option<ParallelEdges>,
-    /// A threshold below the query's.
+    parallel_edges: ParallelEdges,
+    band: Band,
+    /// The threshold, if it has fallen since the listing was made.
     threshold: Option<BigInt>,
     stats: Stats,
 }
@@ -67,7 +69,8 @@ impl Listing {
             tally: None,
             solo_work: SOLO_WORK,
             batch_size: 1,
-            parallel_edges: None,
+            parallel_edges: ParallelEdges::default(),
+            band: Band::ALL,
             threshold: None,
             stats: Stats::default(),
         }
@@ -86,6 +89,16 @@ impl Listing {
     /// Starts the threads however small the search. For tests.
     pub fn eagerly(self) -> Self {
         Self { solo_work: 0, ..self }
+    }
+
+    /// A new listing of some of the problem's cycles, with as many workers.
+    pub(super) fn within(&self, band: Band) -> Self {
+        Self {
+            band,
+            workers: self.workers,
+            solo_work: self.solo_work,
+            ..Self::new(self.problem.clone())
+        }
     }
 
     pub(super) fn problem(&self) -> &Arc<Problem> {
@@ -112,13 +125,16 @@ impl Listing {
                     self.stats.effort += plan.effort();
                 }
                 let Part { ready, tasks } = part.take().unwrap_or_else(|| Part::whole(&*plan));
-                let (mut search, tasks) = (plan.clone().search(), tasks.into());
+                let (mut search, tasks) = (plan.clone().search(&self.band), tasks.into());
                 self.threshold.iter().for_each(|threshold| search.tighten(threshold));
                 self.state = State::Running { plan, ready, search, tasks, loaded: false, work: 0 };
             }
             State::Running { plan, ready, .. } if ready.start < ready.end => {
                 let end = ready.end.min(ready.start + self.batch_size);
                 out.append(plan.ready(), std::mem::replace(&mut ready.start, end)..end);
+                out.retain(|cycle, _| {
+                    (self.band.min_length..=self.band.length).contains(&cycle.len())
+                });
             }
             State::Running { work, .. } if self.workers > 1 && *work >= self.solo_work => {
                 if let State::Running { plan, search, tasks, loaded, .. } =
@@ -127,10 +143,16 @@ impl Listing {
                     // Each report wakes the consumer, so mere counts are sent less often.
                     let until = if self.tally.is_some() { 16 * SLICE_WORK } else { SLICE_WORK };
                     let report_after = Slice { cycles: MAX_BATCH, until };
-                    let orders = Orders { workers: self.workers, report_after, tally: self.tally };
+                    let orders = Orders {
+                        band: self.band.clone(),
+                        workers: self.workers,
+                        report_after,
+                        tally: self.tally,
+                    };
                     let busy = loaded.then_some(search);
-                    self.state =
-                        State::Threads(Pool::start(&self.problem, plan, busy, tasks, orders));
+                    let pool = Pool::start(&self.problem, plan, busy, tasks, orders);
+                    self.threshold.iter().for_each(|threshold| pool.tighten(threshold));
+                    self.state = State::Threads(pool);
                 }
             }
             State::Running { search, tasks, loaded, work, .. } => {
@@ -162,27 +184,31 @@ impl Source for Listing {
         out.clear();
         let problem = self.problem.clone();
         let meter = &mut problem.meter(poll);
-        let status = if problem.query().every_parallel_edge {
-            let mut edges = match self.parallel_edges.take() {
-                Some(edges) => edges,
-                None => ParallelEdges::new(&problem, meter)?,
-            };
+        let heavier = problem.heavier(meter)?;
+        let status = if heavier.is_empty() {
+            self.search(out, meter)
+        } else {
+            let mut edges = std::mem::take(&mut self.parallel_edges);
             let searched =
                 if edges.is_empty() { self.search(&mut edges.lightest, meter) } else { Ok(()) };
-            edges.expand(&problem, out, self.batch_size);
-            self.parallel_edges = Some(edges);
+            let thresholds = self.threshold.iter().chain(&self.band.threshold);
+            let threshold = thresholds.fold(&problem.query().threshold, Ord::min);
+            edges.expand(&problem, heavier, threshold, out, self.batch_size);
+            self.parallel_edges = edges;
             searched
-        } else {
-            self.search(out, meter)
         };
+        let has_found = !out.is_empty();
+        if let Some(rates) = problem.rates() {
+            out.retain(|cycle, weight| rates.admit(cycle, weight));
+        }
         self.stats.effort.work += meter.work();
         // Cycles found before a halt are delivered, and the halt is left for the poll to repeat.
-        if out.is_empty() {
-            status?;
-        } else {
+        if has_found {
             self.batch_size = MAX_BATCH.min(2 * self.batch_size);
+        } else {
+            status?;
         }
-        let expanding = self.parallel_edges.as_ref().is_some_and(|edges| !edges.is_empty());
+        let expanding = !self.parallel_edges.is_empty();
         Ok(if matches!(self.state, State::Done) && !expanding {
             Status::Done
         } else {

@@ -1,5 +1,7 @@
-//! The consumers of a search: listing on one thread or many, the best k, and splitting.
+//! The consumers of a search: listing on one thread or many, the best k, orders, and splitting.
 
+mod by_length;
+mod by_weight;
 mod lightest;
 mod listing;
 mod parallel_edges;
@@ -9,6 +11,8 @@ mod ranking;
 mod source;
 mod stats;
 
+pub use by_length::ByLength;
+pub use by_weight::ByWeight;
 pub use lightest::Lightest;
 pub use listing::Listing;
 pub use parts::{Part, split};

@@ -1,75 +1,64 @@
-//! Turns each cycle of lightest edges into all its negative choices of parallel edges.
+//! Turns each cycle of lightest edges into all its wanted choices of parallel edges.
+
+use num_bigint::BigInt;
 
 use crate::batch::Batch;
-use crate::graph::{Adjacency, Edges, NONE};
-use crate::meter::{Halted, Meter};
+use crate::graph::NONE;
 use crate::problem::Problem;
 use crate::weight::{Weight, total, with_weights};
 
+/// The most choices looked at in one call, wanted or not.
+const MAX_CHOICES: usize = 1 << 14;
+
+#[derive(Default)]
 pub(super) struct ParallelEdges {
-    /// The next heavier edge between the same two nodes, or `NONE`.
-    heavier: Vec<u32>,
     /// The cycles to expand, and how many are done.
     pub lightest: Batch,
     expanded: usize,
-    /// The last choice delivered for the current cycle; empty between cycles.
+    /// The last choice looked at for the current cycle; empty between cycles.
     choice: Vec<u32>,
 }
 
 impl ParallelEdges {
-    pub fn new(problem: &Problem, meter: &mut Meter) -> Result<Self, Halted> {
-        let Edges { node_count, tails, heads } = problem.edges();
-        let out = Adjacency::group(*node_count, tails.iter().copied().zip(0..), meter)?;
-        let mut heavier = vec![NONE; tails.len()];
-        for node in out.nodes() {
-            meter.charge(out.of(node).len())?;
-            let mut edges: Vec<u32> = out.of(node).to_vec();
-            with_weights!(problem.weights(), weights => {
-                edges.sort_by_key(|&edge| (heads[edge as usize], &weights[edge as usize]));
-            });
-            for pair in
-                edges.windows(2).filter(|pair| heads[pair[0] as usize] == heads[pair[1] as usize])
-            {
-                heavier[pair[0] as usize] = pair[1];
-            }
-        }
-        Ok(Self { heavier, lightest: Batch::default(), expanded: 0, choice: Vec::new() })
-    }
-
     pub fn is_empty(&self) -> bool {
         self.lightest.is_empty()
     }
 
-    /// Fills `out` with up to `cycles` cycles, at O(length) each.
-    pub fn expand(&mut self, problem: &Problem, out: &mut Batch, cycles: usize) {
-        with_weights!(problem.weights(), weights => {
-            self.expand_below(weights, &Weight::narrow(&problem.query().threshold), out, cycles);
-        });
-    }
-
-    fn expand_below<W: Weight>(
+    /// Fills `out` with up to `cycles` cycles below `threshold`, at O(length) for each choice.
+    /// `heavier` has the next heavier edge between the same two nodes, or `NONE`.
+    pub fn expand(
         &mut self,
-        weights: &[W],
-        threshold: &W,
+        problem: &Problem,
+        heavier: &[u32],
+        threshold: &BigInt,
         out: &mut Batch,
         cycles: usize,
     ) {
-        while let Some(lightest) = self.lightest.get(self.expanded) {
-            if out.is_full(cycles) {
-                return;
+        with_weights!(problem.weights(), weights => {
+            let threshold = &Weight::narrow(threshold);
+            for _ in 0..MAX_CHOICES {
+                let Some(lightest) = self.lightest.get(self.expanded) else {
+                    self.lightest.clear();
+                    self.expanded = 0;
+                    return;
+                };
+                if out.is_full(cycles) {
+                    return;
+                }
+                if self.choice.is_empty() {
+                    self.choice.extend_from_slice(lightest);
+                } else if !advance(&mut self.choice, lightest, heavier, weights, threshold) {
+                    self.choice.clear();
+                    self.expanded += 1;
+                    continue;
+                }
+                // The search took an edge to be required if any that is parallel to it is.
+                if problem.has_required_edge(&self.choice) {
+                    let weight = total(self.choice.iter().map(|&edge| &weights[edge as usize]));
+                    out.push(&self.choice, weight.widen());
+                }
             }
-            if self.choice.is_empty() {
-                self.choice.extend_from_slice(lightest);
-            } else if !advance(&mut self.choice, lightest, &self.heavier, weights, threshold) {
-                self.choice.clear();
-                self.expanded += 1;
-                continue;
-            }
-            let weight = total(self.choice.iter().map(|&edge| &weights[edge as usize]));
-            out.push(&self.choice, weight.widen());
-        }
-        self.lightest.clear();
-        self.expanded = 0;
+        });
     }
 }
 

@@ -7,6 +7,7 @@ use std::ops::Range;
 use crate::batch::Batch;
 use crate::meter::{Halted, Meter, Poll};
 use crate::problem::Problem;
+use crate::query::Band;
 use crate::search::{Plan, Search, Slice, Status};
 use crate::task::Task;
 
@@ -42,7 +43,8 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
     if count <= 1 {
         return Ok(vec![Part { ready, tasks: fresh }]);
     }
-    let (search, trial_work) = (&mut *plan.clone().search(), problem.query().tuning.trial_work);
+    let (search, trial_work) =
+        (&mut *plan.clone().search(&Band::ALL), problem.query().tuning.trial_work);
 
     // `(estimated work, index in tasks)`. A task that a trial finished is not worth dividing.
     let (mut tasks, mut divisible, mut small) = (Vec::new(), BinaryHeap::new(), Vec::new());

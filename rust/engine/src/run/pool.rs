@@ -14,6 +14,7 @@ use super::stats::Stats;
 use crate::batch::Batch;
 use crate::effort::Effort;
 use crate::problem::Problem;
+use crate::query::Band;
 use crate::search::{Plan, Search, Slice, Status};
 use crate::task::Task;
 use crate::tuning::LOAD_WORK;
@@ -24,8 +25,9 @@ const WAIT: Duration = Duration::from_millis(5);
 const LOOK_INTERVAL: u64 = 1 << 14;
 
 /// What the workers are to do.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Orders {
+    pub band: Band,
     pub workers: usize,
     /// The size and the work of one report.
     pub report_after: Slice,
@@ -119,7 +121,7 @@ struct Worker {
 impl Worker {
     /// Returns when there is no work left, or nobody to report to.
     fn work(mut self, mut loaded: bool) -> Option<()> {
-        let (shared, Orders { report_after, tally, .. }) = (&self.shared, self.orders);
+        let (shared, &Orders { report_after, tally, .. }) = (&self.shared, &self.orders);
         let mut poll = || shared.stop.load(Relaxed);
         loop {
             if !loaded {
@@ -186,12 +188,13 @@ impl Pool {
         let mut threads = Vec::new();
         for _ in 0..workers {
             let (own, problem, plan) = (shared.clone(), problem.clone(), plan.clone());
-            let (busy, reports) = (busy.take(), sender.clone());
+            let (busy, reports, orders) = (busy.take(), sender.clone(), orders.clone());
             let thread = Builder::new().name("negcycles".into()).spawn(move || {
                 // `reports` outlives the worker, so a failure is on record before the channel
                 // closes.
                 let outcome = catch_unwind(AssertUnwindSafe(|| {
-                    let (loaded, search) = (busy.is_some(), busy.unwrap_or_else(|| plan.search()));
+                    let (loaded, search) =
+                        (busy.is_some(), busy.unwrap_or_else(|| plan.search(&orders.band)));
                     Worker {
                         shared: own.clone(),
                         problem,
@@ -278,8 +281,12 @@ mod tests {
             Problem::new(Arc::new(edges), Weights::from_ints(vec![1, 1], 2), Query::default());
         let plan = problem.plan(&mut problem.meter(&mut || false)).unwrap();
         let unknown_root = [Task::root(7)].into();
-        let orders =
-            Orders { workers: 3, report_after: Slice { cycles: 1, until: 1 }, tally: None };
+        let orders = Orders {
+            band: Band::ALL,
+            workers: 3,
+            report_after: Slice { cycles: 1, until: 1 },
+            tally: None,
+        };
         let mut pool = Pool::start(&Arc::new(problem), plan, None, unknown_root, orders);
         let mut outcomes =
             std::iter::repeat_with(|| pool.receive(&mut Batch::default(), &mut Stats::default()));

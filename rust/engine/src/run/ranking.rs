@@ -1,52 +1,134 @@
-//! The k lightest of the cycles seen so far.
+//! The k best of the cycles seen so far: the lightest, or in a market the most profitable.
+
+use std::cmp::Ordering;
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
 
 use crate::batch::Batch;
+use crate::memory::{Headroom, OutOfMemory};
+use crate::problem::Problem;
 use crate::weight::Sum;
+
+/// What a cycle takes in memory beside its edges and the digits of its weight, at most.
+const OVERHEAD: usize = 32;
+
+type Entry = (Sum, Box<[u32]>);
 
 /// It holds O(k) cycles, and takes O(log k) time for each on average.
 pub(super) struct Ranking {
+    problem: Arc<Problem>,
     k: usize,
-    /// The first `sorted` are in order and distinct. The rest have come since.
-    cycles: Vec<(Sum, Box<[u32]>)>,
+    /// The first `sorted` are in order and distinct, and the first `delivered` of those are out.
+    cycles: Vec<Entry>,
     sorted: usize,
+    delivered: usize,
+    /// The last cycle of earlier rounds, and all of theirs that tie with it. They stay out, as do
+    /// all better ones.
+    last: Option<Entry>,
+    ties: HashSet<Box<[u32]>>,
+    headroom: Headroom,
+}
+
+/// The order of two cycles, in which they may tie.
+#[inline]
+fn order(problem: &Problem, a: (&Sum, &[u32]), b: (&Sum, &[u32])) -> Ordering {
+    match (problem.rates(), a.0, b.0) {
+        (Some(rates), Sum::Small(x), Sum::Small(y)) if (x - y).abs() > rates.tolerance() => {
+            x.cmp(y)
+        }
+        (Some(rates), ..) => rates.order(a.1, b.1),
+        (None, x, y) => x.cmp(y),
+    }
+}
+
+fn parts((weight, cycle): &Entry) -> (&Sum, &[u32]) {
+    (weight, cycle)
 }
 
 impl Ranking {
-    pub fn new(k: usize) -> Self {
-        Self { k, cycles: Vec::new(), sorted: 0 }
+    pub fn new(problem: Arc<Problem>, k: usize) -> Self {
+        let (cycles, ties, headroom) = Default::default();
+        Self { problem, k, cycles, sorted: 0, delivered: 0, last: None, ties, headroom }
     }
 
-    /// A weight that `k` cycles are known not to exceed. Only lighter ones can still matter.
-    pub fn cutoff(&self) -> Option<&Sum> {
-        self.cycles[..self.sorted].get(self.k.checked_sub(1)?).map(|(weight, _)| weight)
+    /// Whether it holds `k` cycles, so that there may be more.
+    pub fn is_full(&self) -> bool {
+        self.sorted == self.k
+    }
+
+    fn kth(&self) -> Option<&Entry> {
+        self.cycles[..self.sorted].last().filter(|_| self.is_full())
+    }
+
+    /// A weight that every cycle which can still matter is below.
+    pub fn cutoff(&self) -> Option<BigInt> {
+        let tolerance = self.problem.rates().map_or(0, |rates| rates.tolerance() + 1);
+        self.kth().map(|(weight, _)| BigInt::from(weight.clone()) + tolerance)
     }
 
     /// Takes in cycles, which may have come before.
-    pub fn absorb(&mut self, batch: &Batch) {
+    pub fn absorb(&mut self, batch: &Batch) -> Result<(), OutOfMemory> {
+        let each = OVERHEAD + self.problem.weights().span_bits() as usize / 8;
+        self.cycles.try_reserve(batch.len()).map_err(|_| OutOfMemory)?;
+        self.headroom
+            .claim(size_of_val(batch.edges()) + (size_of::<Entry>() + each) * batch.len())?;
         for (index, cycle) in batch.iter().enumerate() {
             let weight = batch.weight(index);
-            if self.cutoff().is_none_or(|cutoff| weight < *cutoff) {
+            let beside = |other| order(&self.problem, (&weight, cycle), parts(other));
+            let is_new = self.last.as_ref().is_none_or(|last| match beside(last) {
+                Ordering::Equal => !self.ties.contains(cycle),
+                other => other.is_gt(),
+            });
+            if is_new && self.kth().is_none_or(|kth| beside(kth).is_lt()) {
                 self.cycles.push((weight, cycle.into()));
             }
         }
-        if self.cycles.len() >= self.k && self.cycles.len() > self.sorted + self.sorted / 4 {
+        if self.cycles.len() >= self.k && self.cycles.len() > self.sorted + self.sorted / 2 {
             self.sort();
         }
+        Ok(())
     }
 
-    fn sort(&mut self) {
-        self.cycles.sort_unstable();
+    pub fn sort(&mut self) {
+        let problem = &*self.problem;
+        let by_rank = |a: &Entry, b: &Entry| match a.1 == b.1 {
+            true => Ordering::Equal,
+            false => order(problem, parts(a), parts(b)).then_with(|| a.1.cmp(&b.1)),
+        };
+        match problem.rates() {
+            Some(_) => self.cycles.sort_unstable_by(by_rank),
+            None => self.cycles.sort_unstable(),
+        }
         self.cycles.dedup();
         self.cycles.truncate(self.k);
         self.sorted = self.cycles.len();
     }
 
-    /// The cycles, lightest first.
-    pub fn take_sorted(&mut self) -> Batch {
-        self.sort();
-        let mut batch = Batch::default();
-        self.sorted = 0;
-        self.cycles.drain(..).for_each(|(weight, cycle)| batch.push(&cycle, weight));
-        batch
+    /// Fills `out` with the next of the sorted cycles, and returns whether those were the last.
+    pub fn deliver(&mut self, out: &mut Batch, max_cycles: usize) -> bool {
+        while self.delivered < self.sorted && !out.is_full(max_cycles) {
+            let (weight, cycle) = &self.cycles[self.delivered];
+            out.push(cycle, weight.clone());
+            self.delivered += 1;
+        }
+        self.delivered == self.sorted
+    }
+
+    /// Goes on to the `k` best cycles after those delivered.
+    pub fn next_round(&mut self, k: usize) -> Result<(), OutOfMemory> {
+        if let Some(last) = self.cycles.last().cloned() {
+            let ties = |other: &Entry| order(&self.problem, parts(other), parts(&last)).is_eq();
+            if !self.last.as_ref().is_some_and(ties) {
+                self.ties.clear();
+            }
+            let first = self.cycles.partition_point(|other| !ties(other));
+            self.ties.try_reserve(self.cycles.len() - first).map_err(|_| OutOfMemory)?;
+            self.ties.extend(self.cycles.drain(..).skip(first).map(|(_, cycle)| cycle));
+            self.last = Some(last);
+        }
+        (self.k, self.sorted, self.delivered) = (k, 0, 0);
+        Ok(())
     }
 }

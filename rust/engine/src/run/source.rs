@@ -2,6 +2,7 @@
 
 use super::stats::Stats;
 use crate::batch::Batch;
+use crate::memory::OutOfMemory;
 use crate::meter::{Halted, Poll};
 use crate::search::Status;
 
@@ -12,6 +13,14 @@ pub enum Stopped {
     Halted,
     /// The worker threads failed, and the listing cannot be completed.
     Failed(String),
+    /// The cycles that it must hold do not fit, and the listing cannot be completed.
+    OutOfMemory,
+}
+
+impl From<OutOfMemory> for Stopped {
+    fn from(_: OutOfMemory) -> Self {
+        Self::OutOfMemory
+    }
 }
 
 impl From<Halted> for Stopped {
@@ -32,4 +41,9 @@ pub trait Source: Send {
     /// Allows it to count cycles, in [`Stats::counted`], rather than deliver them. Any within the
     /// rounding noise of weights of `precision` bits are still delivered.
     fn count_only(&mut self, _precision: Option<u32>) {}
+
+    /// Stops searching, and returns whether it goes on to deliver the best cycles that it has.
+    fn cut_short(&mut self) -> bool {
+        false
+    }
 }

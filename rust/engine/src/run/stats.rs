@@ -14,3 +14,11 @@ pub struct Stats {
     /// How long the worker threads have searched, on average.
     pub worker_time: Duration,
 }
+
+impl std::ops::AddAssign for Stats {
+    fn add_assign(&mut self, other: Self) {
+        self.effort += other.effort;
+        self.counted += other.counted;
+        self.worker_time += other.worker_time;
+    }
+}

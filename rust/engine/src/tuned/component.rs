@@ -36,13 +36,22 @@ impl<W: Weight> Component<W> {
         meter: &mut Meter,
     ) -> Result<Option<Self>, Halted> {
         let (limits, tuning) = (&input.limits, &input.query.tuning);
-        let nodes = components.nodes(id).iter();
-        let lead_keys: Vec<u32> = nodes.map(|&node| input.lead_keys[node as usize]).collect();
+        let nodes = components.nodes(id);
+        let lead_keys: Vec<u32> =
+            nodes.iter().map(|&node| input.lead_keys[node as usize]).collect();
         if lead_keys.iter().all(|&key| key >= limits.lead) {
             return Ok(None);
         }
         let graph = components.graph(id, input.weights, meter)?;
-        let Some(mut potentials) = Potentials::find(&graph, meter)? else { return Ok(None) };
+        if nodes.len() < limits.min_length
+            || !limits.is_served_by(graph.items.iter().map(|link| link.edge))
+        {
+            return Ok(None);
+        }
+        let Some(mut potentials) = Potentials::find(&graph, limits.threshold.is_positive(), meter)?
+        else {
+            return Ok(None);
+        };
         let first_cycle = potentials.removal.first_cycle.iter();
         let witness =
             input.wanted(first_cycle.map(|&arc| graph.items[arc as usize].edge).collect());
@@ -61,23 +70,41 @@ impl<W: Weight> Component<W> {
         }
         let view = whole_view(cover, meter)?;
 
-        let is_bounded = limits.length < lead_keys.len();
-        // Only the arcs of prized nodes are negative, so those nodes lie on every negative cycle.
-        let prized = starts(&view, is_bounded, |node| !view.prizes[node].is_zero());
-        let roots = match input.query.through {
-            Some(_) => starts(&view, is_bounded, |node| lead_keys[node] < limits.lead),
-            None => prized.clone(),
-        };
-        let (mut rules, shares_starts) = (Vec::new(), roots == prized);
-        if tuning.uses(Mechanism::Elimination) || !tuning.uses(Mechanism::GainRule) {
-            rules.push(Rule::new(Mechanism::Elimination, roots, &view.prizes));
-        }
-        if tuning.uses(Mechanism::GainRule) {
-            rules.push(Rule::new(Mechanism::GainRule, prized, &view.prizes));
-        }
+        let (rules, shares_starts) = rules(input, &view, &lead_keys);
         let (view, witness) = (Arc::new(view), witness.unwrap_or_default());
         Ok(Some(Self { view, lead_keys, rules, shares_starts, witness }))
     }
+}
+
+/// The rules that are switched on and differ, and whether the first deletes starts for both.
+fn rules<W: Weight>(input: &Input<W>, view: &View<W>, lead_keys: &[u32]) -> (Vec<Rule<W>>, bool) {
+    let (limits, tuning, prizes) = (&input.limits, &input.query.tuning, &view.prizes[..]);
+    let starts = |test: &dyn Fn(usize) -> bool| starts(view, limits.length < lead_keys.len(), test);
+    // Only the arcs of prized nodes are negative, so those nodes lie on every negative cycle.
+    let mut all = starts(&|node| prizes[node].is_positive());
+    let prized = all.len();
+    if limits.threshold.is_positive() {
+        all.extend(starts(&|node| prizes[node].is_zero()));
+    }
+    let elimination = if let Some(required) = &limits.required {
+        let arcs =
+            |node| view.steps.of(node as u32).iter().map(|step| required[step.edge as usize]);
+        let mut tails = starts(&|node| arcs(node).all(|is_required| is_required));
+        let whole = tails.len();
+        tails.extend(starts(&|node| arcs(node).any(|is| is) && !arcs(node).all(|is| is)));
+        Rule::of_edges(tails, whole, required.clone(), prizes)
+    } else if input.query.through.is_some() {
+        Rule::elimination(starts(&|node| lead_keys[node] < limits.lead), prizes)
+    } else {
+        Rule::elimination(all.clone(), prizes)
+    };
+    let shares_starts = limits.required.is_none() && elimination.starts == all;
+    // With no prize to start from, the gain rule is itself elimination.
+    let gain =
+        (tuning.uses(Mechanism::GainRule) && prized > 0).then(|| Rule::gain(all, prized, prizes));
+    let elimination =
+        (tuning.uses(Mechanism::Elimination) || gain.is_none()).then_some(elimination);
+    (elimination.into_iter().chain(gain).collect(), shares_starts)
 }
 
 fn whole_view<W: Weight>(cover: Cover<W>, meter: &mut Meter) -> Result<View<W>, Halted> {

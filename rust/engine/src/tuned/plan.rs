@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
+use super::bounds::HopTable;
 use super::component::Component;
 use super::race::Race;
 use crate::batch::Batch;
 use crate::components::Components;
 use crate::effort::Effort;
 use crate::meter::{Halted, Meter};
-use crate::query::{Input, Limits};
+use crate::query::{Band, Input, Limits};
 use crate::search::{Plan, Search};
-use crate::tuning::Tuning;
+use crate::tuning::{FIRST_HORIZON, Tuning};
 use crate::weight::Weight;
 
 /// Each component that may hold a wanted cycle is one top-level subproblem.
@@ -73,7 +74,37 @@ impl<W: Weight> Plan for TunedPlan<W> {
         self.components.iter().map(|component| &component.view.floor).min().cloned().map(W::into)
     }
 
-    fn search(self: Arc<Self>) -> Box<dyn Search> {
-        Box::new(Race::new(self.components.clone(), &self.limits, &self.tuning))
+    /// The fewest edges in a closed walk below the threshold. With no options such a walk is a
+    /// simple cycle, since a part of it would otherwise be negative and shorter.
+    fn fewest_edges(&self, meter: &mut Meter) -> Result<usize, Halted> {
+        if self.components.is_empty() {
+            return Ok(usize::MAX);
+        }
+        let (threshold, mut table) = (&self.limits.threshold, HopTable::default());
+        // A start may have only long cycles while a later one has a short one.
+        let mut horizon = FIRST_HORIZON.min(self.limits.length);
+        loop {
+            let mut fewest = horizon + 1;
+            for Component { view, rules, .. } in self.components.iter().map(Arc::as_ref) {
+                let mut deleted = vec![false; view.nodes.len()];
+                table.forget_view();
+                for (&root, lost) in rules[0].starts.iter().zip(&rules[0].lost_prizes) {
+                    let limit = threshold.plus(&view.total_prize).minus(lost);
+                    table.aim(root, fewest.saturating_sub(2), limit);
+                    let max_labels = self.tuning.max_labels;
+                    let found =
+                        table.grow_until_closed(view, &deleted, threshold, max_labels, meter)?;
+                    (fewest, deleted[root as usize]) = (found.unwrap_or(fewest), true);
+                }
+            }
+            if fewest <= horizon || horizon == self.limits.length {
+                return Ok(fewest);
+            }
+            horizon = (4 * horizon).min(self.limits.length);
+        }
+    }
+
+    fn search(self: Arc<Self>, band: &Band) -> Box<dyn Search> {
+        Box::new(Race::new(self.components.clone(), &self.limits.within(band), &self.tuning))
     }
 }

@@ -46,10 +46,14 @@ pub(super) struct Race<W: Ord> {
 
 impl<W: Weight> Race<W> {
     pub fn new(components: Arc<[Arc<Component<W>>]>, limits: &Limits<W>, tuning: &Tuning) -> Self {
-        let rules =
-            components.iter().take(1).flat_map(|first| first.rules.iter().map(move |_| first));
+        let new_descent = |first: &Arc<Component<W>>| Descent::new(first.clone(), limits, tuning);
         Self {
-            descents: rules.map(|first| Descent::new(first.clone(), limits, tuning)).collect(),
+            descents: components
+                .iter()
+                .take(1)
+                .flat_map(|first| [first, first])
+                .map(new_descent)
+                .collect(),
             components,
             tuning: tuning.clone(),
             root: 0,

@@ -46,7 +46,26 @@ impl Case {
             10 if seed % 48 == 10 => Self::winding(seed),
             _ => Self::random(seed),
         };
-        Self { shift: Rng::with_seed(!seed).choice([0, 0, 38, 70, 200]).unwrap(), ..case }
+        let rng = &mut Rng::with_seed(!seed);
+        Self { shift: rng.choice([0, 0, 38, 70, 200]).unwrap(), ..case.with_options(rng) }
+    }
+
+    /// Now and then a least length, required edges, or a threshold above 0.
+    fn with_options(mut self, rng: &mut Rng) -> Self {
+        let edges = self.weights.len() as u32;
+        if rng.u8(..5) == 0 {
+            self.query.min_length = rng.usize(0..9);
+        }
+        if rng.u8(..5) == 0 {
+            let share = rng.choice([2, 20, 90]).unwrap();
+            self.query.through_edges = Some((0..edges).filter(|_| rng.u8(..100) < share).collect());
+        }
+        if rng.u8(..5) == 0 {
+            let is_tiny = self.edges.node_count < 8;
+            self.threshold =
+                if is_tiny && rng.bool() { i64::MAX } else { rng.choice([1, 2, 9]).unwrap() };
+        }
+        self
     }
 
     /// From 30 to 300 nodes, which is beyond brute force: a band or a random graph with some faults.
@@ -69,7 +88,8 @@ impl Case {
             through: (rng.u8(..4) == 0).then(|| (0..3).map(|_| rng.u32(..n)).collect()),
             ..Query::default()
         };
-        Self { threshold: rng.i64(-depth..2 * depth).min(0), ..Self::of_arcs(n, &arcs, query) }
+        let threshold = rng.i64(-depth..2 * depth).min(0);
+        Self { threshold, ..Self::of_arcs(n, &arcs, query) }.with_options(rng)
     }
 
     /// Dense or sparse, and large enough for the tuned search to refresh several levels deep.
@@ -260,6 +280,15 @@ impl Case {
                 self.extend(&out, start, start, &mut blocked, &mut Vec::new(), &mut cycles);
             }
         }
+        let ends = |edge: u32| (tails[edge as usize], heads[edge as usize]);
+        let stands_for = |edge, other| {
+            edge == other || (!self.query.every_parallel_edge && ends(edge) == ends(other))
+        };
+        cycles.retain(|cycle| {
+            let is_used = |&required: &u32| cycle.iter().any(|&edge| stands_for(edge, required));
+            cycle.len() >= self.query.min_length
+                && self.query.through_edges.as_ref().is_none_or(|edges| edges.iter().any(is_used))
+        });
         cycles.sort();
         cycles
     }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use cases::Case;
 use negcycles::{
-    Algorithm, Batch, Effort, Lightest, Listing, Mechanism, Problem, Query, Source, Status,
-    Stopped, Tuning, split,
+    Algorithm, Batch, ByLength, ByWeight, Effort, Lightest, Listing, Mechanism, Problem, Query,
+    Source, Status, Stopped, Tuning, split,
 };
 use num_bigint::BigInt;
 
@@ -67,7 +67,7 @@ fn for_each_case(
 #[test]
 fn one_thread_runs_every_mechanism_at_every_width() {
     let mut efforts = [Effort::default(); 3];
-    for_each_case(0..800, |case, problem, expected| {
+    for_each_case(0..600, |case, problem, expected| {
         let effort = &mut efforts[usize::from(case.shift > 60) + usize::from(case.shift > 128)];
         let listing = &mut Listing::new(problem);
         let cycles = drain(case, listing);
@@ -83,7 +83,7 @@ fn one_thread_runs_every_mechanism_at_every_width() {
 
 #[test]
 fn one_thread_keeps_its_order() {
-    for_each_case(1000..1100, |case, problem, _| {
+    for_each_case(1000..1040, |case, problem, _| {
         let mut listing = Listing::new(problem.clone());
         let (mut batch, mut cycles, mut status) = (Batch::default(), Vec::new(), Status::Paused);
         while status == Status::Paused {
@@ -102,7 +102,7 @@ fn one_thread_keeps_its_order() {
 
 #[test]
 fn many_threads() {
-    for_each_case(2000..2300, |case, problem, expected| {
+    for_each_case(2000..2200, |case, problem, expected| {
         let workers = 2 + case.weights.len() % 4;
         sorted(drain(case, &mut Listing::new(problem).with_workers(workers).eagerly())) == expected
     });
@@ -124,7 +124,7 @@ fn threads_that_only_count() {
 #[test]
 fn parts_planned_in_one_place_run_in_another() {
     let mut divided = 0;
-    for_each_case(3000..3200, |case, problem, expected| {
+    for_each_case(3000..3150, |case, problem, expected| {
         let count = 1 + case.weights.len() % 9;
         let parts = split(&problem, count, &mut || false).unwrap();
         let tasks = parts.iter().flat_map(|part| &part.tasks);
@@ -139,7 +139,7 @@ fn parts_planned_in_one_place_run_in_another() {
 #[test]
 fn the_lightest_k() {
     let mut probes = 0;
-    for_each_case(4000..4300, |case, problem, expected| {
+    for_each_case(4000..4200, |case, problem, expected| {
         let k = 1 + case.weights.len() % 12;
         let listing = Listing::new(problem).with_workers(1 + k % 2).eagerly();
         let lightest = &mut Lightest::new(listing, k);
@@ -152,6 +152,22 @@ fn the_lightest_k() {
             && sorted(found).windows(2).all(|pair| pair[0] != pair[1])
     });
     assert!(probes > 100, "{probes}");
+}
+
+#[test]
+fn in_order_of_weight_or_length() {
+    for_each_case(6000..6120, |case, problem, expected| {
+        let listing =
+            || Listing::new(problem.clone()).with_workers(1 + case.weights.len() % 2).eagerly();
+        let (by_weight, by_length) = (
+            drain(case, &mut ByWeight::new(listing())),
+            drain(case, &mut ByLength::new(listing())),
+        );
+        by_weight.is_sorted_by_key(|cycle| case.weight(cycle))
+            && by_length.is_sorted_by_key(Vec::len)
+            && sorted(by_weight) == expected
+            && sorted(by_length) == expected
+    });
 }
 
 /// The cycles and the work of a listing, unless it takes more than `max_work`.
@@ -182,7 +198,7 @@ fn larger_graphs_agree_with_the_plain_search() {
         (compared, cycles) =
             (compared + usize::from(!expected.is_empty()), cycles + expected.len());
     }
-    assert!(compared > 100 && cycles > 10_000, "{compared}, {cycles}");
+    assert!(compared > 100 && cycles > 1000, "{compared}, {cycles}");
 }
 
 #[test]

@@ -167,6 +167,31 @@ impl<W: Weight> HopTable<W> {
         meter.charge(work)
     }
 
+    /// Adds rows until a closed walk through the root is below `threshold`. Returns a number of arcs
+    /// that none is below, or `None` if the rows wanted hold none.
+    pub fn grow_until_closed(
+        &mut self,
+        view: &View<W>,
+        blocked: &[bool],
+        threshold: &W,
+        max_labels: usize,
+        meter: &mut Meter,
+    ) -> Result<Option<usize>, Halted> {
+        while self.is_growing(usize::MAX) {
+            self.add_row(view, blocked, meter)?;
+            let steps = view.steps.of(self.root);
+            meter.charge(steps.len())?;
+            let closes = steps.iter().any(|step| {
+                let label = &self.latest[step.head as usize];
+                label.via != NONE && step.weight.plus(&label.best) < *threshold
+            });
+            if closes || self.label_count >= max_labels {
+                return Ok(Some(self.rows + 1));
+            }
+        }
+        Ok(None)
+    }
+
     fn adopt(&mut self, view: &View<W>, meter: &mut Meter) -> Result<(), Halted> {
         let (steps, count) = (&view.steps, view.steps.node_count());
         let inbound = |tail: u32, at: usize| Inbound {

@@ -14,9 +14,10 @@ pub(in crate::tuned) struct Potentials<W> {
 }
 
 /// Nodes that hit every negative cycle.
+#[derive(Default)]
 pub(in crate::tuned) struct Removal {
     pub nodes: Vec<u32>,
-    /// A negative cycle, as positions of arcs.
+    /// A negative cycle as positions of arcs, or no arcs if there is none.
     pub first_cycle: Vec<u32>,
 }
 
@@ -60,9 +61,14 @@ impl Removal {
 }
 
 impl<W: Weight> Potentials<W> {
-    /// `None` if the graph has no negative cycle.
-    pub fn find(graph: &Graph<W>, meter: &mut Meter) -> Result<Option<Self>, Halted> {
-        let Some(removal) = Removal::find(graph, meter)? else { return Ok(None) };
+    /// `None` if the graph has no negative cycle, unless they are wanted `in_any_case`.
+    pub fn find(
+        graph: &Graph<W>,
+        in_any_case: bool,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Halted> {
+        let removal = Removal::find(graph, meter)?.or_else(|| in_any_case.then(Removal::default));
+        let Some(removal) = removal else { return Ok(None) };
         // The cycles drove labels down. Starting again without them gives more even potentials,
         // within the range that the weights' type was chosen for.
         let mut detector = Detector::new(graph);

@@ -117,15 +117,13 @@ impl<W: Weight> Descent<W> {
             let (first, depth) = (walk.trail.open, walk.trail.depth);
             work += STEP_WORK + walk.expand();
             let (trail, mut onward) = (&mut *walk.trail, None);
-            for at in first..std::mem::replace(&mut trail.open, first) {
-                let step = &walk.view.steps.items[trail.agenda[at].step as usize];
-                if branches.path.get(depth) == Some(&step.edge) {
-                    onward = Some(step);
-                } else if branches.leads_to(depth, step.edge) {
-                    trail.agenda[trail.open] = trail.agenda[at];
-                    trail.open += 1;
-                }
-            }
+            let steps = &walk.view.steps.items;
+            trail.retain_from(first, |open| {
+                let step = &steps[open.step as usize];
+                let is_onward = branches.path.get(depth) == Some(&step.edge);
+                onward = onward.or(is_onward.then_some(step));
+                !is_onward && branches.leads_to(depth, step.edge)
+            });
             let Some(step) = onward else { return work };
             // The frame keeps the waste that has been run up below it.
             let entered_at = trail.frames[depth + 1].entered_at.min(trail.waste);

@@ -71,11 +71,13 @@ impl<W: Weight> Descent<W> {
     }
 
     /// Whether the last level could have a table of endings and has none. Its first refresh then
-    /// goes to that. The gain rule and the hop table judge each arc, so they cannot use one.
+    /// goes to that. The gain rule, the hop table and required edges judge each arc, so they cannot use one.
     fn lacks_endings(&self) -> bool {
         let last = self.levels.len() - 1;
         let Level { view, endings, .. } = &self.levels[last];
-        let is_plain = self.rule().kind == Mechanism::Elimination && !self.tables[last].has_rows();
+        let is_plain = self.rule().kind == Mechanism::Elimination
+            && !self.tables[last].has_rows()
+            && self.limits.required.is_none();
         let is_exact = last > 0 && view.total_prize.is_zero();
         self.tuning.uses(Mechanism::Endings) && is_plain && is_exact && endings.is_none()
     }
@@ -154,7 +156,7 @@ impl<W: Weight> Descent<W> {
             bound: &frame.bound,
             free_prizes: view.total_prize.minus(&taken),
             weight: &frame.weight,
-            prefix_limit: rule.prefix_limit(),
+            prefix_limit: rule.prefix_limit(&self.first_threshold),
             first_prizes: &self.component.view.prizes,
             hops: self.limits.length - trail.depth,
         };
@@ -169,18 +171,21 @@ impl<W: Weight> Descent<W> {
             &mut self.effort,
             meter,
         )?;
-        // A path that has no `through` node yet needs one in reach.
-        let keys = &self.component.lead_keys;
-        let has_lead = |view: &View<W>| {
-            let in_reach = view.nodes.iter().map(|&node| keys[node as usize]);
-            [(frame.lead >> 32) as u32]
-                .into_iter()
-                .chain(in_reach)
-                .any(|key| key < self.limits.lead)
-        };
         Ok(match outcome {
-            Outcome::Narrowed(view) if !has_lead(&view) => Outcome::Empty,
+            Outcome::Narrowed(view) if !self.can_serve(&view) => Outcome::Empty,
             outcome => outcome,
         })
+    }
+
+    /// Whether the path and the view together have nodes enough, a `through` node and a required
+    /// edge, as far as the query asks for them.
+    fn can_serve(&self, view: &View<W>) -> bool {
+        let (trail, limits) = (&self.trail, &self.limits);
+        let nodes =
+            trail.frames[1..=trail.depth].iter().map(|frame| &frame.node).chain(&view.nodes);
+        let edges = view.steps.items.iter().map(|step| step.edge);
+        trail.depth + view.nodes.len() >= limits.min_length
+            && { nodes }.any(|&node| self.component.lead_keys[node as usize] < limits.lead)
+            && limits.is_served_by(trail.edges[..trail.depth].iter().copied().chain(edges))
     }
 }

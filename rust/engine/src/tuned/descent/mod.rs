@@ -40,6 +40,8 @@ struct Level<W> {
 
 pub(super) struct Descent<W: Ord> {
     pub limits: Limits<W>,
+    /// The threshold before it was ever lowered.
+    first_threshold: W,
     pub effort: Effort,
     tuning: Tuning,
     component: Arc<Component<W>>,
@@ -65,6 +67,7 @@ impl<W: Weight> Descent<W> {
     pub fn new(component: Arc<Component<W>>, limits: &Limits<W>, tuning: &Tuning) -> Self {
         Self {
             limits: limits.clone(),
+            first_threshold: limits.threshold.clone(),
             effort: Effort::default(),
             tuning: tuning.clone(),
             component,
@@ -125,10 +128,14 @@ impl<W: Weight> Descent<W> {
         &self.component.rules[self.rule as usize]
     }
 
+    fn prefix_limit(&self) -> Option<W> {
+        self.rule().prefix_limit(&self.first_threshold)
+    }
+
     fn walk(&mut self) -> Walk<'_, W> {
         let last = self.levels.len() - 1;
         Walk {
-            prefix_limit: self.rule().prefix_limit(),
+            prefix_limit: self.prefix_limit(),
             trail: &mut self.trail,
             view: &self.levels[last].view,
             table: &mut self.tables[last],
@@ -138,6 +145,7 @@ impl<W: Weight> Descent<W> {
             endings: self.levels[last].endings.as_ref(),
             rule: &self.component.rules[self.rule as usize],
             rank: self.rank,
+            first_threshold: &self.first_threshold,
         }
     }
 
@@ -154,7 +162,15 @@ impl<W: Weight> Descent<W> {
     fn begin_next(&mut self) -> u64 {
         self.starts.start += 1;
         self.begin(self.starts.start - 1);
-        if self.limits.length < 2 { 0 } else { self.walk().expand() }
+        if self.limits.length < self.limits.min_length.max(2) {
+            return 0;
+        }
+        let work = self.walk().expand();
+        if let Some(first_edges) = &self.component.rules[self.rule as usize].first_edges {
+            let steps = &self.component.view.steps.items;
+            self.trail.retain_from(0, |open| first_edges[steps[open.step as usize].edge as usize]);
+        }
+        work
     }
 
     /// Puts the start at `rank` on the trail, with nothing open yet.
@@ -162,8 +178,7 @@ impl<W: Weight> Descent<W> {
         self.trail.retreat(0);
         self.levels.truncate(1);
         let (kind, node) = (self.rule().kind, self.rule().starts[rank as usize]);
-        let eliminates = kind == Mechanism::Elimination;
-        self.delete_first(if eliminates { rank } else { self.deleted_elsewhere } as usize);
+        self.delete_first(self.rule().deleted_before(rank).max(self.deleted_elsewhere) as usize);
         self.effort.count(kind);
         self.trail.frames[0] = Frame {
             at: node,
@@ -171,15 +186,12 @@ impl<W: Weight> Descent<W> {
             lead: u64::from(self.component.lead_keys[node as usize]) << 32,
             weight: W::zero(),
             bound: self.component.view.floor.plus(&self.rule().lost_prizes[self.deleted]),
-            rival: self
-                .rule()
-                .prefix_limit()
-                .map_or_else(W::zero, |limit| self.rule().no_rival(&limit)),
+            rival: self.prefix_limit().map_or_else(W::zero, |limit| self.rule().no_rival(&limit)),
             entered_at: self.trail.waste,
         };
         (self.rank, self.levels[0].price) = (rank, self.tuning.first_price);
         self.next_advice = self.trail.waste + self.tuning.first_price as i64;
         // The gain rule is there to stay near its start, so it does without a table of the whole.
-        self.aim_table(node, eliminates);
+        self.aim_table(node, kind == Mechanism::Elimination);
     }
 }

@@ -71,6 +71,14 @@ impl<W: Weight> Trail<W> {
         self.agenda().partition_point(|open| (open.depth as usize) < depth)
     }
 
+    /// Keeps only some of the open subproblems from position `first` on.
+    pub fn retain_from(&mut self, first: usize, mut is_kept: impl FnMut(Open) -> bool) {
+        for at in first..std::mem::replace(&mut self.open, first) {
+            self.agenda[self.open] = self.agenda[at];
+            self.open += usize::from(is_kept(self.agenda[at]));
+        }
+    }
+
     /// The depths from `first` on that have anything open. The other frames leave no choice.
     pub fn forks(&self, first: usize) -> impl Iterator<Item = usize> {
         let next = |depth| Some(self.agenda().get(self.opens_above(depth))?.depth as usize);

@@ -25,6 +25,7 @@ pub(super) struct Walk<'a, W> {
     /// The rule, and the rank of the path's start.
     pub rule: &'a Rule<W>,
     pub rank: u32,
+    pub first_threshold: &'a W,
     /// Under the gain rule, what every prefix of the path must weigh less than.
     pub prefix_limit: Option<W>,
 }
@@ -251,16 +252,26 @@ impl<'a, W: Weight> Walk<'a, W> {
     /// Whether the path's start owns the cycle that closes now with this weight.
     #[inline(always)]
     fn is_owned(&self, weight: &W) -> bool {
+        let look = || self.owner(self.rule, weight).0 == self.rank;
         let rival = &self.trail.frames[self.trail.depth].rival;
-        let is_owned = self.prefix_limit.as_ref().is_none_or(|limit| weight.minus(rival) >= *limit);
-        debug_assert_eq!(is_owned, self.owner(self.rule, weight).0 == self.rank);
+        let is_owned = match &self.prefix_limit {
+            // Under a limit of 0, a rival that lasts to the end also lasts once more round.
+            Some(limit) => weight.minus(rival) >= *limit || (limit.is_positive() && look()),
+            None => self.rule.deleted_before(self.rank) == self.rank || look(),
+        };
+        debug_assert_eq!(is_owned, look());
         is_owned
     }
 
     #[inline(always)]
     fn owner(&self, rule: &Rule<W>, weight: &W) -> (u32, usize) {
         let frames = &self.trail.frames[..=self.trail.depth];
-        rule.owner(frames.iter().map(|frame| (frame.node, &frame.weight)), weight)
+        let visits = frames.iter().zip(&self.trail.edges);
+        rule.owner(
+            visits.map(|(frame, &edge)| (frame.node, edge, &frame.weight)),
+            weight,
+            self.first_threshold,
+        )
     }
 
     /// Writes out the trail's first `length` edges, unless the plan has listed them in advance.

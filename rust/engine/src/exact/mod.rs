@@ -1,0 +1,10 @@
+//! Exact arithmetic on numbers that have no common denominator: rates, and weights that change.
+
+mod number;
+mod rates;
+mod rough;
+mod trade;
+
+pub use number::Number;
+pub(crate) use rates::Rates;
+pub use trade::{Goal, Share, Trade, profit};

@@ -1,0 +1,37 @@
+//! A margin of free memory, so that running out is an error and not an abort.
+//!
+//! Rust aborts when an allocation fails, and so does much of PyO3. So whatever grows with the
+//! output reports its growth here, and stops while a margin is still free for all else.
+
+/// The memory that must stay free, and the growth after which that is checked again.
+const MARGIN: usize = 32 << 20;
+const INTERVAL: usize = 1 << 20;
+
+/// The margin of free memory is used up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory;
+
+/// Watches the growth of one consumer of memory.
+#[derive(Default)]
+pub struct Headroom {
+    unchecked: usize,
+}
+
+impl Headroom {
+    /// Whether there is room for about this many more bytes.
+    #[inline]
+    pub fn claim(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
+        self.unchecked = self.unchecked.saturating_add(bytes);
+        if self.unchecked < INTERVAL { Ok(()) } else { self.check(bytes) }
+    }
+
+    #[cold]
+    fn check(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
+        let mut probe = Vec::<u8>::new();
+        probe.try_reserve_exact(bytes.saturating_add(MARGIN)).map_err(|_| OutOfMemory)?;
+        // The compiler may leave out an allocation that nothing looks at.
+        std::hint::black_box(&probe);
+        self.unchecked = 0;
+        Ok(())
+    }
+}
