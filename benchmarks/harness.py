@@ -11,7 +11,6 @@ from pathlib import Path
 import instances
 import nx_negcycles as nxn
 from data import MissingData
-from nx_negcycles._graphs.input import read_weights
 from nx_negcycles._search.options import Query, Run
 from nx_negcycles._search.search import Search
 
@@ -55,7 +54,7 @@ def listing(G, expected, **options):
 
 def count_until(seconds, G, **query):
     """The iterator of a count, and whether it ended."""
-    search = Search(read_weights(G, "weight"), Query(**query))
+    search = Search.of_graph(G, "weight", Query(**query))
     cycles = search.cycles(Run(timeout=seconds))
     try:
         cycles._count()

@@ -37,10 +37,12 @@ def time_without(question, without, cap):
     """The seconds that the search takes once the graph is copied, or `cap` if that is less."""
     graph, run = snapshot(question.graph), Run(timeout=cap)
     start = time.perf_counter()
-    search = Search(graph, Query(question.length_bound, without=without), question.through)
+    search = Search.posing(
+        graph, Query(question.length_bound, through=question.through, without=without)
+    )
     try:
         if question.kind == "best":
-            best = search.lightest(run, question.k)
+            best = search.best(run, question.k)
             check(best[-1][1] if len(best) == question.k else 0, question.answer)
         else:
             check(search.count(run), question.answer)

@@ -1,6 +1,7 @@
 """Random graphs, exact brute force, and ways to run a program."""
 
 import itertools
+import math
 import os
 import subprocess
 import sys
@@ -11,9 +12,12 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).parent.parent
 ALGORITHMS = ["auto", "all_nc_prime", "all_nc"]
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and fork")
 
 #: Ways to turn a small int into a weight.
 KINDS = {
@@ -76,12 +80,22 @@ def random_options(rng, G):
     options = {
         "length_bound": rng.randint(0, 6),
         "through": rng.sample(list(G), rng.randint(0, min(3, len(G)))),
-        "threshold": rng.choice([-1, -3, -0.25, Fraction(-7, 3), Decimal("-1.5")]),
+        "threshold": rng.choice([-1, -0.25, Fraction(-7, 3), Decimal("-1.5"), 1, 4.5, math.inf]),
+        "min_length": rng.randint(0, 4),
+        "through_edges": rng.sample(list(G.edges()), rng.randint(0, min(4, G.size()))),
     }
-    return {name: value for name, value in options.items() if rng.random() < 0.5}
+    return {name: value for name, value in options.items() if rng.random() < 0.35}
 
 
-def edge_cycles(G, length_bound=None, through=None):
+def edge_cycles(G, min_length=0, through_edges=None, **options):
+    """Every cycle that the options allow, as a tuple of edges."""
+    for cycle in _edge_cycles(G, **options):
+        uses = through_edges is None or any({edge, edge[:2]} & {*through_edges} for edge in cycle)
+        if uses and len(cycle) >= min_length:
+            yield cycle
+
+
+def _edge_cycles(G, length_bound=None, through=None):
     """Every cycle as a tuple of edges, turned to start where it should."""
     order = list(G) if through is None else through
     for nodes in nx.simple_cycles(G, length_bound):
@@ -101,7 +115,7 @@ def brute_force(G, threshold=0, edges=False, **options):
     for cycle in edge_cycles(G, **options):
         weight = sum(exact(G.edges[edge]["weight"]) for edge in cycle)
         key = cycle if edges else tuple(edge[0] for edge in cycle)
-        if weight < exact(threshold):
+        if threshold == math.inf or weight < exact(threshold):
             found[key] = min(weight, found.get(key, weight))
     return found
 

@@ -1,10 +1,12 @@
 import collections
+import math
 import os
 import re
 import subprocess
 import sys
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import instances
@@ -51,6 +53,32 @@ def test_a_table_is_dispatched(backend):
     table = nxn.from_edge_table({"source": [0, 1], "target": [1, 0], "weight": [1, -2]})
     assert list(nxn.simple_negative_cycles(table, backend=backend)) == [[0, 1]]
     assert nx.negative_edge_cycle(table, backend=backend)
+
+
+@pytest.mark.parametrize("backend", [None, "negcycles", "networkx"])
+def test_a_tables_own_column_is_its_weight_on_any_backend(backend):
+    table = nxn.from_edge_table(
+        {"source": [0, 1], "target": [1, 0], "cost": [1, -2]}, weight="cost"
+    )
+    for options in ({}, {"weight": "cost"}):
+        assert list(nxn.simple_negative_cycles(table, backend=backend, **options)) == [[0, 1]]
+        assert nx.negative_edge_cycle(table, backend=backend, **options)
+
+
+def test_a_source_is_found_by_its_hash():
+    G = graph([((0, 1), 5, 1), (5, 6, -1), (6, 5, 0)])
+    assert nx.find_negative_cycle(G, np.int64(5), backend="negcycles") == [5, 6, 5]
+
+
+@pytest.mark.usefixtures("prioritised")
+@pytest.mark.parametrize("backend", [None, "negcycles"])
+@pytest.mark.parametrize("weight", [-math.inf, math.nan])
+def test_a_weight_with_no_exact_sum_is_left_to_networkx(weight, backend):
+    G = graph([(0, 1, -1), (1, 0, 0), (2, 3, weight)])
+    assert nx.find_negative_cycle(G, 0, backend=backend) == [0, 1, 0]
+    assert nx.negative_edge_cycle(G, backend=backend) == nx.negative_edge_cycle(
+        G, backend="networkx"
+    )
 
 
 def test_a_cycle_is_found_from_every_source_of_binance():

@@ -12,11 +12,10 @@ import pytest
 
 from data import data_file
 from nx_negcycles._cli import main
-from support import all_negative
+from support import all_negative, barren, posix
 
 EDGES = "from,to,cost\na,b,0.1\nb,c,0.7\nc,a,-0.8\nb,a,-0.3\nb,a,-0.2\nc,c,-5\n"
 COMMAND = [sys.executable, "-m", "nx_negcycles"]
-posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 
 
 @pytest.fixture
@@ -50,6 +49,14 @@ def endless(tmp_path):
         ("--count --length-bound 1 --workers -1 --algorithm all_nc", "1\n"),
         ("--through b --no-with-weight", "b -> a -> b\n"),
         ("--threshold -2e-1", "c -> c  (weight -5.0)\n"),
+        ("--threshold inf --min-length 3", "a -> b -> c -> a  (weight 0.0)\n"),
+        ("--through-edge b a --through-edge c a --threshold 1 --count", "2\n"),
+        (
+            "--threshold 1 --order length --no-with-weight",
+            "c -> c\na -> b -> a\na -> b -> c -> a\n",
+        ),
+        ("--order weight --limit 1", "c -> c  (weight -5.0)\n"),
+        ("--min-mean", "c -> c  (mean -5)\n"),
         ("--top 1 --format jsonl", '{"nodes": ["c"], "weight": -5.0}\n'),
         ("--limit 1 --format csv", 'nodes,length,weight\n"[""c""]",1,-5.0\n'),
     ],
@@ -80,10 +87,20 @@ def test_labels_stay_text(run):
 def test_exit_codes(run, endless):
     assert "line 8" in run(EDGES + "a,b,x\n", code=1)
     assert "'z' is not in G" in run(EDGES, "--through", "z", code=1)
-    assert "at most 0" in run(EDGES, "--threshold", "1", code=2)
+    assert "threshold must be" in run(EDGES, "--threshold", "nan", code=2)
+    assert "cannot go with --through" in run(EDGES, "--min-mean", "--through", "a", code=2)
+    assert "order must be" in run(EDGES, "--order", "profit", code=2)
+    assert "('a', 'c') is not in G" in run(EDGES, "--through-edge", "a", "c", code=1)
     assert "need --rates" in run(EDGES, "--fee", "0.1", code=2)
     assert main([endless, "--count", "--timeout", "0.1"]) == 3
     assert main([endless + ".missing"]) == 1
+
+
+def test_top_prints_the_best_so_far_when_time_runs_out(tmp_path, capsys):
+    nx.write_weighted_edgelist(barren()[0], tmp_path / "blocks.txt")
+    assert main([str(tmp_path / "blocks.txt"), "--top", "2", "--timeout", "0.5"]) == 3
+    out, err = capsys.readouterr()
+    assert (out.count("weight"), "incomplete" in err) == (2, True)
 
 
 def test_plot(run, tmp_path):

@@ -2,7 +2,6 @@
 
 import gc
 import itertools
-import os
 import signal
 import threading
 import time
@@ -15,22 +14,7 @@ import pytest
 
 import instances
 import nx_negcycles as nxn
-from support import ALGORITHMS, all_negative, as_set, barren, graph, run_python
-
-posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and fork")
-
-
-@pytest.fixture
-def on_alarm():
-    """Runs a signal handler soon, and again at intervals if one is given."""
-
-    def arm(handler, delay, interval=0):
-        signal.signal(signal.SIGALRM, handler)
-        signal.setitimer(signal.ITIMER_REAL, delay, interval)
-
-    yield arm
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+from support import ALGORITHMS, all_negative, as_set, barren, graph, posix, run_python
 
 
 def thread_count():
@@ -80,16 +64,6 @@ def test_a_timeout_never_looks_like_the_end(algorithm, workers):
             next(cycles)
     assert cycles.stats.seconds >= 0.2
     assert thread_count() <= threads
-
-
-def test_every_question_times_out():
-    G, options = barren()
-    with pytest.raises(TimeoutError):
-        nxn.count_negative_cycles(G, timeout=0.05, **options)
-    with pytest.raises(TimeoutError):
-        nxn.most_negative_cycles(G, 1, timeout=0.05)
-    with pytest.raises(TimeoutError):
-        nxn.simple_negative_cycles(G, timeout=0.05).to_arrow().read_all()
 
 
 def test_the_consumers_time_is_not_counted():
@@ -220,6 +194,29 @@ def test_fork_and_interpreter_exit_with_threads_running():
             print(os.wait()[1])
     """
     assert run_python(code).split() == ["1112073", "True", "0"]
+
+
+@posix
+def test_a_child_forked_during_next_raises():
+    code = """
+        import os, threading, time, warnings, nx_negcycles as nxn
+        from support import barren
+        warnings.simplefilter("ignore", DeprecationWarning)
+        G, options = barren()
+        cycles = nxn.simple_negative_cycles(G, **options)
+        threading.Thread(target=list, args=[cycles]).start()
+        while not cycles.stats.subproblems:
+            time.sleep(0.01)
+        if os.fork() == 0:
+            try:
+                next(cycles)
+            except RuntimeError as error:
+                print("fork" in str(error), cycles.stats.cycles, flush=True)
+            os._exit(0)
+        os.wait()
+        cycles.close()
+    """
+    assert run_python(code).split() == ["True", "0"]
 
 
 def test_progress_moves_while_nothing_is_found(capsys):

@@ -6,6 +6,7 @@ import pytest
 
 import instances
 import nx_negcycles as nxn
+import public
 import workloads
 from data import data_file
 from support import ALGORITHMS, ROOT, as_set, graph
@@ -98,3 +99,20 @@ def test_spprclib():
 @pytest.mark.parametrize("question", workloads.questions(), ids=str)
 def test_real_questions(question):
     assert question.ask(instances.graph_of(question.graph), timeout=100) == question.answer
+
+
+@pytest.mark.parametrize(
+    ("name", "least", "most"), [("s5378", 49.99, 168.94), ("s38417", 42.15, 262.67)]
+)
+def test_the_published_cycle_ratios(name, least, most):
+    G = public.timed_circuit(name)
+    assert round(float(nxn.minimum_mean_cycle(G, transit="transit")[1]), 2) == least
+    negated = nxn.minimum_mean_cycle(
+        G, weight=lambda u, v, edges: -next(iter(edges.values()))["weight"], transit="transit"
+    )
+    assert round(-float(negated[1]), 2) == most
+
+
+def test_the_shortest_conflict_of_a_job_shop():
+    G = instances.graph_of("jobshop('ta71', 10)")
+    assert len(next(nxn.simple_negative_cycles(G, order="length", timeout=100))) == 84

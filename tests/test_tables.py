@@ -2,6 +2,7 @@
 
 import math
 import random
+import uuid
 from decimal import Decimal
 from fractions import Fraction
 
@@ -113,6 +114,76 @@ def test_a_faulty_table_is_refused_by_column_and_row(library, change, message):
         nxn.from_edge_table(table)
 
 
+MOMENT = pd.Timestamp("2024-01-01")
+LABELS = {
+    "uuid": [uuid.UUID(int=1), uuid.UUID(int=2)],
+    "nanoseconds": [MOMENT, MOMENT + pd.Timedelta(1, "ns")],
+    "durations": [pd.Timedelta(1, "ns"), pd.Timedelta(2, "ns")],
+    "periods": [pd.Period("2024-01"), pd.Period("2024-02")],
+    "intervals": [pd.Interval(0, 1), pd.Interval(1, 2)],
+    "decimals": [Decimal("0.1"), Decimal("0.25")],
+    "wide": [2**70, 2**70 + 1],
+    "floats": [0.5, 2.0**53],
+}
+HOLDERS = {
+    "list": dict,
+    "objects": lambda columns: pd.DataFrame(columns, dtype=object),
+    "pandas": pd.DataFrame,
+    "categories": lambda columns: pd.DataFrame(columns).astype("category"),
+    "to_dict": lambda columns: pd.DataFrame(columns, index=[7, 3]).to_dict(),
+    "polars objects": lambda columns: pl.DataFrame(
+        columns, schema=dict.fromkeys(columns, pl.Object)
+    ),
+}
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
+@pytest.mark.parametrize("kind", LABELS)
+def test_labels_come_back_equal(kind, holder):
+    a, b = LABELS[kind]
+    table = HOLDERS[holder]({"source": [a, b], "target": [b, a], "weight": [-2, 1]})
+    assert list(nxn.simple_negative_cycles(nxn.from_edge_table(table))) == [[a, b]]
+
+
+@pytest.mark.parametrize("kind", ["uuid", "nanoseconds", "periods", "intervals"])
+def test_labels_come_back_equal_from_parquet(kind, tmp_path):
+    a, b = LABELS[kind]
+    ends = (
+        pa.array([a.bytes, b.bytes], pa.uuid()) if kind == "uuid" else pa.array(pd.Series([a, b]))
+    )
+    columns = {"source": ends, "target": ends.take([1, 0]), "weight": [-2, 1]}
+    pq.write_table(pa.table(columns), tmp_path / "edges.parquet")
+    assert list(nxn.simple_negative_cycles(nxn.read_graph(tmp_path / "edges.parquet"))) == [[a, b]]
+
+
+def test_a_column_that_python_cannot_hold_is_refused_by_name():
+    ends = pa.array([1, 2], pa.time64("ns"))
+    with pytest.raises(TypeError, match="columns 'source' and 'target' hold time64"):
+        nxn.from_edge_table({"source": ends, "target": ends.take([1, 0]), "weight": [1, 1]})
+    with pytest.raises(ValueError, match="column 'target' is a mapping whose keys differ"):
+        nxn.from_edge_table({"source": {0: "a"}, "target": {1: "b"}, "weight": [1]})
+
+
+def test_only_the_columns_that_are_needed_are_touched():
+    frame = pl.DataFrame(
+        {"source": [0, 1], "target": [1, 0], "weight": [4.0, 1.0], "fee": [0.5, None]}
+    )
+    table = nxn.from_edge_table(frame.with_columns(unused=pl.lit(1, pl.Int128), time=pl.lit(2)))
+    assert [profit for _, profit in nxn.arbitrage_cycles(table, fee="fee")] == [1.0]
+    assert nxn.minimum_mean_cycle(table, transit="time") == ([0, 1], 1.25)
+    with pytest.raises(ValueError, match="no column 'toll'"):
+        nxn.arbitrage_cycles(table, fee="toll")
+
+
+def test_batches_are_bounded_in_bytes():
+    """At the default size, these would overflow Arrow's offsets."""
+    edges = [*instances.diamonds(17)[1:], *((v, v + 1, 0) for v in range(51, 1016)), (1016, 0, -1)]
+    G = nx.relabel_nodes(graph(edges), lambda node: str(uuid.UUID(int=node)))
+    batch = nxn.simple_negative_cycles(G).to_arrow().read_next_batch()
+    assert batch["length"][0].as_py() == 1000
+    assert 2**26 < batch.nbytes < 2**28
+
+
 def test_batches_are_lazy_and_go_on_from_the_iterator():
     cycles = nxn.simple_negative_cycles(all_negative(40))
     twin = nxn.simple_negative_cycles(all_negative(40), with_weight=True)
@@ -148,10 +219,13 @@ def test_duckdb_polars_and_parquet_consume_the_batches(tmp_path):
     assert len(as_set(pq.read_table(tmp_path / "cycles.parquet")["nodes"].to_pylist())) == 2365
 
 
-@pytest.mark.parametrize("weight", [-0.75, Decimal("-0.10"), -(10**30), -(10**60), Fraction(-1, 4)])
+@pytest.mark.parametrize(
+    "weight",
+    [-0.75, Decimal("-0.10"), -(10**30), -(10**60), Fraction(-1, 4), 10**30, Decimal("0.5")],
+)
 def test_the_weight_column_is_exact(weight):
     G = graph([(0, 0, weight)], nx.MultiDiGraph)
-    rows = nxn.simple_negative_edge_cycles(G).to_arrow().read_all().to_pylist()
+    rows = nxn.simple_negative_edge_cycles(G, threshold=math.inf).to_arrow().read_all().to_pylist()
     assert rows == [{"nodes": [0], "length": 1, "weight": weight, "keys": [0]}]
 
 

@@ -4,6 +4,8 @@ from ._draw import draw_cycles
 from ._graphs.table import EdgeTable, from_edge_table
 from ._io import ReadError, read_graph
 from ._markets.arbitrage import arbitrage_cycles
+from ._markets.monitors import ArbitrageMonitor, CycleMonitor
+from ._markets.quotes import from_quotes
 from ._native import VERSION as _VERSION
 from ._parts import split_search
 from ._search.cycles import (
@@ -13,13 +15,16 @@ from ._search.cycles import (
     simple_negative_edge_cycles,
 )
 from ._search.iterator import CycleIterator
+from ._search.mean import minimum_mean_cycle
 
 from . import distributed  # isort: skip
 
 __version__ = _VERSION
 
 __all__ = [
+    "ArbitrageMonitor",
     "CycleIterator",
+    "CycleMonitor",
     "EdgeTable",
     "ReadError",
     "arbitrage_cycles",
@@ -27,6 +32,8 @@ __all__ = [
     "distributed",
     "draw_cycles",
     "from_edge_table",
+    "from_quotes",
+    "minimum_mean_cycle",
     "most_negative_cycles",
     "read_graph",
     "simple_negative_cycles",

@@ -1,11 +1,7 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Self, TypeAlias, final
 
 from typing_extensions import disjoint_base
-
-from ._graphs.snapshot import Snapshot
-from ._search.arrow import Layout
-from ._search.progress import ProgressBar
 
 __all__ = [
     "DEBUG",
@@ -13,13 +9,19 @@ __all__ = [
     "Buffer",
     "Cycles",
     "Edges",
+    "Layout",
+    "Monitor",
+    "News",
     "Numbers",
     "Problem",
     "mechanisms",
     "read_adjacency",
+    "read_values",
 ]
 
 _Part: TypeAlias = tuple[tuple[int, int], list[Any]]
+_Ratio: TypeAlias = tuple[int, int]
+_Convert: TypeAlias = Callable[[str, Any, Any], tuple[_Ratio, int] | None]
 
 VERSION: str
 DEBUG: bool
@@ -40,6 +42,8 @@ class Edges:
         sources: memoryview, targets: memoryview, lowest: int, count: int
     ) -> tuple[Edges, bytes]: ...
     def __len__(self) -> int: ...
+    def equals(self, other: Edges) -> bool: ...
+    def between(self, pairs: Sequence[tuple[int, int]]) -> list[list[int]]: ...
     def among(self, nodes: Sequence[int]) -> list[int]: ...
     def ends(self, edge: int) -> tuple[int, int]: ...
 
@@ -52,49 +56,79 @@ class Numbers:
     @staticmethod
     def from_int128(bytes: bytes) -> Numbers: ...
     def binary_places(self) -> int | None: ...
+    def first_negative(self) -> int | None: ...
     def take(self, edges: Sequence[int]) -> Numbers: ...
     def to_list(self) -> list[Any]: ...
 
 @final
 class Problem:
     def __new__(
-        cls,
-        edges: Edges,
-        numbers: Numbers,
-        *,
-        threshold: int,
-        length_bound: int | None,
-        through: Sequence[int] | None,
-        every_parallel_edge: bool,
-        algorithm: str,
-        without: Sequence[str],
+        cls, edges: Edges, numbers: Numbers, threshold: int | None, question: object
     ) -> Self: ...
+    @staticmethod
+    def of_market(
+        edges: Edges,
+        rates: object,
+        fees: list[Any] | None,
+        terms: tuple[_Ratio, _Ratio],
+        convert: _Convert,
+        question: object,
+    ) -> tuple[Problem, int]: ...
+    def least_mean(self, transits: Numbers | None) -> tuple[list[int], int, int] | None: ...
     def span_bits(self) -> int: ...
     def any_negative_cycle(self, source: int | None) -> list[int] | None: ...
     def split(self, count: int) -> list[_Part]: ...
 
 @disjoint_base
 class Cycles:
-    def __new__(
-        cls,
-        problem: Problem,
-        graph: Snapshot,
-        *,
-        with_weight: bool,
-        workers: int,
-        timeout: float | None,
-        progress: ProgressBar | None,
-        part: _Part | None,
-        best: int | None,
-    ) -> Self: ...
+    def __new__(cls, problem: Problem, graph: object, run: object, progress: object) -> Self: ...
     def __iter__(self) -> Self: ...
     def __next__(self) -> Any: ...
     def close(self) -> None: ...
     def _stats(self) -> tuple[int, int, int, float]: ...
     def _count(self) -> int: ...
     def _work(self) -> int: ...
-    def _columns(self, size: int, layout: Layout) -> list[Buffer] | None: ...
+    def _next_batch(self, layout: Layout, convert: Callable[[list[Buffer]], Any]) -> Any: ...
 
+@final
+class Layout:
+    def __new__(
+        cls,
+        problem: Problem,
+        max_cycles: int,
+        max_edges: int,
+        labels: list[int] | None,
+        weight_bytes: int,
+    ) -> Self: ...
+
+@final
+class News:
+    def __iter__(self) -> Self: ...
+    def __next__(self) -> Any: ...
+
+@final
+class Monitor:
+    def __new__(
+        cls,
+        *,
+        keyed: bool,
+        lengths: tuple[int, int],
+        through: list[int] | None,
+        limit: _Ratio | None,
+        fee: _Ratio | None,
+        convert: _Convert,
+        total: Callable[[list[Any], int], Any],
+    ) -> Self: ...
+    def apply(
+        self, changes: Iterable[Any], fees: list[Any] | None = None, nodes: list[Any] = ...
+    ) -> None: ...
+    def news(self) -> News | None: ...
+    def until_next_update(self, items: Iterable[Any]) -> News: ...
+    def export(
+        self,
+    ) -> tuple[list[Any], Edges, list[Any] | None, list[Any], list[Any], list[int]]: ...
+
+def read_values(values: list[Any]) -> Numbers | None: ...
 def mechanisms() -> list[str]: ...
 def read_adjacency(
     nodes: list[Any],

@@ -1,9 +1,15 @@
-"""A search in parts, for other processes."""
+"""A search in parts, for other processes.
 
+Pickled parts name this module when they check their version, so it must keep its place.
+"""
+
+import time
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ._graphs.exact import Number
-from ._graphs.input import AnyGraph, read_weights
+from ._graphs.input import AnyGraph
 from ._graphs.snapshot import Weight
 from ._native import VERSION
 from ._search.iterator import CycleIterator
@@ -20,7 +26,9 @@ def split_search(
     *,
     weight: Weight = "weight",
     length_bound: int | None = None,
+    min_length: int | None = None,
     through: Any = None,
+    through_edges: Iterable[Any] | None = None,
     threshold: Number = 0,
     with_weight: bool = False,
     algorithm: str = "auto",
@@ -28,7 +36,8 @@ def split_search(
 ) -> list["SearchPart"]:
     """Divide :func:`simple_negative_cycles` into parts of about equal work.
 
-    The other parameters are those of that function; `timeout` applies to each run of a part.
+    The other parameters are those of that function, but for `order`; `timeout` applies to each run
+    of a part.
 
     Parameters
     ----------
@@ -50,10 +59,10 @@ def split_search(
     16064
     """
     count = whole("parts", parts, 1)
-    query = Query.checked(length_bound, threshold, algorithm)
-    run = Run.checked(1, timeout, False)
-    search = Search(read_weights(G, weight), query, through)
-    listing = Listing(search, run, with_weight)
+    query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
+    run = Run.checked(1, timeout, False, with_weight)
+    search = Search.of_graph(G, weight, query)
+    listing = Listing(search, run)
     return [SearchPart(Share(tasks), listing) for tasks in search.problem.split(count)]
 
 
@@ -76,11 +85,10 @@ class _Version:
 class Listing:
     """What the parts of one search have in common."""
 
-    def __init__(self, search: Search, run: Run, with_weight: bool) -> None:
+    def __init__(self, search: Search, run: Run) -> None:
         self.version = _Version()  # First, so that it is checked before the rest is loaded.
         self.search = search
         self.run = run
-        self.with_weight = with_weight
 
 
 class Share:
@@ -98,5 +106,5 @@ class SearchPart:
         self._share = share
 
     def __iter__(self) -> CycleIterator[Any]:
-        listing, tasks = self._listing, self._share.tasks
-        return listing.search.cycles(listing.run, with_weight=listing.with_weight, part=tasks)
+        run = replace(self._listing.run, part=self._share.tasks, started=time.perf_counter())
+        return self._listing.search.cycles(run)

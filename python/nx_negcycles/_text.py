@@ -15,6 +15,10 @@ def brief(value: object) -> str:
     return text if len(text) <= 100 else f"{text[:80]}...{text[-17:]}"
 
 
+def name_edge(edge: tuple[object, ...]) -> str:
+    return f"edge ({', '.join(map(brief, edge))})"
+
+
 def printable(text: str) -> str:
     """`text` with control codes and other invisible characters written as escapes."""
     if text.isprintable():

@@ -3,10 +3,11 @@
 import io
 import os
 import sys
+import time
 import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import replace
 from importlib.util import find_spec
 from itertools import islice
@@ -16,10 +17,11 @@ import networkx as nx
 
 from .._draw import MAX_CYCLES, draw_cycles
 from .._extras import require
-from .._graphs.input import AnyGraph, read_weights
+from .._graphs.input import AnyGraph
 from .._graphs.table import EdgeTable
 from .._io import ReadError, read
-from .._markets.arbitrage import Market
+from .._markets.arbitrage import search_of_market
+from .._search.mean import minimum_mean_cycle
 from .._search.search import Search
 from .._text import printable
 from .arguments import parse
@@ -45,6 +47,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except TimeoutError as error:
         _say("error", error)
         return 3
+    except MemoryError as error:
+        _say("error", str(error) or "out of memory")
+        return 1
     except (ImportError, OSError, TypeError, ValueError, nx.NetworkXException) as error:
         _say("error", error)
         return 1
@@ -61,38 +66,40 @@ def _run(args: Namespace) -> None:
     G = read(args.file, args.options)
     if not G.is_directed():
         raise ReadError(f"{args.file}: the graph is undirected; declare it as directed")
-    through = args.through and _nodes_named(G, args.through)
-    run = replace(args.run, progress=_wants_progress(args))
-    with ExitStack() as stack:
-        cycles: Iterable[Any]
-        if args.rates:
-            market = Market(G, "rate", args.terms, args.query, through)
-            if args.top is None:
-                cycles = stack.enter_context(closing(market.opportunities(run)))
-            else:
-                cycles = market.best(run, args.top)
-        else:
-            search = Search(read_weights(G, "weight"), args.query, through, as_edges=args.edges)
-            if args.count and args.limit is None:
-                print(search.count(run), flush=True)
-                return
-            if args.top is None:
-                cycles = stack.enter_context(closing(search.cycles(run, with_weight=True)))
-            else:
-                cycles = search.lightest(run, args.top)
-        cycles = islice(cycles, args.limit)
-        if args.count:
-            print(sum(1 for _ in cycles), flush=True)
-            return
-        first = _print(cycles, G, args, beside_bar=run.progress and sys.stdout.isatty())
+    if args.min_mean:
+        first = _print([minimum_mean_cycle(G, transit=args.transit)], G, args, beside_bar=False)
+    else:
+        first = _search(G, args)
     if args.plot:
         draw_cycles(G, first, weight=args.options.attribute).savefig(args.plot)
 
 
-def _nodes_named(G: AnyGraph, names: list[str]) -> list[Any]:
-    """Some formats have numbers for nodes, and a flag is always text."""
-    by_name = {str(node): node for node in (G._snapshot.nodes if isinstance(G, EdgeTable) else G)}
-    return [by_name.get(name, name) for name in names]
+def _search(G: AnyGraph, args: Namespace) -> list[Any]:
+    """Prints the answer, and returns its first few cycles."""
+    run = replace(args.run, progress=_wants_progress(args), started=time.perf_counter())
+    query = args.query
+    if args.through or args.through_edge:
+        # Some formats have numbers for nodes, and a flag is always text.
+        nodes = {str(node): node for node in (G._snapshot.nodes if isinstance(G, EdgeTable) else G)}
+        query = replace(
+            query,
+            through=args.through and [nodes.get(name, name) for name in args.through],
+            through_edges=args.through_edge
+            and [[nodes.get(name, name) for name in edge] for edge in args.through_edge],
+        )
+    if args.rates:
+        search = search_of_market(G, "rate", args.terms, query)
+    else:
+        search = Search.of_graph(G, "weight", query, as_edges=args.edges)
+    if args.count and args.limit is None:
+        print(search.count(run), flush=True)
+        return []
+    with closing(search.cycles(replace(run, best=args.top or None))) as cycles:
+        wanted = islice(cycles, 0 if args.top == 0 else args.limit)
+        if args.count:
+            print(sum(1 for _ in wanted), flush=True)
+            return []
+        return _print(wanted, G, args, beside_bar=run.progress and sys.stdout.isatty())
 
 
 def _wants_progress(args: Namespace) -> bool:
@@ -107,7 +114,8 @@ def _wants_progress(args: Namespace) -> bool:
 def _print(cycles: Iterable[Any], G: AnyGraph, args: Namespace, *, beside_bar: bool) -> list[Any]:
     """Writes each cycle as soon as it comes, and returns the first few."""
     as_edges = args.rates or args.edges
-    value_name = ("profit" if args.rates else "weight") if args.with_weight else None
+    value = "profit" if args.rates else "mean" if args.min_mean else "weight"
+    value_name = value if args.with_weight else None
     is_unicode = (sys.stdout.encoding or "utf").lower().startswith("utf")
     keyed = as_edges and G.is_multigraph()
     formatter = Formatter(args.format, value_name, as_edges, keyed, is_unicode)
@@ -123,5 +131,6 @@ def _print(cycles: Iterable[Any], G: AnyGraph, args: Namespace, *, beside_bar: b
             first.append(item)
     sys.stdout.flush()
     if not first and args.format == "text" and 0 not in (args.limit, args.top):
-        _say("note", "no profitable cycles" if args.rates else "no negative cycles")
+        usual = "no profitable cycles" if args.rates else "no negative cycles"
+        _say("note", "no such cycles" if args.threshold or args.terms.goal < 1 else usual)
     return first

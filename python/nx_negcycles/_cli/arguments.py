@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NoReturn
 
 from .._io import CHOICES, Options
-from .._markets.arbitrage import MIN_PROFIT, Terms
+from .._markets.values import MIN_PROFIT, Terms
 from .._native import VERSION
 from .._search.options import ALGORITHMS, Query, Run, whole
 from .._text import printable
@@ -22,6 +22,10 @@ exit codes:
   130  interrupted with Ctrl-C
   141  the output was closed early, as by `| head`
 """
+_NOT_WITH_MIN_MEAN = (
+    *("length_bound", "min_length", "through", "through_edge", "threshold", "edges", "rates"),
+    *("order", "limit", "count", "top", "timeout"),
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -48,6 +52,11 @@ def _number(text: str) -> Decimal:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
 
 
+def _fee(text: str) -> Decimal | str:
+    """A column's name begins with a letter."""
+    return text if text[:1].isalpha() else _number(text)
+
+
 def _delimiter(text: str) -> str:
     return {"\\t": "\t", "tab": "\t", "space": " "}.get(text, text)
 
@@ -72,16 +81,18 @@ def _parser() -> argparse.ArgumentParser:
 
     add = group("which cycles")
     add("--length-bound", metavar="N", type=int, help="at most N edges")
+    add("--min-length", metavar="N", type=int, help="at least N edges")
     add(
         "--through",
         metavar="NODE",
         action="append",
         help="through this node; repeat for any of several",
     )
-    add("--threshold", metavar="W", type=_number, help="lighter than W (default 0)")
+    add("--through-edge", metavar=("U", "V"), nargs=2, action="append", help="the same for an edge")
+    add("--threshold", metavar="W", type=_number, help="lighter than W (default 0; inf is all)")
     add("--edges", action="store_true", help="list each choice of parallel edges")
     add("--rates", action="store_true", help="values are exchange rates: list arbitrage")
-    add("--fee", metavar="SHARE", type=_number, help="lost on each trade, such as 0.001")
+    add("--fee", metavar="SHARE", type=_fee, help="lost on each trade, such as 0.001, or a column")
     add("--min-profit", metavar="SHARE", type=_number, help="default 1e-9")
 
     add = group("output")
@@ -92,9 +103,12 @@ def _parser() -> argparse.ArgumentParser:
         default=True,
         help="show each cycle's weight",
     )
+    add("--order", choices=("weight", "profit", "length"), help="the best or the shortest first")
     add("--limit", metavar="N", type=int, help="stop after N cycles")
     add("--count", action="store_true", help="print only how many there are")
     add("--top", metavar="K", type=int, help="only the K lightest, or most profitable")
+    add("--min-mean", action="store_true", help="only the cycle of least weight per edge")
+    add("--transit", metavar="COLUMN", help="with --min-mean: per unit of this column")
     add("--plot", metavar="PNG", help="also draw the first cycles")
     add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
 
@@ -115,13 +129,29 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--fee and --min-profit need --rates")
     if args.count and (args.top is not None or args.plot):
         parser.error("--count lists no cycles, so it cannot go with --top or --plot")
+    if args.order and (args.count or args.top is not None):
+        parser.error("--order cannot go with --count or --top")
+    if args.transit is not None and not args.min_mean:
+        parser.error("--transit needs --min-mean")
+    for name in _NOT_WITH_MIN_MEAN if args.min_mean else ():
+        if getattr(args, name) is not parser.get_default(name):
+            parser.error(f"--min-mean cannot go with --{name.replace('_', '-')}")
     try:
         for flag in ("limit", "top"):
             if (value := getattr(args, flag)) is not None:
                 setattr(args, flag, whole(f"--{flag}", value, 0))
         threshold = 0 if args.threshold is None else args.threshold
-        args.query = Query.checked(args.length_bound, threshold, args.algorithm)
-        args.run = Run.checked(args.workers, args.timeout, False)
+        args.query = Query.checked(
+            args.length_bound, args.min_length, None, None, threshold, args.algorithm
+        )
+        args.run = Run.checked(
+            args.workers,
+            args.timeout,
+            False,
+            True,
+            args.order,
+            "profit" if args.rates else "weight",
+        )
         min_profit = MIN_PROFIT if args.min_profit is None else args.min_profit
         args.terms = Terms.checked(0 if args.fee is None else args.fee, min_profit)
         named = [field.name for field in fields(Options) if field.name != "format"]

@@ -17,7 +17,7 @@ class Formatter:
     """Writes ``(cycle, value)`` in one of the formats text, jsonl and csv."""
 
     format: str
-    #: "weight" or "profit", or None to leave the value out.
+    #: "weight", "profit" or "mean", or None to leave the value out.
     value_name: str | None
     as_edges: bool
     #: Whether edges have keys, which tell parallel ones apart.
@@ -56,7 +56,7 @@ class Formatter:
         if self.value_name == "profit":
             return f"{line}  (profit {100 * value:.6g}%)"
         exact = str(value) if isinstance(value, Fraction) else _number(value)
-        return f"{line}  (weight {exact})" if self.value_name else line
+        return f"{line}  ({self.value_name} {exact})" if self.value_name else line
 
     def _json(self, labels: list[Any]) -> str:
         if self.format == "jsonl":

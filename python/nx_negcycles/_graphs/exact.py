@@ -21,7 +21,10 @@ MAX_BITS = 2**20
 MAX_TOTAL_BITS = 2**33
 MAX_DIGITS = int(MAX_BITS * math.log10(2))
 
-_UNROUNDED = decimal.Context(prec=decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+#: The kinds of number, by rank. A sum is of the highest kind among the graph's weights.
+KINDS: tuple[type[Number], ...] = (int, Decimal, Fraction, float)
+
+UNROUNDED = decimal.Context(prec=decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Unit:
         if self.kind is float:
             return divide(total, self.denominator)
         if self.kind is Decimal:
-            return Decimal(total).scaleb(-self.decimal_places, _UNROUNDED)
+            return Decimal(total).scaleb(-self.decimal_places, UNROUNDED)
         return total if self.is_int else Fraction(total, self.denominator)
 
     def ceiling(self, value: Fraction) -> int:
@@ -99,7 +102,9 @@ def exact_ratio(value: Any) -> Ratio | float:
     return int(numerator), int(denominator)
 
 
-def scale(values: Sequence[Any], name_edge: Callable[[int], str]) -> tuple[Numbers, Unit]:
+def scale(
+    values: Sequence[Any], name_edge: Callable[[int], str], role: str
+) -> tuple[Numbers, Unit]:
     """The weights as integers over their common denominator; None and +inf hide an edge."""
     ratios: list[Ratio | None] = []
     denominator, places = 1, 0
@@ -115,7 +120,7 @@ def scale(values: Sequence[Any], name_edge: Callable[[int], str]) -> tuple[Numbe
             if not isinstance(ratio, tuple):
                 raise ValueError("is not allowed; use a finite number, or inf to hide the edge")
         except (TypeError, ValueError) as error:
-            raise type(error)(f"the weight {brief(value)} of {name_edge(edge)} {error}") from None
+            raise type(error)(f"the {role} {brief(value)} of {name_edge(edge)} {error}") from None
         ratios.append(ratio)
         types.add(type(value))
         if isinstance(value, Decimal) and value:
@@ -128,7 +133,7 @@ def scale(values: Sequence[Any], name_edge: Callable[[int], str]) -> tuple[Numbe
         bits = whole_bits + denominator.bit_length()
         if bits > MAX_BITS or bits * len(values) > MAX_TOTAL_BITS:
             raise ValueError(
-                f"with the weight {brief(values[largest])} of {name_edge(largest)}, exact sums "
+                f"with the {role} {brief(values[largest])} of {name_edge(largest)}, exact sums "
                 f"need {bits} bits for each of {len(values)} edges; the limit is {MAX_BITS} "
                 f"for each and {MAX_TOTAL_BITS} in all"
             )
@@ -141,15 +146,19 @@ def _places(value: Decimal) -> int:
     return -int(value.as_tuple().exponent)
 
 
+def kind_of(number_type: type) -> type[Number]:
+    """Which of `KINDS` a type of number counts as."""
+    if issubclass(number_type, Decimal):
+        return Decimal
+    if issubclass(number_type, numbers.Integral) or not issubclass(number_type, numbers.Real):
+        return int
+    return Fraction if issubclass(number_type, numbers.Rational) else float
+
+
 def _common_unit(types: set[type], denominator: int, places: int) -> Unit:
-    """Floats outrank fractions, those outrank decimals, and those outrank ints."""
-    real = [kind for kind in types if issubclass(kind, numbers.Real)]
-    if floats := [kind for kind in real if not issubclass(kind, numbers.Rational)]:
+    kind = max(map(kind_of, types), key=KINDS.index, default=int)
+    if kind is float:
         narrow = {"float16": 11, "float32": 24}
-        bits = min(narrow.get(kind.__name__, sys.float_info.mant_dig) for kind in floats)
+        bits = min(narrow.get(one.__name__, sys.float_info.mant_dig) for one in types)
         return Unit(float, denominator, bits)
-    if any(not issubclass(kind, numbers.Integral) for kind in real):
-        return Unit(Fraction, denominator)
-    if any(issubclass(kind, Decimal) for kind in types):
-        return Unit(Decimal, 10**places)
-    return Unit()
+    return Unit(kind, 10**places if kind is Decimal else denominator)

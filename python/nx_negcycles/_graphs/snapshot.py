@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import networkx as nx
 
 from .._native import Edges, Numbers, read_adjacency
-from .._text import brief, warn
+from .._text import brief, name_edge, warn
 from .exact import Unit, scale
 
 if TYPE_CHECKING:
@@ -36,18 +36,31 @@ class Structure:
         nodes: list[Any] = self.labels if isinstance(self.labels, list) else self.labels.to_pylist()
         return nodes
 
+    @cached_property
+    def _positions(self) -> dict[Any, int]:
+        return dict(zip(self.nodes, range(len(self.nodes)), strict=True))
+
+    def position(self, node: object) -> int | None:
+        """Where a node stands, if it is one."""
+        try:
+            return self._positions.get(node)
+        except TypeError:  # It is unhashable.
+            return None
+
     def edge(self, edge: int) -> tuple[Any, ...]:
         """``(u, v)``, or ``(u, v, key)`` on a multigraph."""
         ends = tuple(self.nodes[end] for end in self.edges.ends(edge))
         return ends if self.keys is None else (*ends, self.keys[edge])
 
     def name_edge(self, edge: int) -> str:
-        return f"edge ({', '.join(map(brief, self.edge(edge)))})"
+        return name_edge(self.edge(edge))
 
-    def weighted(self, values: Numbers | Sequence[Any], unit: Unit | None = None) -> "Snapshot":
+    def weighted(
+        self, values: Numbers | Sequence[Any], unit: Unit | None = None, role: str = "weight"
+    ) -> "Snapshot":
         """This structure with one weight for each edge."""
         if not isinstance(values, Numbers):
-            values, unit = scale(values, self.name_edge)
+            values, unit = scale(values, self.name_edge, role)
         return Snapshot(self.labels, self.edges, self.keys, values, unit or Unit.of(values))
 
 

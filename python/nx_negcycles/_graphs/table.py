@@ -1,8 +1,9 @@
 """Graphs from tables of edges, read through Arrow with no Python object per edge."""
 
 import math
-from collections.abc import Container, Hashable, Mapping, Sequence
+from collections.abc import Container, Hashable, Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -11,6 +12,7 @@ from .._extras import require
 from .._native import Edges, Numbers
 from .._networkx.dispatch import BACKEND
 from .._text import brief
+from .columns import arrow_values, column_names, is_null, python_values
 from .exact import Unit
 from .snapshot import Graph, Snapshot, Structure
 
@@ -25,9 +27,14 @@ class EdgeTable:
 
     __networkx_backend__ = BACKEND
 
-    def __init__(self, snapshot: Snapshot, weight: Hashable) -> None:
+    def __init__(self, snapshot: Snapshot, weight: Hashable, columns: Any = None) -> None:
         self._snapshot = snapshot
         self._weight = weight
+        #: The table that it was made from, for when a fee or a transit time names another column.
+        self._columns = {} if columns is None else columns
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return EdgeTable, (self._snapshot, self._weight)
 
     def number_of_nodes(self) -> int:
         return len(self._snapshot.labels)
@@ -44,14 +51,39 @@ class EdgeTable:
     def __repr__(self) -> str:
         return f"<EdgeTable with {self.number_of_nodes()} nodes and {self.number_of_edges()} edges>"
 
-    def _to_networkx(self, among: Container[Any] | None = None) -> Graph:
-        """The whole table, or only the rows between some nodes."""
+    def _own_column(self, name: Hashable, default: str = "weight") -> Hashable:
+        """The name of its column of values, which is what `name` must mean."""
+        if name not in (default, self._weight):
+            raise ValueError(
+                f"this EdgeTable holds only the column {brief(self._weight)}, not {brief(name)}; "
+                "choose the column in from_edge_table(weight=...)"
+            )
+        return self._weight
+
+    def _values(self, name: Hashable) -> list[Any]:
+        """Any column, with None for a null."""
+        if name == self._weight:
+            return self._snapshot.values()
+        if len(values := python_values(self._columns, name)) != self.number_of_edges():
+            raise ValueError(f"column {brief(name)} differs in length from the others")
+        return values
+
+    def _to_networkx(
+        self, among: Container[Any] | None = None, also: Sequence[Hashable] = ()
+    ) -> Graph:
+        """The whole table or only the rows between some nodes, `also` with some other columns."""
         snapshot = self._snapshot
         rows: Sequence[int] = range(len(snapshot.edges))
         if among is not None:
             rows = snapshot.edges.among([at for at, v in enumerate(snapshot.nodes) if v in among])
-        values = zip(rows, snapshot.values(rows), strict=True)
-        edges: Any = ((*snapshot.edge(row), {self._weight: value}) for row, value in values)
+        others = {name: self._values(name) for name in also}
+        edges: Any = (
+            (
+                *snapshot.edge(row),
+                {name: column[row] for name, column in others.items()} | {self._weight: value},
+            )
+            for row, value in zip(rows, snapshot.values(rows), strict=True)
+        )
         G: Graph = nx.MultiDiGraph()
         G.add_edges_from(edges)
         return G
@@ -76,14 +108,16 @@ def from_edge_table(
     Returns
     -------
     EdgeTable
-        A copy, which every function of this package accepts in place of a graph.
+        A copy of the three columns, which every function of this package accepts in place of a
+        graph. Any other column is read from `table` if and when `fee` or `transit` names it.
 
     Raises
     ------
     ValueError
         If a column is missing, or holds a null or NaN. Rows are numbered from 0.
     TypeError
-        If the weights are not numbers, or the two columns of nodes hold different kinds.
+        If the weights are not numbers, the two columns of nodes hold different kinds, or their
+        labels would not come back unchanged.
 
     Examples
     --------
@@ -93,83 +127,24 @@ def from_edge_table(
     """
     pa = require("pyarrow", _FEATURE)
     names = (source, target, weight)
-    sources, targets, weights = columns = _select(pa, table, names)
+    table, _ = column_names(table)
+    sources, targets, weights = columns = [arrow_values(table, name) for name in names]
     if len({len(column) for column in columns}) > 1:
         sizes = (f"{brief(n)} has {len(c)}" for n, c in zip(names, columns, strict=True))
         raise ValueError(f"the columns differ in length: {', '.join(sizes)}")
     if len(weights) == 0:
-        return EdgeTable(Structure([], Edges(0, [], []), range(0)).weighted([]), weight)
+        return EdgeTable(Structure([], Edges(0, [], []), range(0)).weighted([]), weight, table)
     for name, column in zip(names, columns, strict=True):
         if (row := _first_null(column)) >= 0:
             raise ValueError(f"column {brief(name)} has a null or NaN in row {row}")
     labels, edges = _number_nodes(pa, sources, targets, f"{brief(source)} and {brief(target)}")
     structure = Structure(labels, edges, range(len(edges)))
-    return EdgeTable(_weigh(pa, structure, weights, brief(weight)), weight)
-
-
-def _select(pa: Any, table: Any, names: tuple[Hashable, ...]) -> list[Any]:
-    """Each named column as a chunked Arrow array, or as a list if it holds Python objects."""
-    if hasattr(table, "collect_schema") and hasattr(table, "collect"):
-        raise TypeError("table is a lazy frame; call .collect() on it first")
-    if isinstance(table, Mapping) or hasattr(table, "iloc"):
-        present = list(table.keys())
-    elif hasattr(table, "__arrow_c_stream__"):
-        table = pa.table(table)
-        present = table.column_names
-    else:
-        raise TypeError(
-            "table must be a pandas or Polars DataFrame, an Arrow table or a dict of arrays, "
-            f"not {type(table).__name__}"
-        )
-    for name in names:
-        if (count := present.count(name)) != 1:
-            problem = "more than one column" if count else "no column"
-            raise ValueError(f"the table has {problem} {brief(name)}; it has {brief(present)}")
-    return [_column(pa, table[name], name) for name in names]
-
-
-def _column(pa: Any, data: Any, name: Hashable) -> Any:
-    if isinstance(data, str | bytes) or not hasattr(data, "__len__"):
-        raise TypeError(f"column {brief(name)} must be an array or a list, not {brief(data)}")
-    if getattr(data, "ndim", 1) != 1:
-        raise TypeError(f"column {brief(name)} must have one dimension, not {data.ndim}")
-    try:
-        if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "iloc"):
-            column = pa.chunked_array(data)
-        else:
-            column = pa.array(data, from_pandas=True)
-    except (pa.ArrowException, OverflowError, TypeError):
-        return list(data)
-    column = column if isinstance(column, pa.ChunkedArray) else pa.chunked_array([column])
-    holds_objects = isinstance(data, list | tuple) or getattr(data, "dtype", None) == "O"
-    if holds_objects and not column.null_count:
-        # Arrow would turn tuples into lists, and a mix of kinds into one of them.
-        is_mixed = not pa.types.is_integer(column.type) and len(set(map(type, data))) > 1
-        if is_mixed or pa.types.is_nested(column.type):
-            return list(data)
-    if pa.types.is_dictionary(column.type):
-        kind = _plain_type(pa, column.type.value_type)
-        chunks = [chunk.dictionary.cast(kind).take(chunk.indices) for chunk in column.chunks]
-        return pa.chunked_array(chunks, kind)
-    return column.cast(_plain_type(pa, column.type))
-
-
-def _plain_type(pa: Any, kind: Any) -> Any:
-    """Arrow cannot yet take from the view types, which Polars uses for text."""
-    return {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}.get(
-        kind, kind
-    )
+    return EdgeTable(_weigh(pa, structure, weights, brief(weight)), weight, table)
 
 
 def _first_null(column: Any) -> int:
     if isinstance(column, list):
-        nulls = (
-            item is None
-            or type(item).__name__ in ("NAType", "NaTType")
-            or (isinstance(item, float) and math.isnan(item))
-            for item in column
-        )
-        return next((row for row, is_null in enumerate(nulls) if is_null), -1)
+        return next((row for row, item in enumerate(column) if is_null(item)), -1)
     compute = require("pyarrow.compute", _FEATURE)
     nulls = compute.is_null(column, nan_is_null=True)
     # Looking for the row takes far longer than seeing that there is none.
@@ -179,7 +154,7 @@ def _first_null(column: Any) -> int:
 def _number_nodes(pa: Any, sources: Any, targets: Any, names: str) -> tuple[Any, Edges]:
     """The node labels in order of first appearance, and the edges between their positions."""
     if any(isinstance(ends, list) or pa.types.is_nested(ends.type) for ends in (sources, targets)):
-        return _number_objects(sources, targets, names)
+        return _number_objects(_labels(pa, sources, names), _labels(pa, targets, names), names)
     compute = require("pyarrow.compute", _FEATURE)
     rows = len(sources)
     try:
@@ -191,6 +166,13 @@ def _number_nodes(pa: Any, sources: Any, targets: Any, names: str) -> tuple[Any,
         raise TypeError(
             f"columns {names} hold different kinds of node: {sources.type} and {targets.type}"
         ) from None
+
+    kinds = sources.type, targets.type
+    if not any(all(map(test, kinds)) for test in (pa.types.is_integer, partial(_is_text, pa))):
+        # For other kinds, Arrow's promotion and equality may differ from Python's.
+        if kinds[0] != kinds[1] or pa.types.is_floating(kinds[0]):
+            return _number_objects(_labels(pa, sources, names), _labels(pa, targets, names), names)
+        _labels(pa, pa.chunked_array([both.unique()]), names)
 
     def edges_between(codes: Any, lowest: int, count: int) -> tuple[Any, Edges]:
         halves = (_memory(half.cast(pa.int64()), "q") for half in (codes[:rows], codes[rows:]))
@@ -210,11 +192,32 @@ def _number_nodes(pa: Any, sources: Any, targets: Any, names: str) -> tuple[Any,
     return encoded.dictionary.take(codes), edges
 
 
-def _number_objects(sources: Any, targets: Any, names: str) -> tuple[list[Any], Edges]:
+def _is_text(pa: Any, kind: Any) -> bool:
+    return kind in (pa.string(), pa.large_string())
+
+
+def _labels(pa: Any, column: Any, names: str) -> list[Any]:
+    """A column as Python objects, which must say all that it says."""
+    if isinstance(column, list):
+        return column
+    try:
+        labels: list[Any] = column.to_pylist()
+        if not pa.types.is_temporal(column.type) or pa.chunked_array([labels], column.type).equals(
+            column
+        ):
+            return labels
+    except (pa.ArrowException, OverflowError, ValueError):
+        pass
+    raise TypeError(
+        f"columns {names} hold {column.type}, which Python cannot hold exactly; cast them to "
+        "integers or text"
+    )
+
+
+def _number_objects(sources: list[Any], targets: list[Any], names: str) -> tuple[list[Any], Edges]:
     index: dict[Hashable, int] = {}
     tails, heads = [], []
-    columns = (ends if isinstance(ends, list) else ends.to_pylist() for ends in (sources, targets))
-    for row, (u, v) in enumerate(zip(*columns, strict=True)):
+    for row, (u, v) in enumerate(zip(sources, targets, strict=True)):
         try:
             tails.append(index.setdefault(u, len(index)))
             heads.append(index.setdefault(v, len(index)))

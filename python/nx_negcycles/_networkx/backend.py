@@ -1,6 +1,8 @@
 """The ``negcycles`` backend, as networkx's dispatcher loads it."""
 
+import functools
 import inspect
+from collections.abc import Callable
 from typing import Any
 
 import networkx as nx
@@ -39,7 +41,11 @@ def convert_from_nx(graph: Graph, *args: object, **kwargs: object) -> LiveGraph:
 
 def convert_to_nx(result: object, *, name: str | None = None) -> object:
     if isinstance(result, EdgeTable):
-        return result._to_networkx()
+        G: Any = result._to_networkx()
+        # On a table the default attribute means its column of values, whatever that is called.
+        for *_, data in G.edges(data=True):
+            data["weight"] = data[result._weight]
+        return G
     return result.graph if isinstance(result, LiveGraph) else result
 
 
@@ -65,21 +71,39 @@ def simple_negative_cycles(G: LiveGraph | AnyGraph, **options: Any) -> Any:
     return inspect.unwrap(cycles.simple_negative_cycles)(_unwrap(G), **options)
 
 
+def _or_networkx(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Leaves a call to networkx if a weight has no exact sum. It may never meet that weight."""
+
+    @functools.wraps(function)
+    def answer(G: LiveGraph | AnyGraph, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return function(G, *args, **kwargs)
+        except (TypeError, ValueError) as error:
+            if not isinstance(G, LiveGraph):
+                raise
+            try:
+                return getattr(nx, function.__name__)(G.graph, *args, **kwargs, backend="networkx")
+            except (TypeError, ValueError):
+                raise error from None  # Ours names the edge.
+
+    return answer
+
+
+@_or_networkx
 def negative_edge_cycle(
     G: LiveGraph | AnyGraph, weight: Weight = "weight", heuristic: bool = True
 ) -> bool:
-    return Search(_snapshot(G, weight), Query()).problem.any_negative_cycle(None) is not None
+    return Search.posing(_snapshot(G, weight), Query()).problem.any_negative_cycle(None) is not None
 
 
+@_or_networkx
 def find_negative_cycle(
     G: LiveGraph | AnyGraph, source: Any, weight: Weight = "weight"
 ) -> list[Any]:
     graph = _snapshot(G, weight)
-    try:
-        start = graph.nodes.index(source)
-    except ValueError:
-        raise nx.NodeNotFound(f"Source {source} not in G") from None
-    cycle = Search(graph, Query()).problem.any_negative_cycle(start)
+    if (start := graph.position(source)) is None:
+        raise nx.NodeNotFound(f"Source {source} not in G")
+    cycle = Search.posing(graph, Query()).problem.any_negative_cycle(start)
     if cycle is None:
         raise nx.NetworkXError("No negative cycles detected.")
     # Start where networkx does: with the edge back to the node at which the search entered the

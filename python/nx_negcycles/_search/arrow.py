@@ -1,44 +1,53 @@
 """Cycles as Arrow record batches, with no Python object per cycle."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from .._extras import require
 from .._graphs.exact import Unit
-from .._native import Buffer, Cycles
+from .._graphs.snapshot import Snapshot
+from .._native import Buffer, Cycles, Layout, Problem
 from .._text import brief
 
-if TYPE_CHECKING:
-    from .search import Search
+#: The most edges in a record batch, and the most bytes of labels. Arrow's offsets have 32 bits.
+_MAX_EDGES = 2**22
+_MAX_BYTES = 2**27
 
 
-class Layout(NamedTuple):
-    """What the engine is to put in the columns."""
+class Columns(NamedTuple):
+    """What the record batches of a search are made from."""
 
-    #: The nodes' labels, or None for their positions.
-    labels: list[int] | None
-    #: The width of a weight as an integer, or 0 for floats.
-    weight_bytes: int
+    graph: Snapshot
+    problem: Problem
+    as_edges: bool
+    #: The name of the last column: "weight" or "profit".
+    value: str
 
 
-def record_batches(cycles: Cycles, search: "Search", size: int) -> Any:
+def record_batches(cycles: Cycles, columns: Columns, size: int) -> Any:
     pa = require("pyarrow", "to_arrow()")
     compute = require("pyarrow.compute", "to_arrow()")
-    graph = search.graph
+    graph, problem, as_edges, value = columns
     labels = _labels(pa, graph.labels, "node labels")
-    keys = _labels(pa, graph.keys, "edge keys") if search.as_edges and graph.keys else None
-    weight_type = _weight_type(pa, graph.unit, search.problem.span_bits())
-    weight_bytes = 0 if weight_type == pa.float64() else weight_type.byte_width
-    fields = {"nodes": pa.list_(labels.type), "length": pa.int32(), "weight": weight_type}
+    keys = _labels(pa, graph.keys, "edge keys") if as_edges and graph.keys else None
+    value_type = _weight_type(pa, graph.unit, problem.span_bits())
+    fields = {"nodes": pa.list_(labels.type), "length": pa.int32(), value: value_type}
     schema = pa.schema(fields if keys is None else {**fields, "keys": pa.list_(keys.type)})
 
     # Where a table of them is small, the engine writes integer labels itself.
     is_direct = labels.type == pa.int64() and not labels.null_count and len(graph.edges) < 2**17
-    layout = Layout(labels.to_pylist() if is_direct else None, weight_bytes)
+    widest = sum(_widest(pa, compute, array) for array in (labels, keys) if array is not None)
+    layout = Layout(
+        problem,
+        size,
+        max(1, min(_MAX_EDGES, _MAX_BYTES // widest)),
+        labels.to_pylist() if is_direct else None,
+        0 if value_type == pa.float64() else value_type.byte_width,
+    )
 
     def array(buffer: Buffer, kind: Any) -> Any:
         memory = pa.foreign_buffer(buffer.address, buffer.size, base=buffer)
@@ -47,17 +56,28 @@ def record_batches(cycles: Cycles, search: "Search", size: int) -> Any:
     def take(values: Any, positions: Buffer) -> Any:
         return compute.take(values, array(positions, pa.uint32()), boundscheck=False)
 
-    def batches() -> Iterator[Any]:
-        while buffers := cycles._columns(size, layout):
-            offsets, nodes, edges, weights = buffers
-            lists = partial(pa.ListArray.from_arrays, array(offsets, pa.int32()))
-            columns = [lists(array(nodes, labels.type) if is_direct else take(labels, nodes))]
-            columns += [columns[0].value_lengths(), array(weights, weight_type)]
-            if keys is not None:
-                columns.append(lists(take(keys, edges)))
-            yield pa.record_batch(columns, schema=schema)
+    def convert(buffers: list[Buffer]) -> Any:
+        offsets, nodes, edges, values = buffers
+        lists = partial(pa.ListArray.from_arrays, array(offsets, pa.int32()))
+        arrays = [lists(array(nodes, labels.type) if is_direct else take(labels, nodes))]
+        arrays += [arrays[0].value_lengths(), array(values, value_type)]
+        if keys is not None:
+            arrays.append(lists(take(keys, edges)))
+        return pa.record_batch(arrays, schema=schema)
 
-    return pa.RecordBatchReader.from_batches(schema, batches())
+    # A generator would end at the first error, and so look complete. This iterator goes on.
+    batches = iter(partial(cycles._next_batch, layout, convert), None)
+    return pa.RecordBatchReader.from_batches(schema, batches)
+
+
+def _widest(pa: Any, compute: Any, labels: Any) -> int:
+    """About the most bytes that one of these labels takes."""
+    if pa.types.is_nested(labels.type):
+        return 16 + max((int(labels.slice(at, 1).nbytes) for at in range(len(labels))), default=0)
+    try:
+        return 16 + int(compute.max(compute.binary_length(labels)).as_py() or 0)
+    except pa.ArrowNotImplementedError:  # Their width is fixed.
+        return 16
 
 
 def _labels(pa: Any, labels: Any, what: str) -> Any:

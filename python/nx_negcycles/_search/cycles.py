@@ -1,9 +1,10 @@
 """Listing, counting and ranking negative cycles."""
 
+from collections.abc import Iterable
 from typing import Any, Literal, overload
 
 from .._graphs.exact import Number
-from .._graphs.input import AnyGraph, read_weights
+from .._graphs.input import AnyGraph
 from .._graphs.snapshot import Weight
 from .._networkx.dispatch import dispatchable
 from .iterator import CycleIterator
@@ -17,8 +18,11 @@ def simple_negative_cycles(
     *,
     weight: Weight = ...,
     length_bound: int | None = ...,
+    min_length: int | None = ...,
     through: Any = ...,
+    through_edges: Iterable[Any] | None = ...,
     threshold: Number = ...,
+    order: str | None = ...,
     with_weight: Literal[False] = ...,
     algorithm: str = ...,
     workers: int = ...,
@@ -37,8 +41,11 @@ def simple_negative_cycles(
     *,
     weight: Weight = "weight",
     length_bound: int | None = None,
+    min_length: int | None = None,
     through: Any = None,
+    through_edges: Iterable[Any] | None = None,
     threshold: Number = 0,
+    order: str | None = None,
     with_weight: bool = False,
     algorithm: str = "auto",
     workers: int = 1,
@@ -59,10 +66,17 @@ def simple_negative_cycles(
         on a multigraph `data` maps keys to attributes. None or ``inf`` hides an edge.
     length_bound : int, optional
         Only cycles of at most this many edges.
+    min_length : int, optional
+        Only cycles of at least this many edges. 3 leaves out there-and-back.
     through : node or collection of nodes, optional
         Only cycles that hold one of these nodes. Each starts at the first listed that it holds.
+    through_edges : collection of (u, v), optional
+        Only cycles that use one of these edges. With `through`, both must hold.
     threshold : number, optional (default=0)
-        Only cycles that weigh strictly less than this. It must be finite and at most 0.
+        Only cycles that weigh strictly less than this. Above 0 it asks for near misses too, and
+        ``inf`` for every cycle.
+    order : {"weight", "length"}, optional
+        Lightest first, or fewest edges first. Either is still lazy.
     with_weight : bool, optional (default=False)
         Yield ``(cycle, weight)``.
     algorithm : {"auto", "all_nc_prime", "all_nc"}, optional (default="auto")
@@ -70,7 +84,7 @@ def simple_negative_cycles(
     workers : int, optional (default=1)
         The number of threads, or -1 for all cores. With 1 the order is always the same.
     timeout : float, optional
-        Seconds of searching, after which the iterator raises ``TimeoutError``.
+        Seconds inside this package, after which the iterator raises ``TimeoutError``.
     progress : bool, optional (default=False)
         Show a tqdm bar on stderr.
 
@@ -85,6 +99,8 @@ def simple_negative_cycles(
         If `G` is undirected.
     NodeNotFound
         If a `through` node is not in `G`.
+    NetworkXError
+        If one of `through_edges` is not in `G`.
     TypeError, ValueError
         If a weight is NaN, ``-inf`` or not a number, or an argument is out of range.
 
@@ -104,8 +120,9 @@ def simple_negative_cycles(
 
     Notes
     -----
-    With no options, the first cycle or the end comes in polynomial time. No such promise is
-    possible for later ones: deciding whether there is one more is NP-complete [2]_.
+    With no options, or only ``order="length"``, the first cycle or the end comes in polynomial
+    time. No such promise is possible for later ones: deciding whether there is one more is
+    NP-complete [2]_.
 
     See Also
     --------
@@ -118,9 +135,9 @@ def simple_negative_cycles(
     .. [2] L. Khachiyan, E. Boros, K. Borys, K. Elbassioni and V. Gurvich, "Generating all
        vertices of a polyhedron is hard".
     """
-    query = Query.checked(length_bound, threshold, algorithm)
-    run = Run.checked(workers, timeout, progress)
-    return Search(read_weights(G, weight), query, through).cycles(run, with_weight=with_weight)
+    query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
+    run = Run.checked(workers, timeout, progress, with_weight, order)
+    return Search.of_graph(G, weight, query).cycles(run)
 
 
 def simple_negative_edge_cycles(
@@ -128,8 +145,11 @@ def simple_negative_edge_cycles(
     *,
     weight: Weight = "weight",
     length_bound: int | None = None,
+    min_length: int | None = None,
     through: Any = None,
+    through_edges: Iterable[Any] | None = None,
     threshold: Number = 0,
+    order: str | None = None,
     with_weight: bool = False,
     algorithm: str = "auto",
     workers: int = 1,
@@ -140,7 +160,7 @@ def simple_negative_edge_cycles(
 
     On a multigraph every negative choice of parallel edges is its own cycle, and a weight
     function is called for each edge alone, with ``{key: attributes}``. The parameters are those
-    of :func:`simple_negative_cycles`.
+    of :func:`simple_negative_cycles`, and `through_edges` may hold ``(u, v, key)`` too.
 
     Returns
     -------
@@ -154,10 +174,9 @@ def simple_negative_edge_cycles(
     >>> list(nxn.simple_negative_edge_cycles(G))
     [[(0, 1, 0), (1, 0, 0)], [(0, 1, 1), (1, 0, 0)]]
     """
-    query = Query.checked(length_bound, threshold, algorithm)
-    run = Run.checked(workers, timeout, progress)
-    search = Search(read_weights(G, weight, per_key=True), query, through, as_edges=True)
-    return search.cycles(run, with_weight=with_weight)
+    query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
+    run = Run.checked(workers, timeout, progress, with_weight, order)
+    return Search.of_graph(G, weight, query, as_edges=True).cycles(run)
 
 
 def count_negative_cycles(
@@ -165,7 +184,9 @@ def count_negative_cycles(
     *,
     weight: Weight = "weight",
     length_bound: int | None = None,
+    min_length: int | None = None,
     through: Any = None,
+    through_edges: Iterable[Any] | None = None,
     threshold: Number = 0,
     algorithm: str = "auto",
     workers: int = 1,
@@ -183,9 +204,9 @@ def count_negative_cycles(
     >>> nxn.count_negative_cycles(G), nxn.count_negative_cycles(G, length_bound=2)
     (84, 10)
     """
-    query = Query.checked(length_bound, threshold, algorithm)
+    query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
     run = Run.checked(workers, timeout, progress)
-    return Search(read_weights(G, weight), query, through).count(run)
+    return Search.of_graph(G, weight, query).count(run)
 
 
 def most_negative_cycles(
@@ -194,7 +215,9 @@ def most_negative_cycles(
     *,
     weight: Weight = "weight",
     length_bound: int | None = None,
+    min_length: int | None = None,
     through: Any = None,
+    through_edges: Iterable[Any] | None = None,
     threshold: Number = 0,
     algorithm: str = "auto",
     workers: int = 1,
@@ -216,6 +239,11 @@ def most_negative_cycles(
     list of (cycle, weight)
         Lightest first.
 
+    Raises
+    ------
+    TimeoutError
+        If `timeout` runs out. Its attribute ``best`` is the list so far.
+
     Examples
     --------
     >>> G = nx.DiGraph()
@@ -224,6 +252,6 @@ def most_negative_cycles(
     [([0, 1], -3)]
     """
     k = whole("k", k, 0)
-    query = Query.checked(length_bound, threshold, algorithm)
+    query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
     run = Run.checked(workers, timeout, progress)
-    return Search(read_weights(G, weight), query, through).lightest(run, k)
+    return Search.of_graph(G, weight, query).best(run, k)

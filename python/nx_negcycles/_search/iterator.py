@@ -3,11 +3,8 @@
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, NoReturn, TypeVar
 
 from .._native import Cycles
-from .arrow import record_batches
+from .arrow import Columns, record_batches
 from .options import whole
-
-if TYPE_CHECKING:
-    from .search import Search
 
 Item_co = TypeVar("Item_co", covariant=True)
 
@@ -21,7 +18,7 @@ class Stats(NamedTuple):
     subproblems: int
     #: Bounds computed afresh.
     bounds: int
-    #: Time spent searching, without the time that the consumer took.
+    #: Time spent inside the package, without the time that the consumer took.
     seconds: float
 
 
@@ -32,7 +29,7 @@ class CycleIterator(Cycles, Generic[Item_co]):
     stopped. After a time-out, every further ``next`` raises ``TimeoutError`` again.
     """
 
-    _search: "Search | None" = None
+    _columns: Columns | None = None
 
     if TYPE_CHECKING:
 
@@ -46,21 +43,23 @@ class CycleIterator(Cycles, Generic[Item_co]):
     def close(self) -> None:
         """Stop the search and free its memory and threads. Nothing more is yielded."""
         super().close()
-        self._search = None
+        self._columns = None
 
     def to_arrow(self, batch_size: int = 65536) -> Any:
         """Return the remaining cycles as a lazy ``pyarrow.RecordBatchReader``.
 
+        Like the iterator, the reader can go on after Ctrl-C and raises again after a time-out.
+
         Parameters
         ----------
         batch_size : int, optional (default=65536)
-            The most cycles in one record batch.
+            The most cycles in one record batch. Very long cycles or labels make for fewer.
 
         Returns
         -------
         pyarrow.RecordBatchReader
-            With the columns ``nodes`` (a list), ``length`` and ``weight``, and ``keys`` too
-            for the edge cycles of a multigraph.
+            With the columns ``nodes`` (a list), ``length`` and ``weight`` or ``profit``, and
+            ``keys`` too for the edge cycles of a multigraph.
 
         Raises
         ------
@@ -73,9 +72,9 @@ class CycleIterator(Cycles, Generic[Item_co]):
         >>> nxn.simple_negative_cycles(G).to_arrow().read_all().to_pylist()
         [{'nodes': ['a', 'b'], 'length': 2, 'weight': -2}]
         """
-        if self._search is None:
+        if self._columns is None:
             raise ValueError("the iterator is closed")
-        return record_batches(self, self._search, whole("batch_size", batch_size, 1))
+        return record_batches(self, self._columns, whole("batch_size", batch_size, 1))
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a CycleIterator cannot be pickled or copied; split_search() makes parts")

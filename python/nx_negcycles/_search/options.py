@@ -4,12 +4,10 @@ import math
 import numbers
 import os
 import sys
-from collections.abc import Iterable
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
-
-import networkx as nx
 
 from .._graphs.exact import divide, exact_ratio
 from .._text import brief
@@ -47,38 +45,89 @@ def whole(name: str, value: object, lowest: int, allowed: str | None = None) -> 
     return min(int(number), sys.maxsize)
 
 
+def _one_of(name: str, value: Any, allowed: tuple[str | None, ...]) -> Any:
+    if not isinstance(value, str | None) or value not in allowed:
+        raise ValueError(
+            f"{name} must be one of {', '.join(map(repr, allowed))}, not {brief(value)}"
+        )
+    return value
+
+
+def _is_infinity(value: Any) -> bool:
+    try:
+        return exact_ratio(value) == math.inf
+    except (TypeError, ValueError):
+        return False
+
+
 @dataclass(frozen=True)
 class Query:
     """Which cycles are wanted, and how to search for them."""
 
     length_bound: int | None = None
-    threshold: Fraction = Fraction(0)
+    min_length: int = 0
+    #: These two are as they were given, since only a graph can check them.
+    through: Any = None
+    through_edges: Any = None
+    #: None stands for infinity.
+    threshold: Fraction | None = Fraction(0)
     algorithm: str = "auto"
     #: The mechanisms of the tuned search that a test or benchmark switches off.
     without: tuple[str, ...] = ()
 
     @classmethod
-    def checked(cls, length_bound: object, threshold: object, algorithm: str) -> "Query":
-        if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
-            names = ", ".join(map(repr, ALGORITHMS))
-            raise ValueError(f"algorithm must be one of {names}, not {brief(algorithm)}")
+    def checked(
+        cls,
+        length_bound: object,
+        min_length: object,
+        through: object,
+        through_edges: object = None,
+        threshold: object = 0,
+        algorithm: object = "auto",
+    ) -> "Query":
+        limit = None
+        if not _is_infinity(threshold):
+            limit = finite("threshold", threshold, "a number or inf", -math.inf, math.inf)
         return cls(
             None if length_bound is None else whole("length_bound", length_bound, 0),
-            finite("threshold", threshold, "a finite number of at most 0", -math.inf, 0),
-            algorithm,
+            0 if min_length is None else whole("min_length", min_length, 0),
+            through,
+            through_edges,
+            limit,
+            _one_of("algorithm", algorithm, ALGORITHMS),
         )
 
 
 @dataclass(frozen=True)
 class Run:
-    """How to run a search."""
+    """How to run a search, and what it is to deliver."""
 
     workers: int = 1
     timeout: float | None = None
     progress: bool = False
+    with_weight: bool = False
+    order: str | None = None
+    #: Only this many of the best cycles, or only those of one part.
+    best: int | None = None
+    part: Any = None
+    #: When the call began. The timeout counts from then, so it covers copying the graph.
+    started: float = field(default_factory=time.perf_counter)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
 
     @classmethod
-    def checked(cls, workers: object, timeout: object, progress: object) -> "Run":
+    def checked(
+        cls,
+        workers: object,
+        timeout: object,
+        progress: object,
+        with_weight: object = False,
+        order: object = None,
+        value: str = "weight",
+    ) -> "Run":
+        """`value` is what cycles may be ordered by, beside their length."""
         if isinstance(workers, numbers.Integral) and workers == -1:
             workers = _usable_cores()
         threads = whole("workers", workers, 1, "a whole number of at least 1, or -1 for all cores")
@@ -86,31 +135,15 @@ class Run:
         if timeout is not None and not (isinstance(timeout, float) and timeout == math.inf):
             limit = finite("timeout", timeout, "None or at least 0 seconds", 0, math.inf)
             seconds = divide(limit.numerator, limit.denominator)
-        return cls(min(threads, _MAX_WORKERS), seconds, bool(progress))
+        return cls(
+            min(threads, _MAX_WORKERS),
+            seconds,
+            bool(progress),
+            bool(with_weight),
+            _one_of("order", order, (None, value, "length")),
+        )
 
 
 def _usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
-
-
-def positions_of(through: Any, nodes: list[Any]) -> list[int]:
-    """Where in `nodes` the `through` nodes stand, in the order in which they lead a cycle."""
-    index = dict(zip(nodes, range(len(nodes)), strict=True))
-
-    def position(node: object) -> int | None:
-        try:
-            return index.get(node)
-        except TypeError:  # Unhashable, so not a node.
-            return None
-
-    is_collection = isinstance(through, Iterable) and not isinstance(through, str | bytes)
-    positions = []
-    for node in through if is_collection and position(through) is None else [through]:
-        if (found := position(node)) is None:
-            within = f" (from {brief(through)})" if isinstance(through, tuple) else ""
-            raise nx.NodeNotFound(f"through: node {brief(node)}{within} is not in G")
-        positions.append(found)
-    # A set's order changes with the hash seed, so the graph's order stands in for it.
-    unordered = isinstance(through, set | frozenset)
-    return sorted(positions) if unordered else list(dict.fromkeys(positions))

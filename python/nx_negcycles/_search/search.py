@@ -1,75 +1,71 @@
 """One search: the path from checked arguments to an iterator, shared by every public function."""
 
+from collections.abc import Callable
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from functools import partial
+from typing import Any, Self
 
-from .._graphs.snapshot import Snapshot
+from .._graphs.input import AnyGraph, read_weights
+from .._graphs.snapshot import Snapshot, Weight
 from .._native import Problem
+from .arrow import Columns
 from .iterator import CycleIterator
-from .options import Query, Run, positions_of
+from .options import Query, Run
 from .progress import ProgressBar
-
-if TYPE_CHECKING:
-    from .._native import _Part
+from .question import Question
 
 
 class Search:
-    """A graph and a query, which can be listed any number of times and pickled."""
+    """A graph and a question, which can be listed any number of times.
+
+    `pose` makes the engine's problem. It is called again when the search is unpickled.
+    """
 
     def __init__(
-        self, graph: Snapshot, query: Query, through: Any = None, *, as_edges: bool = False
+        self, graph: Snapshot, pose: Callable[[], Problem], *, as_edges: bool, value: str = "weight"
     ) -> None:
+        self._arguments = graph, pose, as_edges, value
         self.graph = graph
-        self.query = query
-        self.through = None if through is None else positions_of(through, graph.nodes)
-        self.as_edges = as_edges
-        self.problem = self._pose()
+        self.problem = pose()
+        self._columns = Columns(graph, self.problem, as_edges, value)
 
-    def _pose(self) -> Problem:
-        return Problem(
-            self.graph.edges,
-            self.graph.numbers,
-            threshold=self.graph.unit.ceiling(self.query.threshold),
-            length_bound=self.query.length_bound,
-            through=self.through,
-            every_parallel_edge=self.as_edges,
-            algorithm=self.query.algorithm,
-            without=self.query.without,
+    @classmethod
+    def of_graph(cls, G: AnyGraph, weight: Weight, query: Query, *, as_edges: bool = False) -> Self:
+        graph = read_weights(G, weight, per_key=as_edges)
+        has_edge = getattr(G, "has_edge", None)
+        return cls.posing(
+            graph, query, Question.of(query, graph, as_edges=as_edges, has_edge=has_edge)
         )
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "problem"}
+    @classmethod
+    def posing(cls, graph: Snapshot, query: Query, question: Question | None = None) -> Self:
+        question = question or Question.of(query, graph, as_edges=False)
+        threshold = None if query.threshold is None else graph.unit.ceiling(query.threshold)
+        pose = partial(Problem, graph.edges, graph.numbers, threshold, question)
+        return cls(graph, pose, as_edges=question.as_edges)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self.problem = self._pose()
+    def __reduce__(self) -> tuple[Any, ...]:
+        graph, pose, as_edges, value = self._arguments
+        return partial(Search, as_edges=as_edges, value=value), (graph, pose)
 
-    def cycles(
-        self,
-        run: Run,
-        *,
-        with_weight: bool = False,
-        part: "_Part | None" = None,
-        best: int | None = None,
-    ) -> CycleIterator[Any]:
-        cycles: CycleIterator[Any] = CycleIterator(
-            self.problem,
-            self.graph,
-            with_weight=bool(with_weight),
-            workers=run.workers,
-            timeout=run.timeout,
-            progress=ProgressBar() if run.progress else None,
-            part=part,
-            best=best,
-        )
-        cycles._search = self
+    def cycles(self, run: Run) -> CycleIterator[Any]:
+        progress = ProgressBar() if run.progress else None
+        cycles: CycleIterator[Any] = CycleIterator(self.problem, self.graph, run, progress)
+        cycles._columns = self._columns
         return cycles
 
     def count(self, run: Run) -> int:
         with closing(self.cycles(run)) as cycles:
             return cycles._count()
 
-    def lightest(self, run: Run, k: int) -> list[Any]:
-        """The `k` lightest ``(cycle, weight)``, lightest first."""
-        with closing(self.cycles(run, with_weight=True, best=k)) as cycles:
-            return list(cycles) if k else []
+    def best(self, run: Run, k: int) -> list[Any]:
+        """The `k` best ``(cycle, value)``, best first. A time-out has those so far as `best`."""
+        found: list[Any] = []
+        with closing(self.cycles(replace(run, with_weight=True, best=k))) as cycles:
+            try:
+                found.extend(cycles if k else [])
+            except TimeoutError as error:
+                error.best = found  # type: ignore[attr-defined]
+                raise
+        return found

@@ -80,12 +80,20 @@ pub fn read_adjacency<'py>(
             }
         }
     }
-    let values = match column {
-        Column::Ints(values) => Numbers(Values::ints(values)).into_bound_py_any(py)?,
-        Column::Floats(values) => Numbers(Values::floats(values)).into_bound_py_any(py)?,
-        Column::Objects(values) => values.into_bound_py_any(py)?,
-    };
+    let values = column.finish(py)?;
     Ok((Edges::checked(nodes.len(), tails, heads)?, values, keyed.then_some(keys), found))
+}
+
+/// These weights as `Numbers` if they are all plain ints and finite floats, and otherwise `None`.
+#[pyfunction]
+pub fn read_values<'py>(values: &Bound<'py, PyList>) -> PyResult<Option<Object<'py>>> {
+    let mut column = Column::Ints(Vec::with_capacity(values.len()));
+    for value in values {
+        if !column.push(&value)? || matches!(column, Column::Objects(_)) {
+            return Ok(None);
+        }
+    }
+    column.finish(values.py()).map(Some)
 }
 
 /// Copies a mapping's items before any Python code can run and change it.
@@ -195,6 +203,14 @@ impl<'py> Column<'py> {
             (Self::Floats(floats), ..) => *self = Self::objects(floats, value)?,
         }
         Ok(true)
+    }
+
+    fn finish(self, py: Python<'py>) -> PyResult<Object<'py>> {
+        match self {
+            Self::Ints(values) => Numbers(Values::ints(values)).into_bound_py_any(py),
+            Self::Floats(values) => Numbers(Values::floats(values)).into_bound_py_any(py),
+            Self::Objects(values) => values.into_bound_py_any(py),
+        }
     }
 
     fn objects<T: Copy + IntoPyObject<'py>>(numbers: &[T], last: &Object<'py>) -> PyResult<Self> {

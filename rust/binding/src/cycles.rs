@@ -1,35 +1,45 @@
 //! The iterator.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use negcycles::{Batch, Lightest, Listing, Source, Stats};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use negcycles::{Batch, ByLength, ByWeight, Lightest, Listing, Source, Stats};
+use num_bigint::BigInt;
+use pyo3::exceptions::{PyRuntimeError, PyStopIteration, PyValueError};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
-use crate::columns::{Buffer, Columns, Layout};
-use crate::driver::{Driver, Gauges, NoiseWatch};
+use crate::columns::Layout;
+use crate::driver::{Driver, Gauges, NoiseWatch, memory_error};
 use crate::lists::ListMaker;
 use crate::parts::{PlainPart, to_part};
 use crate::problem::Problem;
 
+/// The bytes that an edge takes on its way into a record batch, with room for vectors that double.
+const ARROW_BYTES_PER_EDGE: usize = 32;
+
 struct Open {
     driver: Driver,
     lists: ListMaker,
+    /// Cycles stay here until they are delivered, in whichever form, so no error can lose them.
     batch: Batch,
-    /// The first cycle of the batch that is not yet delivered.
+    /// The first of them that is not yet delivered.
     cursor: usize,
-    columns: Option<Columns>,
 }
 
-impl Open {
-    /// Whether some cycles are in an Arrow batch that is not yet delivered.
-    fn has_columns(&self) -> bool {
-        self.columns.as_ref().is_some_and(|columns| columns.len() > 0)
-    }
+/// How to run a search, as Python's `Run` has it.
+#[derive(FromPyObject)]
+struct Run {
+    workers: usize,
+    timeout: Option<f64>,
+    /// The seconds of the timeout that have gone already.
+    elapsed: f64,
+    with_weight: bool,
+    order: Option<String>,
+    best: Option<usize>,
+    part: Option<PlainPart>,
 }
 
 /// The native base of `CycleIterator`.
@@ -40,6 +50,8 @@ pub struct Cycles {
     gauges: Gauges,
     /// The thread that is searching, and so may be running a signal handler.
     searcher: Mutex<Option<ThreadId>>,
+    /// The process that last searched. A forked child inherits a held lock, but not its holder.
+    process: AtomicU32,
 }
 
 impl Cycles {
@@ -74,6 +86,11 @@ impl Cycles {
     /// Blocking on the lock instead would keep Ctrl-C from this thread.
     #[cold]
     fn wait_for_turn(&self, py: Python<'_>) -> PyResult<()> {
+        if self.process.load(Relaxed) != std::process::id() {
+            return Err(PyRuntimeError::new_err(
+                "another thread was using this iterator at the fork, so it cannot go on; start a new one",
+            ));
+        }
         if *self.searcher() == Some(thread::current().id()) {
             return Err(PyValueError::new_err("the iterator is already executing"));
         }
@@ -96,6 +113,7 @@ impl Cycles {
 
     /// Runs `work`, which calls back into Python, while on record as the searcher.
     fn as_searcher<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.process.store(std::process::id(), Relaxed);
         *self.searcher() = Some(thread::current().id());
         let outcome = work();
         *self.searcher() = None;
@@ -106,56 +124,81 @@ impl Cycles {
     #[cold]
     fn refill(&self, py: Python<'_>, state: &mut Option<Open>) -> PyResult<()> {
         let Some(open) = state else { return Ok(()) };
-        let Open { driver, batch, cursor, .. } = open;
-        *cursor = 0;
-        self.as_searcher(|| {
-            let searched = driver.search(py, &self.gauges, batch, |batch| !batch.is_empty());
-            searched.and(driver.warn_of_noise(py, batch))
-        })?;
-        self.gauges.closed.fetch_or(open.batch.is_empty() && !open.has_columns(), Relaxed);
+        open.cursor = 0;
+        self.as_searcher(|| open.driver.fetch(py, &self.gauges, &mut open.batch))?;
+        self.gauges.closed.fetch_or(open.batch.is_empty(), Relaxed);
         self.close_if_asked(py, state)
+    }
+
+    /// Fetches cycles until those that wait fill a record batch, or there are no more.
+    fn gather(&self, py: Python<'_>, open: &mut Open, layout: &Layout) -> PyResult<()> {
+        let Open { driver, lists, batch, cursor } = open;
+        let mut more = Batch::default();
+        while batch.len() - *cursor < layout.max_cycles
+            && batch.edges().len() - batch.start(*cursor) < layout.max_edges
+            && !self.gauges.closed.load(Relaxed)
+        {
+            if *cursor > 0 {
+                batch.drop_first(std::mem::take(cursor));
+            }
+            lists
+                .headroom
+                .claim(ARROW_BYTES_PER_EDGE * batch.edges().len())
+                .map_err(memory_error)?;
+            let has_ended = driver.has_ended();
+            // What has been found comes before any failure, which the driver will repeat.
+            if has_ended && !batch.is_empty() {
+                break;
+            }
+            let outcome = driver.fetch(py, &self.gauges, &mut more);
+            batch.append(&more, 0..more.len());
+            if has_ended || (outcome.is_err() && !driver.has_failed()) {
+                return outcome;
+            }
+        }
+        Ok(())
     }
 }
 
 #[pymethods]
 impl Cycles {
     #[new]
-    #[pyo3(signature = (problem, graph, *, with_weight, workers, timeout, progress, part, best))]
-    #[allow(clippy::too_many_arguments)]
     fn new(
         problem: &Problem,
         graph: &Bound<'_, PyAny>,
-        with_weight: bool,
-        workers: usize,
-        timeout: Option<f64>,
+        run: Run,
         progress: Option<Py<PyAny>>,
-        part: Option<PlainPart>,
-        best: Option<usize>,
     ) -> PyResult<Self> {
-        let listing = match part {
+        let listing = match run.part {
             Some(part) => Listing::of_part(problem.0.clone(), to_part(part)),
             None => Listing::new(problem.0.clone()),
         };
-        let listing = listing.with_workers(workers);
-        let source: Box<dyn Source> = match best {
-            Some(k) => Box::new(Lightest::new(listing, k)),
-            None => Box::new(listing),
+        let listing = listing.with_workers(run.workers);
+        let source: Box<dyn Source> = match (run.best, run.order.as_deref()) {
+            (Some(k), _) => Box::new(Lightest::new(listing, k)),
+            (None, Some("length")) => Box::new(ByLength::new(listing)),
+            (None, Some(_)) => Box::new(ByWeight::new(listing)),
+            (None, None) => Box::new(listing),
         };
         let precision: Option<u32> = graph.getattr("unit")?.getattr("precision")?.extract()?;
+        // Above 0 the threshold is not where rounding noise could decide.
+        let precision = precision.filter(|_| problem.0.query().threshold <= BigInt::ZERO);
         let warn = graph.getattr("warn_of_noise")?.unbind();
         let noise = precision.map(|precision| NoiseWatch { precision, warn });
-        let timeout = timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let duration = |seconds| Duration::try_from_secs_f64(seconds).ok();
+        let spent = duration(run.elapsed).unwrap_or_default();
+        let timeout = run.timeout.and_then(duration);
         let open = Open {
-            driver: Driver::new(problem.0.clone(), source, timeout, noise, progress),
-            lists: ListMaker::new(graph, with_weight)?,
+            driver: Driver::new(problem.0.clone(), source, timeout, spent, noise, progress),
+            lists: ListMaker::new(graph, run.with_weight)?,
             batch: Batch::default(),
             cursor: 0,
-            columns: None,
         };
         Ok(Self {
             state: Mutex::new(Some(open)),
             gauges: Gauges::default(),
             searcher: Mutex::new(None),
+            process: std::process::id().into(),
         })
     }
 
@@ -168,15 +211,11 @@ impl Cycles {
         while let Some(open) = &mut *state {
             if let Some(cycle) = open.batch.get(open.cursor) {
                 let weight = || open.batch.weight(open.cursor);
-                let item = open.lists.item(py, &open.driver.problem, cycle, weight)?;
+                let item =
+                    open.driver.timed(|problem| open.lists.item(py, problem, cycle, weight))?;
                 open.cursor += 1;
                 self.gauges.count(1);
                 return Ok(Some(item));
-            }
-            if open.has_columns() {
-                return Err(PyValueError::new_err(
-                    "the iterator is in the middle of an Arrow batch",
-                ));
             }
             self.refill(py, &mut state)?;
         }
@@ -209,27 +248,38 @@ impl Cycles {
         Ok(self.gauges.cycles.load(Relaxed))
     }
 
-    /// The next `size` cycles or fewer, as [`Columns::take`] returns them, or `None` at the end.
-    /// If an error comes first, the cycles gathered so far wait for the next call.
-    fn _columns(&self, size: usize, layout: &Bound<'_, PyAny>) -> PyResult<Option<[Buffer; 4]>> {
-        let py = layout.py();
+    /// What `convert` makes of the buffers of the next record batch. Its cycles count as delivered
+    /// only once that has succeeded, and no Python code runs after that.
+    fn _next_batch<'py>(
+        &self,
+        layout: &Layout,
+        convert: &Bound<'py, PyAny>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let py = convert.py();
         let mut state = self.lock(py)?;
-        while let Some(Open { driver, lists, batch, cursor, columns }) = &mut *state {
-            let columns = match columns {
-                Some(columns) => columns,
-                none => none.insert(Columns::new(layout.extract::<Layout>()?, &driver.problem)),
-            };
-            let end = batch.len().min(cursor.saturating_add(size.saturating_sub(columns.len())));
-            columns.reserve(size, &driver.problem);
-            columns.append(py, batch, *cursor..end, &driver.problem, &lists.unit)?;
-            *cursor = end;
-            if columns.is_full(size) || (columns.len() > 0 && driver.has_ended()) {
-                self.gauges.count(columns.len() as u64);
-                return Ok(Some(columns.take()));
+        if let Some(open) = &mut *state {
+            self.as_searcher(|| self.gather(py, open, layout))?;
+            let Open { driver, lists, batch, cursor } = open;
+            let span = layout.span(batch, *cursor);
+            if !span.is_empty() && !self.gauges.closed.load(Relaxed) {
+                let make = |problem: &_| {
+                    convert.call1((layout.buffers(
+                        py,
+                        batch,
+                        span.clone(),
+                        problem,
+                        &lists.unit,
+                    )?,))
+                };
+                let record_batch = self.as_searcher(|| driver.timed(make))?;
+                *cursor = span.end;
+                self.gauges.count(span.len() as u64);
+                return Ok(record_batch);
             }
-            self.refill(py, &mut state)?;
         }
-        Ok(None)
+        self.gauges.closed.store(true, Relaxed);
+        self.close_if_asked(py, &mut state)?;
+        Err(PyStopIteration::new_err(()))
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {

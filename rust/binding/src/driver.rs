@@ -1,37 +1,16 @@
-//! Runs a listing away from the interpreter, minding signals, the time limit and the progress bar.
+//! Runs a source of cycles away from the interpreter. Every way out of a search goes through here,
+//! and so keeps the same promises: Ctrl-C loses nothing, and a cut-off listing never looks complete.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use negcycles::{Batch, Problem, Source, Stats, Status, Stopped};
-use pyo3::exceptions::{PyRuntimeError, PyTimeoutError};
+use negcycles::{Batch, OutOfMemory, Problem, Source, Stats, Status, Stopped};
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyTimeoutError};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
-/// The longest that detached work goes without letting signal handlers run.
-const PULSE: Duration = Duration::from_millis(20);
-
-/// Returns to the interpreter at intervals.
-pub struct Pulse(Instant);
-
-impl Default for Pulse {
-    fn default() -> Self {
-        Self(Instant::now())
-    }
-}
-
-impl Pulse {
-    /// If it is time, runs the signal handlers and then `also`.
-    pub fn beat(&mut self, also: impl FnOnce(Python) -> PyResult<()>) -> PyResult<()> {
-        if self.0.elapsed() < PULSE {
-            return Ok(());
-        }
-        let outcome = Python::try_attach(|py| py.check_signals().and_then(|()| also(py)));
-        self.0 = Instant::now();
-        outcome.unwrap_or(Ok(()))
-    }
-}
+use crate::signals::Pulse;
 
 /// What other threads may see and set while one is searching.
 #[derive(Default)]
@@ -48,17 +27,28 @@ impl Gauges {
         self.cycles.store(self.cycles.load(Relaxed) + cycles, Relaxed);
     }
 
-    /// The engine's figures, and the time spent searching.
+    /// The engine's figures, and the time spent searching. The lock is only ever taken while
+    /// attached to the interpreter, so a fork never copies it while it is held.
     pub fn cost(&self) -> (Stats, Duration) {
         *self.cost.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    fn record(&self, _: Python<'_>, stats: Stats, time: Duration) {
+        *self.cost.lock().unwrap_or_else(PoisonError::into_inner) = (stats, time);
+    }
 }
 
-/// Why a listing ended early. It is raised again on every later call, so that a cut-off listing
-/// never looks complete.
+pub fn memory_error(_: OutOfMemory) -> PyErr {
+    PyMemoryError::new_err(
+        "the cycles do not fit in memory; ask for fewer, or do not keep them all",
+    )
+}
+
+/// Why a listing ended early. It is raised again on every later call.
 enum Failure {
     Timeout(Duration),
     Workers(String),
+    Memory,
 }
 
 /// Warns once about a cycle within rounding noise.
@@ -72,11 +62,12 @@ pub struct NoiseWatch {
 pub struct Driver {
     pub problem: Arc<Problem>,
     /// `None` once it has ended.
-    listing: Option<Box<dyn Source>>,
+    source: Option<Box<dyn Source>>,
     failure: Option<Failure>,
     timeout: Option<Duration>,
+    /// The time spent inside the package, which under a timeout includes that of making objects.
     spent: Duration,
-    pub noise: Option<NoiseWatch>,
+    noise: Option<NoiseWatch>,
     /// Has the methods `show(cycles)` and `close(cycles)`.
     progress: Option<Py<PyAny>>,
 }
@@ -84,102 +75,28 @@ pub struct Driver {
 impl Driver {
     pub fn new(
         problem: Arc<Problem>,
-        listing: Box<dyn Source>,
+        source: Box<dyn Source>,
         timeout: Option<Duration>,
+        spent: Duration,
         noise: Option<NoiseWatch>,
         progress: Option<Py<PyAny>>,
     ) -> Self {
-        Self {
-            problem,
-            listing: Some(listing),
-            failure: None,
-            timeout,
-            spent: Duration::ZERO,
-            noise,
-            progress,
-        }
+        Self { problem, source: Some(source), failure: None, timeout, spent, noise, progress }
     }
 
-    /// Searches, handing each batch to `take`, until that returns `true` or the listing ends.
-    ///
-    /// After an error `batch` holds the last one handed over, and nothing else has been skipped.
-    pub fn search(
-        &mut self,
-        py: Python<'_>,
-        gauges: &Gauges,
-        batch: &mut Batch,
-        mut take: impl FnMut(&Batch) -> bool + Send,
-    ) -> PyResult<()> {
-        batch.clear();
-        let progress = &self.progress;
-        let show = |py: Python| match progress {
-            Some(bar) => bar.call_method1(py, "show", (gauges.cycles.load(Relaxed),)).map(drop),
-            None => Ok(()),
-        };
-        py.check_signals()?;
-        show(py)?;
-        if let Some(listing) = &mut self.listing {
-            let (started, spent, timeout) = (Instant::now(), self.spent, self.timeout);
-            // Workers search while the consumer is away, so their time counts if it is more.
-            let searched = |stats: Stats| (spent + started.elapsed()).max(stats.worker_time);
-            let (mut pulse, mut signal) = (Pulse::default(), Ok(()));
-            let (ended, failure) = py.detach(|| {
-                loop {
-                    let stats = listing.stats();
-                    *gauges.cost.lock().unwrap_or_else(PoisonError::into_inner) =
-                        (stats, searched(stats));
-                    let expired = || timeout.filter(|&timeout| searched(stats) >= timeout);
-                    let mut poll = || {
-                        if signal.is_ok() {
-                            signal = pulse.beat(show);
-                        }
-                        signal.is_err() || gauges.closed.load(Relaxed) || expired().is_some()
-                    };
-                    let outcome = if poll() {
-                        Err(Stopped::Halted)
-                    } else {
-                        listing.advance(batch, &mut poll)
-                    };
-                    gauges.count(listing.stats().counted - stats.counted);
-                    match outcome {
-                        Ok(status) if take(batch) || status == Status::Done => {
-                            return (status == Status::Done, None);
-                        }
-                        Ok(_) => batch.clear(),
-                        Err(Stopped::Halted) => return (false, expired().map(Failure::Timeout)),
-                        Err(Stopped::Failed(cause)) => {
-                            return (false, Some(Failure::Workers(cause)));
-                        }
-                    }
-                }
-            });
-            let stats = listing.stats();
-            self.spent = searched(stats);
-            *gauges.cost.lock().unwrap_or_else(PoisonError::into_inner) = (stats, self.spent);
-            if ended || failure.is_some() {
-                (self.listing, self.failure) = (None, failure);
-            }
-            signal?;
-        }
-        if batch.is_empty() && (self.listing.is_none() || gauges.closed.load(Relaxed)) {
-            self.close(py, gauges)?;
-        }
-        match &self.failure {
-            None => Ok(()),
-            Some(Failure::Workers(cause)) => Err(PyRuntimeError::new_err(cause.clone())),
-            Some(Failure::Timeout(limit)) => Err(PyTimeoutError::new_err(format!(
-                "the search passed its timeout of {} s, so the listing is incomplete",
-                limit.as_secs_f64()
-            ))),
-        }
+    /// Replaces `batch` with the next cycles, of which there are none only at the end. After an
+    /// error it may hold cycles too, and nothing has been skipped.
+    pub fn fetch(&mut self, py: Python<'_>, gauges: &Gauges, batch: &mut Batch) -> PyResult<()> {
+        let searched = self.search(py, gauges, batch, |batch| !batch.is_empty());
+        searched.and(self.warn_of_noise(py, batch))
     }
 
     /// Searches to the end, and only counts the cycles.
     pub fn count(&mut self, py: Python<'_>, gauges: &Gauges, batch: &mut Batch) -> PyResult<()> {
         let problem = self.problem.clone();
-        while let Some(listing) = &mut self.listing {
+        while let Some(source) = &mut self.source {
             let precision = self.noise.as_ref().map(|watch| watch.precision);
-            listing.count_only(precision);
+            source.count_only(precision);
             self.search(py, gauges, batch, |batch| {
                 gauges.count(batch.len() as u64);
                 precision
@@ -191,36 +108,137 @@ impl Driver {
         Ok(())
     }
 
-    /// Whether there will be no more batches.
+    /// Runs `work` on behalf of the consumer. Its time counts towards the timeout.
+    #[inline(always)]
+    pub fn timed<T>(&mut self, work: impl FnOnce(&Problem) -> T) -> T {
+        let started = self.timeout.is_some().then(Instant::now);
+        let outcome = work(&self.problem);
+        started.into_iter().for_each(|started| self.spent += started.elapsed());
+        outcome
+    }
+
+    /// Whether there will be no more cycles, because all have come or because it has failed.
     pub fn has_ended(&self) -> bool {
-        self.listing.is_none()
+        self.source.is_none()
+    }
+
+    /// Whether it was cut off, which every later call will say.
+    pub fn has_failed(&self) -> bool {
+        self.failure.is_some()
     }
 
     /// Stops the threads, frees the search and finishes the progress bar.
     pub fn close(&mut self, py: Python<'_>, gauges: &Gauges) -> PyResult<()> {
-        self.listing = None;
+        self.source = None;
         match self.progress.take() {
             Some(bar) => bar.call_method1(py, "close", (gauges.cycles.load(Relaxed),)).map(drop),
             None => Ok(()),
         }
     }
 
+    pub fn traverse(&self, visit: &PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.progress)?;
+        visit.call(self.noise.as_ref().map(|watch| &watch.warn))
+    }
+
+    /// Searches, handing each batch to `take`, until that returns `true` or the listing ends.
+    fn search(
+        &mut self,
+        py: Python<'_>,
+        gauges: &Gauges,
+        batch: &mut Batch,
+        mut take: impl FnMut(&Batch) -> bool + Send,
+    ) -> PyResult<()> {
+        batch.clear();
+        py.check_signals()?;
+        let Self { source, failure, timeout, spent, progress, .. } = self;
+        let show = |py: Python| match &*progress {
+            Some(bar) => bar.call_method1(py, "show", (gauges.cycles.load(Relaxed),)).map(drop),
+            None => Ok(()),
+        };
+        show(py)?;
+        if let Some(running) = source {
+            let (started, before) = (Instant::now(), *spent);
+            // Workers search while the consumer is away, so their time counts if it is more.
+            let searched = |stats: Stats| (before + started.elapsed()).max(stats.worker_time);
+            let mut signal = Ok(());
+            let has_ended = py.detach(|| {
+                let mut pulse = Pulse::default();
+                loop {
+                    let stats = running.stats();
+                    let is_late = |limit: &Duration| searched(stats) >= *limit;
+                    let mut poll = || {
+                        if signal.is_ok() {
+                            signal = pulse.beat(|py| {
+                                gauges.record(py, stats, searched(stats));
+                                show(py)
+                            });
+                        }
+                        signal.is_err()
+                            || gauges.closed.load(Relaxed)
+                            || timeout.as_ref().is_some_and(is_late)
+                    };
+                    let outcome = if poll() {
+                        Err(Stopped::Halted)
+                    } else {
+                        running.advance(batch, &mut poll)
+                    };
+                    gauges.count(running.stats().counted - stats.counted);
+                    *failure = Some(match outcome {
+                        Ok(status) if take(batch) || status == Status::Done => {
+                            return status == Status::Done;
+                        }
+                        Ok(_) => {
+                            batch.clear();
+                            continue;
+                        }
+                        Err(Stopped::Halted) => match timeout.take_if(|limit| is_late(limit)) {
+                            Some(limit) => Failure::Timeout(limit),
+                            None => return false,
+                        },
+                        Err(Stopped::Failed(cause)) => Failure::Workers(cause),
+                        Err(Stopped::OutOfMemory) => Failure::Memory,
+                    });
+                    // A ranking delivers the best that it has before the time-out is raised.
+                    if !(matches!(failure, Some(Failure::Timeout(_))) && running.cut_short()) {
+                        return true;
+                    }
+                }
+            });
+            *spent = searched(running.stats());
+            gauges.record(py, running.stats(), *spent);
+            source.take_if(|_| has_ended);
+            signal?;
+        }
+        if !batch.is_empty() {
+            return Ok(());
+        }
+        if self.source.is_none() || gauges.closed.load(Relaxed) {
+            self.close(py, gauges)?;
+        }
+        match &self.failure {
+            None => Ok(()),
+            Some(Failure::Workers(cause)) => Err(PyRuntimeError::new_err(cause.clone())),
+            Some(Failure::Memory) => Err(memory_error(OutOfMemory)),
+            Some(Failure::Timeout(limit)) => Err(PyTimeoutError::new_err(format!(
+                "the search passed its timeout of {} s, so the listing is incomplete",
+                limit.as_secs_f64()
+            ))),
+        }
+    }
+
     /// Gives the one warning, if a cycle of this batch calls for it.
-    pub fn warn_of_noise(&mut self, py: Python<'_>, batch: &Batch) -> PyResult<()> {
+    fn warn_of_noise(&mut self, py: Python<'_>, batch: &Batch) -> PyResult<()> {
+        let weights = self.problem.weights();
         let noisy = self
             .noise
             .as_ref()
-            .and_then(|watch| batch.first_within_noise(self.problem.weights(), watch.precision));
+            .and_then(|watch| batch.first_within_noise(weights, watch.precision));
         if let Some(cycle) = noisy
             && let Some(watch) = self.noise.take()
         {
             watch.warn.call1(py, (cycle,))?;
         }
         Ok(())
-    }
-
-    pub fn traverse(&self, visit: &PyVisit<'_>) -> Result<(), PyTraverseError> {
-        visit.call(&self.progress)?;
-        visit.call(self.noise.as_ref().map(|watch| &watch.warn))
     }
 }

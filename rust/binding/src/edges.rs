@@ -1,5 +1,6 @@
 //! A graph's structure, without its labels or weights.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use negcycles::MAX_SIZE;
@@ -74,6 +75,27 @@ impl Edges {
 
     fn __len__(&self) -> usize {
         self.0.tails.len()
+    }
+
+    /// Whether the other has the same ends for every edge.
+    fn equals(&self, other: &Self) -> bool {
+        self.0.tails == other.0.tails && self.0.heads == other.0.heads
+    }
+
+    /// For each of these pairs of nodes, the edges from the first to the second.
+    fn between(&self, pairs: Vec<(u32, u32)>) -> Vec<Vec<u32>> {
+        let negcycles::Edges { node_count, tails, heads } = &*self.0;
+        let mut found: HashMap<_, _> = pairs.iter().map(|&pair| (pair, Vec::new())).collect();
+        let mut is_tail = vec![false; *node_count];
+        pairs.iter().for_each(|&(tail, _)| is_tail[tail as usize] = true);
+        for ((&tail, &head), edge) in tails.iter().zip(heads).zip(0..) {
+            if is_tail[tail as usize]
+                && let Some(edges) = found.get_mut(&(tail, head))
+            {
+                edges.push(edge);
+            }
+        }
+        pairs.iter().map(|pair| found[pair].clone()).collect()
     }
 
     /// The edges that have both ends among these `nodes`.

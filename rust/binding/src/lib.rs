@@ -1,6 +1,6 @@
 //! `nx_negcycles._native`: graphs in, Python objects out. Arguments are checked in Python first.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod adjacency;
 mod columns;
@@ -8,15 +8,21 @@ mod cycles;
 mod driver;
 mod edges;
 mod lists;
+mod monitor;
+mod news;
 mod numbers;
 mod parts;
 mod problem;
+mod signals;
+mod values;
 
-#[pyo3::pymodule]
+// Free-threaded Python has not been tested, so the module asks for the global lock.
+#[pyo3::pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
     use crate::{
-        adjacency::read_adjacency, columns::Buffer, cycles::Cycles, edges::Edges, numbers::Numbers,
+        adjacency::read_adjacency, adjacency::read_values, columns::Buffer, columns::Layout,
+        cycles::Cycles, edges::Edges, monitor::Monitor, news::News, numbers::Numbers,
         problem::Problem, problem::mechanisms,
     };
 

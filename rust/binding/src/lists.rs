@@ -1,11 +1,13 @@
 //! Turns cycles of edge ids into Python lists and weights.
 
-use negcycles::{Edges, Problem, Sum};
+use negcycles::{Edges, Headroom, Problem, Sum};
 use num_bigint::BigInt;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 use wide::{CmpEq, i32x4};
+
+use crate::driver::memory_error;
 
 /// Turns the engine's integers back into the user's kind of number.
 pub struct Unit {
@@ -55,6 +57,7 @@ pub struct ListMaker {
     keys: Option<Py<PyAny>>,
     pub unit: Unit,
     with_weight: bool,
+    pub headroom: Headroom,
     /// Cycles in a row are much alike, and those of one length and first edge line up. So for each
     /// such kind a list is kept up to date and copied, which is cheaper than filling a new one
     /// through the stable ABI.
@@ -165,6 +168,7 @@ impl ListMaker {
             keys: None,
             unit: graph.getattr("unit")?.extract()?,
             with_weight,
+            headroom: Headroom::default(),
             templates: Vec::new(),
         })
     }
@@ -177,6 +181,10 @@ impl ListMaker {
         cycle: &[u32],
         weight: impl FnOnce() -> Sum,
     ) -> PyResult<Bound<'py, PyAny>> {
+        // A list, perhaps a tuple for each edge, and a weight. PyO3 panics if one cannot be made.
+        let each = if problem.query().every_parallel_edge { 80 } else { 8 };
+        let bytes = 192 + each * cycle.len() + problem.weights().span_bits() as usize / 4;
+        self.headroom.claim(bytes).map_err(memory_error)?;
         let slot = (cycle.len().min(MAX_LENGTHS) - 1) * WAYS + cycle[0] as usize % WAYS;
         let template = match self.templates.get_mut(slot) {
             Some(Some(template)) if template.edges.len() >= cycle.len() => template,
@@ -193,6 +201,9 @@ impl ListMaker {
             template.update::<true, _>(py, cycle, |edge| Ok(&nodes[tails[edge] as usize]))?;
         }
         let list = template.list.bind(py).get_slice(0, cycle.len()).into_any();
+        if let Some(profit) = problem.profit(cycle) {
+            return (list, profit).into_bound_py_any(py);
+        }
         if self.with_weight {
             return (list, self.unit.value(py, weight())?).into_bound_py_any(py);
         }

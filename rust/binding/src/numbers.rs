@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use negcycles::{Weights, binary_places};
+use negcycles::{Number, Weights, binary_places};
 use num_bigint::BigInt;
 use pyo3::IntoPyObjectExt;
 use pyo3::buffer::PyBuffer;
@@ -33,6 +33,20 @@ impl Values {
 pub struct Numbers(pub Values);
 
 impl Numbers {
+    /// Each number, where an integer counts in units of one over `denominator`. `None` stands for
+    /// one that is hidden or infinite.
+    pub fn exactly(&self, denominator: &BigInt) -> Vec<Option<Number>> {
+        let ratio = |value: BigInt| Number::of_ratio(value, denominator.clone());
+        match &self.0 {
+            Values::Ints(values) => values.iter().map(|&value| Some(ratio(value.into()))).collect(),
+            Values::Floats(values, _) => values
+                .iter()
+                .map(|&value| value.is_finite().then_some(Number::Float(value)))
+                .collect(),
+            Values::Big(values) => values.iter().map(|value| value.clone().map(ratio)).collect(),
+        }
+    }
+
     /// The engine's integer weights, with 0 for the hidden edges, and those edges.
     pub fn weights(&self, node_count: usize) -> (Weights, Vec<usize>) {
         match &self.0 {
@@ -99,6 +113,17 @@ impl Numbers {
     /// For floats: the engine's weights are these numbers times 2 to this power.
     fn binary_places(&self) -> Option<u32> {
         if let Values::Floats(_, places) = self.0 { Some(places) } else { None }
+    }
+
+    /// The position of the first number below 0.
+    fn first_negative(&self) -> Option<usize> {
+        match &self.0 {
+            Values::Ints(values) => values.iter().position(|&value| value < 0),
+            Values::Floats(values, _) => values.iter().position(|&value| value < 0.0),
+            Values::Big(values) => values
+                .iter()
+                .position(|value| value.as_ref().is_some_and(|value| *value < BigInt::ZERO)),
+        }
     }
 
     /// The numbers of these edges.

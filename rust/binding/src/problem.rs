@@ -2,20 +2,64 @@
 
 use std::sync::Arc;
 
-use negcycles::{Algorithm, Halted, Mechanism, Poll, Query, Tuning};
+use negcycles::{Algorithm, LeastMean, Mechanism, Number, Query, Tuning};
 use num_bigint::BigInt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::driver::Pulse;
 use crate::edges::Edges;
 use crate::numbers::Numbers;
 use crate::parts::{PlainPart, to_plain};
+use crate::signals::interruptible;
+use crate::values::{Reader, to_number};
+
+type Object<'py> = Bound<'py, PyAny>;
+type Ratio = (BigInt, BigInt);
 
 /// The names of the tuned search's mechanisms, which a benchmark may switch off.
 #[pyfunction]
 pub fn mechanisms() -> Vec<String> {
     Mechanism::ALL.iter().map(|mechanism| format!("{mechanism:?}")).collect()
+}
+
+/// A query but for its threshold, as Python's `Question` has it.
+#[derive(FromPyObject)]
+struct Question {
+    length_bound: Option<usize>,
+    min_length: usize,
+    through: Option<Vec<u32>>,
+    through_edges: Option<Vec<u32>>,
+    as_edges: bool,
+    algorithm: String,
+    without: Vec<String>,
+}
+
+impl Question {
+    fn into_query(self, threshold: BigInt) -> PyResult<Query> {
+        let unknown = |name: &str| PyValueError::new_err(format!("unknown name {name:?}"));
+        let algorithm = match self.algorithm.as_str() {
+            "auto" => Algorithm::Auto,
+            "all_nc" => Algorithm::AllNc,
+            "all_nc_prime" => Algorithm::AllNcPrime,
+            other => return Err(unknown(other)),
+        };
+        let mechanism = |name: &String| {
+            let position = mechanisms().iter().position(|known| known == name);
+            position.map(|at| Mechanism::ALL[at]).ok_or_else(|| unknown(name))
+        };
+        let off = self.without.iter().map(mechanism).collect::<PyResult<_>>()?;
+        let Self { length_bound, min_length, through, through_edges, as_edges, .. } = self;
+        Ok(Query {
+            threshold,
+            length_bound,
+            min_length,
+            through_edges,
+            through,
+            every_parallel_edge: as_edges,
+            algorithm,
+            tuning: Tuning { off, ..Tuning::default() },
+        })
+    }
 }
 
 /// A weighted graph and a query.
@@ -24,46 +68,75 @@ pub struct Problem(pub Arc<negcycles::Problem>);
 
 #[pymethods]
 impl Problem {
+    /// A `threshold` of `None` lets every cycle pass.
     #[new]
-    #[pyo3(signature = (
-        edges, numbers, *, threshold, length_bound, through, every_parallel_edge, algorithm, without
-    ))]
-    #[allow(clippy::too_many_arguments)]
     fn new(
+        py: Python<'_>,
         edges: &Edges,
-        numbers: &Bound<'_, Numbers>,
-        threshold: BigInt,
-        length_bound: Option<usize>,
-        through: Option<Vec<u32>>,
-        every_parallel_edge: bool,
-        algorithm: &str,
-        without: Vec<String>,
+        numbers: &Numbers,
+        threshold: Option<BigInt>,
+        question: Question,
     ) -> PyResult<Self> {
-        let algorithm = match algorithm {
-            "auto" => Algorithm::Auto,
-            "all_nc" => Algorithm::AllNc,
-            "all_nc_prime" => Algorithm::AllNcPrime,
-            _ => return Err(PyValueError::new_err(format!("unknown algorithm {algorithm:?}"))),
-        };
-        let mechanism = |name: &String| {
-            let known =
-                mechanisms().iter().position(|known| known == name).map(|at| Mechanism::ALL[at]);
-            known.ok_or_else(|| PyValueError::new_err(format!("unknown mechanism {name:?}")))
-        };
-        let off = without.iter().map(mechanism).collect::<PyResult<_>>()?;
-        let tuning = Tuning { off, ..Tuning::default() };
-        let query =
-            Query { threshold, length_bound, through, every_parallel_edge, algorithm, tuning };
-        let (py, numbers, mut edges) = (numbers.py(), numbers.get(), edges.0.clone());
-        Ok(py.detach(|| {
-            let (weights, hidden) = numbers.weights(edges.node_count);
-            for edge in hidden {
-                // As a self-loop of weight 0 it is on no negative cycle, and all ids stay put.
-                let edges = Arc::make_mut(&mut edges);
-                edges.heads[edge] = edges.tails[edge];
+        py.detach(|| {
+            let (weights, hidden) = numbers.weights(edges.0.node_count);
+            let query = question
+                .into_query(threshold.unwrap_or_else(|| BigInt::from(1) << weights.span_bits()))?;
+            Ok(Self(Arc::new(
+                negcycles::Problem::new(edges.0.clone(), weights, query).hiding(&hidden),
+            )))
+        })
+    }
+
+    /// A search for arbitrage, and the number of edges that are no market. The `rates` are a list, or
+    /// `(Numbers, denominator, value_of_edge)`. The `terms` are the usual fee and the goal, and
+    /// `convert` is as for [`Reader`].
+    #[staticmethod]
+    fn of_market<'py>(
+        edges: &Edges,
+        rates: &Object<'py>,
+        fees: Option<Vec<Object<'py>>>,
+        terms: (Ratio, Ratio),
+        convert: Py<PyAny>,
+        question: Question,
+    ) -> PyResult<(Self, usize)> {
+        let py = rates.py();
+        let mut reader = Reader::new(convert, &to_number(terms.0));
+        let mut numbers = Vec::new();
+        if let Ok((column, denominator, value_of)) =
+            rates.extract::<(Bound<Numbers>, BigInt, Object)>()
+        {
+            for (edge, rate) in column.get().exactly(&denominator).into_iter().enumerate() {
+                numbers.push(match rate.filter(Number::is_positive) {
+                    None => reader.rate(&value_of.call1((edge,))?, edge)?,
+                    good => good,
+                });
             }
-            Self(Arc::new(negcycles::Problem::new(edges, weights, query)))
-        }))
+        } else {
+            for (edge, rate) in rates.try_iter()?.enumerate() {
+                numbers.push(reader.rate(&rate?, edge)?);
+            }
+        }
+        let closed = numbers.iter().filter(|rate| rate.is_none()).count();
+        let trades = reader.trades(py, numbers, fees.as_deref())?;
+        let query = question.into_query(BigInt::ZERO)?;
+        let problem =
+            negcycles::Problem::of_market(edges.0.clone(), trades, &to_number(terms.1), query);
+        Ok((Self(Arc::new(problem)), closed))
+    }
+
+    /// The edges, scaled weight and scaled transit time of the cycle of least mean, if there is one.
+    /// A time of 0 means that the cycle is negative, and the mean unbounded.
+    fn least_mean(
+        &self,
+        py: Python<'_>,
+        transits: Option<&Numbers>,
+    ) -> PyResult<Option<(Vec<u32>, BigInt, BigInt)>> {
+        let transits = transits.map(|numbers| numbers.weights(self.0.edges().node_count).0);
+        Ok(match interruptible(py, |poll| self.0.least_mean(transits.as_ref(), poll))? {
+            LeastMean::NoCycle => None,
+            LeastMean::Unbounded(cycle) => Some((cycle, (-1).into(), BigInt::ZERO)),
+            LeastMean::Cycle(cycle, weight, time) => Some((cycle, weight, time)),
+        })
     }
 
     /// A number of bits that holds the absolute weight of any cycle.
@@ -89,20 +162,4 @@ impl Problem {
             .map(to_plain)
             .collect())
     }
-}
-
-/// Runs `work` detached from the interpreter, until it ends or a signal handler raises.
-fn interruptible<T: Send>(
-    py: Python<'_>,
-    work: impl FnOnce(Poll) -> Result<T, Halted> + Send,
-) -> PyResult<T> {
-    py.detach(|| {
-        let (mut pulse, mut signal) = (Pulse::default(), Ok(()));
-        let outcome = work(&mut || {
-            signal = pulse.beat(|_| Ok(()));
-            signal.is_err()
-        });
-        signal?;
-        Ok(outcome.unwrap_or_else(|Halted| unreachable!("only a signal halts the work")))
-    })
 }

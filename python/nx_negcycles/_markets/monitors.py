@@ -1,0 +1,196 @@
+"""Graphs that change, and the cycles that each change brings."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import reduce
+from typing import Any, TypeAlias
+
+import networkx as nx
+
+from .._graphs.exact import KINDS, UNROUNDED, Number, exact_ratio
+from .._graphs.input import AnyGraph, directed
+from .._graphs.snapshot import Structure, Weight
+from .._graphs.table import EdgeTable
+from .._native import Edges, Monitor, read_values
+from .._search.options import Query, Run
+from .._search.question import Question, node_positions
+from .._search.search import Search
+from .._text import brief
+from .arbitrage import market_search
+from .values import MIN_PROFIT, Terms, convert
+
+Item: TypeAlias = tuple[list[tuple[Any, ...]], Any]
+
+
+class _Monitor:
+    """What the two monitors share. Only that of a market has `terms`."""
+
+    def __init__(self, G: AnyGraph, value: Weight, query: Query, terms: Terms | None) -> None:
+        self._value, self._query, self._terms = value, query, terms
+        self._keyed = directed(G).is_multigraph()
+        changes, fees, nodes = self._read(G)
+        self._through = None
+        if query.through is not None:
+            self._through = node_positions(query.through, Structure(nodes, Edges(0, [], []), None))
+        limit = terms.goal if terms else query.threshold
+        self._live = Monitor(
+            keyed=self._keyed,
+            lengths=(query.min_length, 2**32 if query.length_bound is None else query.length_bound),
+            through=self._through,
+            limit=None if limit is None else limit.as_integer_ratio(),
+            fee=terms.fee.as_integer_ratio() if terms else None,
+            convert=convert,
+            total=_total,
+        )
+        self._live.apply(changes, fees, nodes)
+
+    def update(self, changes: Iterable[tuple[Any, ...]] | AnyGraph) -> Iterator[Item]:
+        """Apply all the changes, and return the wanted cycles that use any of these edges.
+
+        Parameters
+        ----------
+        changes : iterable of tuples, or graph
+            ``(u, v, value)``, or ``(u, v, key, value)`` if the monitor is of a multigraph. New
+            nodes and edges are added, None removes an edge, and the last of repeats wins.
+
+        Returns
+        -------
+        iterator of (edges, value)
+            Unless it is finished, it raises ``RuntimeError`` after the next update.
+
+        Raises
+        ------
+        TypeError, ValueError
+            If a change is faulty. Then none of them is applied.
+        """
+        if isinstance(changes, nx.Graph | EdgeTable):
+            self._live.apply(*self._read(changes))
+        else:
+            self._live.apply(changes)
+        return self._live.news() or self._search(only_news=True)
+
+    def cycles(self) -> Iterator[Item]:
+        """Return an iterator of all the wanted cycles, as things stand."""
+        return self._search(only_news=False)
+
+    def _search(self, *, only_news: bool) -> Iterator[Item]:
+        nodes, edges, keys, values, fees, changed = self._live.export()
+        structure, query = Structure(nodes, edges, keys), replace(self._query, through=None)
+        required = changed if only_news and len(changed) < len(edges) else None
+        question = Question.of(query, structure, as_edges=True)
+        question = question._replace(through=self._through, through_edges=required)
+        if self._terms:
+            search, _ = market_search(structure, values, fees, self._terms, question)
+        else:
+            graph = structure.weighted(read_values(values) or values)
+            # A monitor never warns of rounding noise, since it would do so again at each update.
+            graph.unit = replace(graph.unit, precision=None)
+            search = Search.posing(graph, query, question)
+        return self._live.until_next_update(search.cycles(Run(with_weight=True)))
+
+    def _read(self, G: AnyGraph) -> tuple[list[Any], list[Any] | None, list[Any]]:
+        """A graph's edges as changes, their fees, and its nodes."""
+        value: Any = self._value
+        fee = self._terms and self._terms.fee_name
+        graph: Any = directed(G)
+        if isinstance(graph, EdgeTable):
+            if not callable(value):
+                value = graph._own_column(value, "rate" if self._terms else "weight")
+            graph = graph._to_networkx(also=[fee] if fee else [])
+        if graph.is_multigraph() != self._keyed and (self._keyed or _has_parallel_edges(graph)):
+            kinds = ["has no keys, so it cannot take parallel edges", "needs a key for each edge"]
+            raise TypeError(f"this monitor {kinds[self._keyed]}; the changes are {brief(str(G))}")
+        keys = {"keys": True} if self._keyed else {}
+        if callable(value):
+            changes = [
+                (*edge, value(*edge[:2], {edge[2]: data} if self._keyed else data))
+                for *edge, data in graph.edges(data=True, **keys)
+            ]
+        else:
+            missing = None if self._terms else 1
+            changes = (
+                [(*edge, missing) for edge in graph.edges(**keys)]
+                if value is None
+                else list(graph.edges(data=value, default=missing, **keys))
+            )
+        fees = [share for _, _, share in graph.edges(data=fee)] if fee else None
+        return changes, fees, list(graph)
+
+
+def _has_parallel_edges(G: Any) -> bool:
+    return any(len(keys) > 1 for row in G.adj.values() for keys in row.values())
+
+
+def _total(values: list[Any], kind: int) -> Number:
+    """The exact sum of weights among which there is no float, as one of `KINDS`."""
+    if KINDS[kind] is Decimal:
+        decimals = (value if isinstance(value, Decimal) else int(value) for value in values)
+        return reduce(UNROUNDED.add, decimals, Decimal(0))
+    ratios: Any = map(exact_ratio, values)
+    total = sum((Fraction(*ratio) for ratio in ratios), Fraction(0))
+    return int(total) if KINDS[kind] is int else total
+
+
+class CycleMonitor(_Monitor):
+    """A graph whose weights change, and the negative cycles that each change brings.
+
+    Its items are exactly those of :func:`simple_negative_edge_cycles` with ``with_weight=True``,
+    whose parameters it takes. `G` is copied, and never changed. Under a short `length_bound`, an
+    update costs in proportion to the neighbourhood of its edges.
+
+    Examples
+    --------
+    >>> G = nx.DiGraph()
+    >>> G.add_weighted_edges_from([(0, 1, 2), (1, 2, 2), (2, 0, 2)])
+    >>> monitor = nxn.CycleMonitor(G, length_bound=3)
+    >>> list(monitor.update([(1, 2, -5)]))
+    [([(0, 1), (1, 2), (2, 0)], -1)]
+    >>> list(monitor.update([(2, 0, None)])), list(monitor.cycles())
+    ([], [])
+    """
+
+    def __init__(
+        self,
+        G: AnyGraph,
+        *,
+        weight: Weight = "weight",
+        length_bound: int,
+        min_length: int | None = None,
+        through: Any = None,
+        threshold: Number = 0,
+    ) -> None:
+        query = Query.checked(length_bound, min_length, through, threshold=threshold)
+        super().__init__(G, weight, query, None)
+
+
+class ArbitrageMonitor(_Monitor):
+    """A market whose rates change, and the arbitrage that each change brings.
+
+    Its items are exactly those of :func:`arbitrage_cycles`, whose parameters it takes. `G` is
+    copied, and never changed. A rate of 0 or NaN removes an edge, as None does. An edge keeps its
+    fee unless a graph brings a new one.
+
+    Examples
+    --------
+    >>> quotes = [{"symbol": "EUR/USD", "bid": 1.0, "ask": 1.25}]
+    >>> monitor = nxn.ArbitrageMonitor(nxn.from_quotes(quotes), length_bound=4)
+    >>> tick = [{"symbol": "USD/EUR", "bid": 1.5, "ask": 2.0}]
+    >>> list(monitor.update(nxn.from_quotes(tick)))
+    [([('EUR', 'USD', 'EUR/USD'), ('USD', 'EUR', 'USD/EUR')], 0.5)]
+    """
+
+    def __init__(
+        self,
+        G: AnyGraph,
+        *,
+        rate: Weight = "rate",
+        fee: Number | str = 0,
+        min_profit: Number = MIN_PROFIT,
+        length_bound: int,
+        min_length: int | None = None,
+        through: Any = None,
+    ) -> None:
+        query = Query.checked(length_bound, min_length, through)
+        super().__init__(G, rate, query, Terms.checked(fee, min_profit))

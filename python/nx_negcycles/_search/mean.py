@@ -1,0 +1,78 @@
+"""The cycle of least mean weight."""
+
+from fractions import Fraction
+from typing import Any
+
+import networkx as nx
+
+from .._graphs.exact import divide
+from .._graphs.input import AnyGraph, read_weights, read_with_transit
+from .._graphs.snapshot import Weight
+from .._text import brief
+from .options import Query
+from .search import Search
+
+
+def minimum_mean_cycle(
+    G: AnyGraph, *, weight: Weight = "weight", transit: Weight | None = None
+) -> tuple[list[Any], Fraction | float]:
+    """Return the cycle of least weight per edge, or per unit of transit time, and that mean.
+
+    If the weights are constraints, minus the mean is how much each must give for all conflicts to
+    go. It is exact, and is found by Howard's policy iteration [1]_.
+
+    Parameters
+    ----------
+    G : DiGraph, MultiDiGraph or EdgeTable
+        Each parallel edge counts with its own weight and transit time.
+    weight : string or function, optional (default="weight")
+        As for :func:`simple_negative_edge_cycles`.
+    transit : string or function, optional
+        The same, for a time of at least 0. Without it each edge takes 1.
+
+    Returns
+    -------
+    cycle : list of nodes
+        It starts at the earliest in `G`'s order.
+    mean : Fraction or float
+        The correctly rounded float, if any weight or time is a float.
+
+    Raises
+    ------
+    NetworkXNoCycle
+        If there is no cycle. One that takes no time and weighs at least 0 does not count.
+    NetworkXUnbounded
+        If a negative cycle takes no time.
+    TypeError, ValueError
+        If a weight or time is NaN or not a number, or a time is negative.
+
+    Examples
+    --------
+    >>> G = nx.DiGraph()
+    >>> G.add_weighted_edges_from([(0, 1, -4), (1, 0, 3), (1, 2, 1), (2, 0, 1)])
+    >>> nxn.minimum_mean_cycle(G)
+    ([0, 1, 2], Fraction(-2, 3))
+
+    References
+    ----------
+    .. [1] R. A. Howard, "Dynamic Programming and Markov Processes", MIT Press, 1960.
+    """
+    if transit is None:
+        graph, times = read_weights(G, weight, per_key=True), None
+    else:
+        graph, times = read_with_transit(G, weight, transit)
+        if (edge := times.numbers.first_negative()) is not None:
+            (value,) = times.values([edge])
+            raise ValueError(f"the transit {brief(value)} of {times.name_edge(edge)} is negative")
+    found = Search.posing(graph, Query()).problem.least_mean(times.numbers if times else None)
+    if found is None:
+        raise nx.NetworkXNoCycle(f"G has no cycle{' that takes any time' * bool(times)}")
+    edges, total, time = found
+    tails = [graph.edges.ends(edge)[0] for edge in edges]
+    lead = tails.index(min(tails))
+    cycle = [graph.nodes[tail] for tail in tails[lead:] + tails[:lead]]
+    if not time:
+        raise nx.NetworkXUnbounded(f"the cycle {brief(cycle)} is negative and takes no time")
+    above, below = total * (times.unit.denominator if times else 1), time * graph.unit.denominator
+    is_float = any(part.unit.kind is float for part in (graph, times) if part)
+    return cycle, divide(above, below) if is_float else Fraction(above, below)
