@@ -3,6 +3,7 @@ import signal
 import matplotlib
 import pytest
 
+import nx_negcycles as nxn
 from data import MissingData
 
 matplotlib.use("agg")
@@ -27,3 +28,12 @@ def on_alarm():
     yield arm
     signal.setitimer(signal.ITIMER_REAL, 0)
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="graph.txt", **options):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return nxn.read_graph(tmp_path / name, **options)
+
+    return read

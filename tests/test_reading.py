@@ -25,15 +25,6 @@ MATRIX = "from/to,NA,007,Zürich\nNA,,0.1,\n007,-1234.5,,0.7\nZürich,-0.8,,\n"
 GRAPH = graph((*edge, float(weight)) for edge, weight in EDGES.items())
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="graph.txt", **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return nxn.read_graph(tmp_path / name, **options)
-
-    return read
-
-
 def weights(G):
     return nx.get_edge_attributes(G, "weight")
 

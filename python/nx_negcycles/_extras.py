@@ -3,7 +3,13 @@
 import importlib
 from typing import Any
 
-_EXTRA_OF = {"dask": "dask", "matplotlib": "plot", "pyarrow": "arrow", "tqdm": "progress"}
+_EXTRA_OF = {
+    "dask": "dask",
+    "matplotlib": "plot",
+    "openpyxl": "xlsx",
+    "pyarrow": "arrow",
+    "tqdm": "progress",
+}
 
 
 def require(module: str, feature: str) -> Any:

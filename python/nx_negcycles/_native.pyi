@@ -17,6 +17,7 @@ __all__ = [
     "mechanisms",
     "read_adjacency",
     "read_values",
+    "scan_edges",
 ]
 
 _Part: TypeAlias = tuple[tuple[int, int], list[Any]]
@@ -44,6 +45,7 @@ class Edges:
     def __len__(self) -> int: ...
     def equals(self, other: Edges) -> bool: ...
     def between(self, pairs: Sequence[tuple[int, int]]) -> list[list[int]]: ...
+    def parallel_ranks(self) -> list[int] | None: ...
     def among(self, nodes: Sequence[int]) -> list[int]: ...
     def ends(self, edge: int) -> tuple[int, int]: ...
 
@@ -139,3 +141,12 @@ def read_adjacency(
     keyed: bool,
     numeric: bool,
 ) -> tuple[Edges, Numbers | list[Any], list[Any] | None, bool]: ...
+def scan_edges(
+    text: str,
+    first: int,
+    delimiter: str,
+    mark: str,
+    width: int,
+    columns: list[int],
+    progress: Callable[[float], object] | None,
+) -> tuple[list[str], Edges, Numbers, int | None, list[list[str]]] | int: ...

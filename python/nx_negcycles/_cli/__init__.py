@@ -7,7 +7,7 @@ import time
 import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from importlib.util import find_spec
 from itertools import islice
@@ -22,6 +22,7 @@ from .._graphs.table import EdgeTable
 from .._io import ReadError, read
 from .._markets.arbitrage import search_of_market
 from .._search.mean import minimum_mean_cycle
+from .._search.progress import reading_bar
 from .._search.search import Search
 from .._text import printable
 from .arguments import parse
@@ -63,7 +64,10 @@ def _say(kind: str, message: object) -> None:
 def _run(args: Namespace) -> None:
     if args.plot:
         require("matplotlib", "--plot").use("agg")
-    G = read(args.file, args.options)
+    args.progress = _wants_progress(args)
+    with reading_bar() if args.progress else nullcontext() as progress:
+        keyed = bool(args.rates or args.edges or args.plot)
+        G = read(args.file, replace(args.options, progress=progress), compact=True, keyed=keyed)
     if not G.is_directed():
         raise ReadError(f"{args.file}: the graph is undirected; declare it as directed")
     if args.min_mean:
@@ -76,7 +80,7 @@ def _run(args: Namespace) -> None:
 
 def _search(G: AnyGraph, args: Namespace) -> list[Any]:
     """Prints the answer, and returns its first few cycles."""
-    run = replace(args.run, progress=_wants_progress(args), started=time.perf_counter())
+    run = replace(args.run, progress=args.progress, started=time.perf_counter())
     query = args.query
     if args.through or args.through_edge:
         # Some formats have numbers for nodes, and a flag is always text.
@@ -90,7 +94,7 @@ def _search(G: AnyGraph, args: Namespace) -> list[Any]:
     if args.rates:
         search = search_of_market(G, "rate", args.terms, query)
     else:
-        search = Search.of_graph(G, "weight", query, as_edges=args.edges)
+        search = Search.of_graph(G, "weight", query, as_edges=args.edges or args.key is not None)
     if args.count and args.limit is None:
         print(search.count(run), flush=True)
         return []
@@ -113,7 +117,7 @@ def _wants_progress(args: Namespace) -> bool:
 
 def _print(cycles: Iterable[Any], G: AnyGraph, args: Namespace, *, beside_bar: bool) -> list[Any]:
     """Writes each cycle as soon as it comes, and returns the first few."""
-    as_edges = args.rates or args.edges
+    as_edges = not args.min_mean and (args.rates or args.edges or args.key is not None)
     value = "profit" if args.rates else "mean" if args.min_mean else "weight"
     value_name = value if args.with_weight else None
     is_unicode = (sys.stdout.encoding or "utf").lower().startswith("utf")

@@ -63,7 +63,7 @@ def _delimiter(text: str) -> str:
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser()
-    parser.add_argument("file", metavar="FILE", help="an edge list or a matrix; - is stdin")
+    parser.add_argument("file", metavar="FILE", help="edges, quotes or a matrix; - is stdin")
     parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
 
     def group(title: str) -> Callable[..., object]:
@@ -78,6 +78,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--delimiter", metavar="CHAR", type=_delimiter, help="also `tab` or `space`")
     add("--decimal", metavar="MARK", choices=CHOICES["decimal"], help="a point or a comma")
     add("--encoding")
+    add("--sheet", help="of a workbook: a name, or a number from 1")
+    add("--key", metavar="COLUMN", help="names parallel edges, and lists each choice of them")
+    add("--quote-first", action="store_true", help="symbols name the quote currency first")
 
     add = group("which cycles")
     add("--length-bound", metavar="N", type=int, help="at most N edges")
@@ -154,8 +157,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         )
         min_profit = MIN_PROFIT if args.min_profit is None else args.min_profit
         args.terms = Terms.checked(0 if args.fee is None else args.fee, min_profit)
-        named = [field.name for field in fields(Options) if field.name != "format"]
-        args.options = Options(args.input_format, **{name: getattr(args, name) for name in named})
+        own = {"format": args.input_format, "fee": args.terms.fee_name, "progress": None}
+        given = {field.name: getattr(args, field.name) for field in fields(Options)}
+        args.options = Options(**given | own)
     except ValueError as error:
         parser.error(str(error))
     return args

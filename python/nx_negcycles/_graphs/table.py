@@ -46,7 +46,7 @@ class EdgeTable:
         return True
 
     def is_multigraph(self) -> bool:
-        return True
+        return self._snapshot.keys is not None
 
     def __repr__(self) -> str:
         return f"<EdgeTable with {self.number_of_nodes()} nodes and {self.number_of_edges()} edges>"
@@ -84,7 +84,7 @@ class EdgeTable:
             )
             for row, value in zip(rows, snapshot.values(rows), strict=True)
         )
-        G: Graph = nx.MultiDiGraph()
+        G: Graph = nx.MultiDiGraph() if self.is_multigraph() else nx.DiGraph()
         G.add_edges_from(edges)
         return G
 

@@ -3,20 +3,28 @@
 import os
 import re
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import PurePath
 
 from .._graphs.input import AnyGraph
 from .._graphs.snapshot import Graph
 from .._graphs.table import EdgeTable
+from .._text import brief
 from .attribute_list import is_attribute_list, read_attribute_list
 from .base import CHOICES, Options, ReadError
-from .decode import decode, is_parquet, is_xml, read_bytes
+from .bulk import read_in_bulk
+from .decode import decode
 from .dimacs import is_dimacs, read_dimacs
-from .edge_list import read_edge_list
+from .json_forms import read_json
+from .layouts import read_rows
 from .markup import is_gml, read_markup
-from .matrix import find_header, labels_first, read_matrix
+from .matrix_market import is_matrix_market, read_matrix_market
 from .parquet import read_parquet
-from .rows import is_comment, split_rows
+from .problems import refuse_problems
+from .rows import split_rows
+from .stream import is_json, is_parquet, is_xml, is_zip, read_bytes
+from .workbook import workbook_rows
 
 __all__ = ["CHOICES", "Options", "ReadError", "read", "read_graph"]
 
@@ -26,7 +34,7 @@ _SUFFIXES = {".gr": "dimacs", ".gml": "gml", ".graphml": "graphml", ".parquet": 
 def read_graph(
     path: str | os.PathLike[str],
     *,
-    format: str | None = None,
+    input_format: str | None = None,
     source: str | int | None = None,
     target: str | int | None = None,
     weight: str | int | None = None,
@@ -35,6 +43,12 @@ def read_graph(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: str | int | None = None,
+    quote_first: bool = False,
+    key: str | int | None = None,
+    fee: str | None = None,
+    transit: str | None = None,
+    format: str | None = None,
 ) -> Graph:
     """Read a graph from a file, as the ``nx-negcycles`` command does.
 
@@ -45,7 +59,9 @@ def read_graph(
     ----------
     path : path
         The file, which may be compressed with gzip or bzip2. ``"-"`` is standard input.
-    format : {"edges", "matrix", "dimacs", "parquet", "graphml", "gml"}, optional
+    input_format : string, optional
+        One of "edges", "matrix", "dimacs", "parquet", "graphml", "gml", "json", "xlsx" and "mtx".
+        `format` is another name for it.
     source, target, weight : string or int, optional
         Columns, by name or by number from 1. `weight` may name an edge attribute too.
     rates : bool, optional (default=False)
@@ -56,12 +72,21 @@ def read_graph(
         The character between cells. A space stands for any white space.
     decimal : {".", ","}, optional
     encoding : string, optional
+    sheet : string or int, optional
+        A workbook's sheet, by name or by number from 1. By default, the first with data.
+    quote_first : bool, optional (default=False)
+        As for :func:`from_quotes`, which reads any rows with a bid and an ask.
+    key : string or int, optional
+        The column that names parallel edges. The graph is then a MultiDiGraph with those keys.
+    fee, transit : string, optional
+        Further columns of numbers, which become edge attributes of the same names.
 
     Returns
     -------
     DiGraph, or MultiDiGraph if a pair of nodes comes twice
         With the values in the attribute "weight"; those of a matrix or of a column named rate
-        are in "rate" too. GraphML and GML give the kind of graph that the file declares.
+        are in "rate" too. GraphML, GML and node-link JSON give the kind of graph that the
+        file declares.
 
     Raises
     ------
@@ -77,15 +102,25 @@ def read_graph(
     >>> list(nxn.simple_negative_cycles(nxn.read_graph(path), with_weight=True))
     [(['007', 'NA'], Decimal('-0.2'))]
     """
+    if None not in (input_format, format) and input_format != format:
+        raise ValueError(f"input_format={brief(input_format)} and format={brief(format)} disagree")
     options = Options(
-        format, source, target, weight, rates, direction, delimiter, decimal, encoding
+        *(input_format or format, source, target, weight, rates, direction, delimiter, decimal),
+        *(encoding, sheet, quote_first, key, fee, transit),
     )
     graph = read(path, options)
-    return graph._to_networkx() if isinstance(graph, EdgeTable) else graph
+    if isinstance(graph, EdgeTable):
+        return graph._to_networkx(also=[name for name in (fee, transit) if name is not None])
+    return graph
 
 
-def read(path: str | os.PathLike[str], options: Options) -> AnyGraph:
-    """As `read_graph`, but Parquet stays a compact table."""
+def read(
+    path: str | os.PathLike[str], options: Options, *, compact: bool = False, keyed: bool = True
+) -> AnyGraph:
+    """As `read_graph`, but Parquet stays a table, and if `compact` so does a long edge list.
+
+    Its parallel edges then get their keys only if it is to be `keyed`.
+    """
     name = os.fspath(path)
     try:
         if name == "-":
@@ -93,39 +128,41 @@ def read(path: str | os.PathLike[str], options: Options) -> AnyGraph:
         else:
             with open(name, "rb") as file:
                 data = read_bytes(file)
-        return _parse(data, options.format or _SUFFIXES.get(PurePath(name).suffix.lower()), options)
+        format = options.format or _SUFFIXES.get(PurePath(name).suffix.lower())
+        if format == "parquet" or (format is None and is_parquet(data)):
+            return read_parquet(data, options)
+        if format == "xlsx" or is_zip(data):
+            return read_rows(workbook_rows(data, options), "", options)
+        if is_json(data) and format in (None, "json"):
+            format = "json"
+        elif is_xml(data):
+            format = format or "graphml"
+        text = decode(data, options.encoding)
+        del data
+        format = format or _recognise(text)
+        if format in _READERS:
+            return _READERS[format](text, options)
+        if format != "matrix" and is_attribute_list(text):
+            return read_attribute_list(text, options)
+        table = read_in_bulk(text, options, keyed=keyed) if compact else None
+        return table or read_rows(*split_rows(text, options.delimiter, options.progress), options)
     except ReadError as error:
         raise ReadError(f"{'stdin' if name == '-' else name}: {error}") from error.__cause__
 
 
-def _parse(data: bytes, format: str | None, options: Options) -> AnyGraph:
-    if format == "parquet" or (format is None and is_parquet(data)):
-        return read_parquet(data, options)
-    text = decode(data, options.encoding)
-    format = format or _recognise(data, text)
-    if format in ("graphml", "gml"):
-        return read_markup(text, format, options)
-    if format == "dimacs":
-        return read_dimacs(text, options)
-    if format != "matrix" and is_attribute_list(text):
-        return read_attribute_list(text, options)
-    rows, delimiter = split_rows(text, options.delimiter)
-    rows = rows if format == "edges" else labels_first(rows)
-    header = None if format == "edges" else find_header(rows, options)
-    if header is None and (format == "matrix" or (format is None and options.direction)):
-        wide = (at for at, row in enumerate(rows) if len(row.cells) > 1 and not is_comment(row))
-        if (header := next(wide, None)) is None:
-            raise ReadError("the file holds no matrix")
-    if header is not None:
-        return read_matrix(rows, header, delimiter, options)
-    return read_edge_list(rows, delimiter, options)
+_READERS: dict[str | None, Callable[[str, Options], Graph]] = {
+    "dimacs": read_dimacs,
+    "gml": partial(read_markup, "gml"),
+    "graphml": partial(read_markup, "graphml"),
+    "json": read_json,
+    "mtx": read_matrix_market,
+}
 
 
-def _recognise(data: bytes, text: str) -> str | None:
-    if is_xml(data):
-        return "graphml"
-    if re.match(r'\s*[\[{]\s*["\[{]', text):
-        raise ReadError("JSON is not read; load it with networkx or pandas, or save it as CSV")
+def _recognise(text: str) -> str | None:
+    """The format that marks itself in the text, if any does. The others are rows of cells."""
+    refuse_problems(text)
     if re.match(r"#.*\n# GMT ", text):
         raise ReadError("this is an adjacency list; write it with networkx.write_edgelist instead")
-    return "gml" if is_gml(text) else "dimacs" if is_dimacs(text) else None
+    marks = {"mtx": is_matrix_market, "gml": is_gml, "dimacs": is_dimacs}
+    return next((format for format, is_marked in marks.items() if is_marked(text)), None)

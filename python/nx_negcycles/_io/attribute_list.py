@@ -2,9 +2,11 @@
 
 import ast
 import re
+from typing import Any
 
 from .._graphs.snapshot import Graph
 from .._text import brief
+from . import columns
 from .base import Edge, Options, ReadError, build_graph, option
 from .numerals import Numerals
 from .rows import split_rows
@@ -43,20 +45,30 @@ def read_attribute_list(text: str, options: Options) -> Graph:
         attributes = _attributes(match[3], line)
         seen.update(attributes)
         key = name if name in attributes or options.weight else "weight"
-        data = {}
+        data: dict[str, Any] = {}
         if key in attributes:
             value = attributes[key]
             data[options.attribute] = (
                 None if value == "None" else Numerals(".").read(value, f"line {line}")
             )
+        for extra in filter(None, (options.fee, options.transit)):
+            if attributes.get(extra, "None") != "None":
+                data[extra] = Numerals(".").read(attributes[extra], f"line {line}")
+        if options.key is not None:
+            data["key"] = attributes.get(str(options.key))
         source, target = rows[0].cells
         edges.append((source, target, data))
-    if (seen or options.weight) and not any(data for *_, data in edges):
+    if (seen or options.weight) and not any(options.attribute in data for *_, data in edges):
         raise ReadError(
             f"no edge has the attribute {name!r}; "
             f"choose one of {brief(sorted(seen))} with {option('weight')}"
         )
-    return build_graph(edges)
+    names = sorted(seen)
+    used = [*columns.extras(names, options, "the edge attributes").values()]
+    columns.warn_of_unused(
+        names, used + [at for at, one in enumerate(names) if one == name], options
+    )
+    return build_graph(edges, keyed=options.key is not None)
 
 
 def _attributes(literal: str, line: int) -> dict[str, str]:

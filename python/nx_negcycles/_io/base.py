@@ -1,14 +1,15 @@
 """What the readers share: their options, their error and how they build a graph."""
 
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 
 from .._graphs.snapshot import Graph
-from .._text import brief, warn
+from .._text import brief, name_edge, warn
 
 #: ``(source, target, attributes)``.
 Edge: TypeAlias = tuple[Any, Any, dict[str, Any]]
@@ -29,6 +30,19 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def cell(self, at: int | None) -> str:
+        """The cell in a column, which is empty past the row's end."""
+        return self.cells[at] if at is not None and at < len(self.cells) else ""
+
+
+class Fit(IntEnum):
+    """How well one way of reading suits some rows."""
+
+    NO = 0
+    POSSIBLY = 1
+    WELL = 2
+    BEST = 3
+
 
 @dataclass(frozen=True)
 class Options:
@@ -43,12 +57,23 @@ class Options:
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    sheet: str | int | None = None
+    quote_first: bool = False
+    #: Further columns to read.
+    key: str | int | None = None
+    fee: str | None = None
+    transit: str | None = None
+    #: Called now and then with the share of a long step that is done.
+    progress: Callable[[float], object] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
             if (value := getattr(self, name)) not in (None, *allowed):
                 names = ", ".join(map(repr, allowed))
                 raise ValueError(f"{name} must be one of {names}, not {brief(value)}")
+        for name in ("fee", "transit"):
+            if not isinstance(value := getattr(self, name), str | None):
+                raise TypeError(f"{name} must be the name of a column, not {brief(value)}")
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise ValueError(f"delimiter must be one character, not {brief(self.delimiter)}")
 
@@ -59,7 +84,7 @@ class Options:
 
 
 CHOICES = {
-    "format": ("edges", "matrix", "dimacs", "parquet", "graphml", "gml"),
+    "format": ("edges", "matrix", "dimacs", "parquet", "graphml", "gml", "json", "xlsx", "mtx"),
     "direction": ("row-to-column", "column-to-row"),
     "decimal": (".", ","),
 }
@@ -70,20 +95,39 @@ def option(name: str) -> str:
     return f"--{'input-format' if name == 'format' else name} ({name}=)"
 
 
-def build_graph(edges: Sequence[Edge], nodes: Sequence[Any] = ()) -> Graph:
-    """A DiGraph, or a MultiDiGraph if a pair of nodes comes twice."""
+def build_graph(edges: Sequence[Edge], nodes: Sequence[Any] = (), *, keyed: bool = False) -> Graph:
+    """A DiGraph, or a MultiDiGraph if a pair of nodes comes twice or the edges are `keyed`.
+
+    Then each one's attribute "key" becomes its key.
+    """
     repeated = len({edge[:2] for edge in edges}) < len(edges)
-    G: Graph = nx.MultiDiGraph() if repeated else nx.DiGraph()
+    G: Any = nx.MultiDiGraph() if repeated or keyed else nx.DiGraph()
     G.add_nodes_from(nodes)
-    G.add_edges_from(edges)
-    _warn_of_lookalikes(G)
-    return G
+    for u, v, data in edges if keyed else ():
+        key = data.pop("key", None)
+        if key in (None, "") or isinstance(key, list | dict) or G.has_edge(u, v, key):
+            raise ReadError(
+                f"the key of {name_edge((u, v, key))} is missing or repeated; {option('key')} must "
+                "name a column that tells parallel edges apart"
+            )
+        G.add_edges_from([(u, v, key, data)])
+    if not keyed:
+        G.add_edges_from(edges)
+    warn_of_lookalikes(G)
+    graph: Graph = G
+    return graph
 
 
-def _warn_of_lookalikes(G: Graph) -> None:
+def warn_of_lookalikes(nodes: Iterable[Any]) -> None:
     """Labels stay as typed, so a slip in one makes a second node and breaks its cycles."""
+    labels = [node for node in nodes if isinstance(node, str)]
+    # All at once is far quicker, and mostly shows that there is nothing to look for.
+    together = "\0".join(labels) + "\0"
+    plain = unicodedata.normalize("NFKC", together).casefold()
+    if ".\0" not in plain and (plain == together or len(set(plain.split("\0"))) > len(labels)):
+        return
     seen: dict[str, str] = {}
-    for label in (node for node in G if isinstance(node, str)):
+    for label in labels:
         twin = seen.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
         if twin != label:
             warn(f"{brief(twin)} and {brief(label)} look alike, but are read as different nodes")

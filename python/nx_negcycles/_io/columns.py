@@ -1,10 +1,10 @@
 """Which columns of an edge list hold the source, the target and the value."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from .._text import brief
+from .._text import brief, warn
 from .base import Options, ReadError, option
 
 _NAMES = {
@@ -14,6 +14,10 @@ _NAMES = {
     "toid node2 tocurrency",
     "weight": "weight cost w length distance value rating score edgeweight",
     "rate": "rate price exchangerate",
+    "min": "min minimum lower lowerbound lb minlag mintime minduration mindelay atleast",
+    "max": "max maximum upper upperbound ub maxlag maxtime maxduration maxdelay atmost",
+    "fee": "fee fees feerate takerfee commission",
+    "side": "bid ask bidprice askprice bestbid bestask highestbid lowestask offer",
 }
 _INDEX_NAMES = ("", "index", "unnamed0", "id", "row")
 
@@ -48,20 +52,28 @@ def is_rate(name: str) -> bool:
     return plain(name) in _NAMES["rate"].split()
 
 
-def choose(header: Sequence[str], options: Options, place: str, *, has_index: bool) -> Columns:
+def choose(
+    header: Sequence[str],
+    options: Options,
+    place: str,
+    *,
+    has_index: bool,
+    taken: Collection[int] = (),
+) -> Columns:
     """The columns, by the options first, then by usual names, then by position.
 
-    Without a header the names are empty. `has_index` says that the first column counts the rows.
+    Without a header the names are empty. `has_index` says that the first column counts the rows,
+    and those that are `taken` serve another purpose.
     """
     given = {"source": options.source, "target": options.target, "weight": options.weight}
     chosen = {
-        role: _find(header, name, role, place) for role, name in given.items() if name is not None
+        role: find(header, name, role, place) for role, name in given.items() if name is not None
     }
     if len(set(chosen.values())) < len(chosen):
         raise ReadError("the source, the target and the weight must be different columns")
 
     def free() -> list[int]:
-        return [at for at in range(has_index, len(header)) if at not in chosen.values()]
+        return [at for at in range(has_index, len(header)) if at not in (*chosen.values(), *taken)]
 
     def ambiguous(role: str, candidates: list[int]) -> ReadError:
         names = ", ".join(brief(header[at] or at + 1) for at in candidates)
@@ -88,6 +100,60 @@ def choose(header: Sequence[str], options: Options, place: str, *, has_index: bo
     return Columns(chosen["source"], chosen["target"], chosen.get("weight"))
 
 
+def ends(header: Sequence[str], options: Options, place: str) -> tuple[int, int]:
+    """The source and the target, in a header that names both."""
+    source, target = (
+        find(header, given, role, place) if given is not None else _named(header, role)[0]
+        for role, given in (("source", options.source), ("target", options.target))
+    )
+    return source, target
+
+
+def bounds(header: Sequence[str], options: Options) -> tuple[int, int] | None:
+    """The columns of a least and a greatest difference, if those are the values."""
+    least, most = _named(header, "min"), _named(header, "max")
+    if options.weight is not None or options.rates or any(map(names_a_value, header)):
+        return None
+    return (least[0], most[0]) if len(least) == len(most) == 1 else None
+
+
+def extras(header: Sequence[str], options: Options, place: str) -> dict[str, int]:
+    """The further columns that the options name, by the attribute that each is to fill."""
+    given = {"key": options.key, "fee": options.fee, "transit": options.transit}
+    return {
+        role if role == "key" else str(name): find(header, name, role, place)
+        for role, name in given.items()
+        if name is not None
+    }
+
+
+def kept_anyway(header: Sequence[str]) -> dict[str, int]:
+    """The columns of fees and sizes, which a graph keeps for its user."""
+    return {
+        name: at
+        for at, name in enumerate(header)
+        if plain(name) in (*_NAMES["fee"].split(), "size")
+    }
+
+
+def warn_of_unused(header: Sequence[str], used: Collection[int | None], options: Options) -> None:
+    """Leaving out a fee, one side of a quote or one bound of a range changes the answer."""
+    other = f"without {option('weight')} and any other column of values,"
+    advice = {
+        "fee": f"give its name with {option('fee')}" if options.rates else None,
+        "side": f"{other} {option('rates')} reads each row as a bid and an ask",
+        "min": f"{other} each row is read as a range",
+        "max": f"{other} each row is read as a range",
+    }
+    for role, cure in advice.items():
+        if cure and (unused := [at for at in _named(header, role) if at not in used]):
+            warn(f"the column {brief(header[unused[0]])} is not used; {cure}")
+
+
+def _named(header: Sequence[str], role: str) -> list[int]:
+    return [at for at, name in enumerate(header) if plain(name) in _NAMES[role].split()]
+
+
 def names_an_index(name: str) -> bool:
     return plain(name) in _INDEX_NAMES
 
@@ -96,7 +162,7 @@ def _is_name(given: str | int | None) -> bool:
     return isinstance(given, str) and not given.isdecimal()
 
 
-def _find(header: Sequence[str], given: str | int, role: str, place: str) -> int:
+def find(header: Sequence[str], given: str | int, role: str, place: str) -> int:
     """A column by its name, in any case, or by its number from 1."""
     exact = [at for at, name in enumerate(header) if name == given]
     loose = [at for at, name in enumerate(header) if name and plain(name) == plain(str(given))]

@@ -1,20 +1,11 @@
-"""From a stream of bytes to text."""
+"""From bytes to text."""
 
-import bz2
 import codecs
-import gzip
-import io
 import re
-import zlib
-from typing import BinaryIO
 
 from .._text import brief, warn
 from .base import ReadError, option
 
-#: The most bytes in one line. GraphML and Parquet have no lines to speak of, and are exempt.
-MAX_LINE = 2**20
-
-_CHUNK = 2**16
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,54 +13,12 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_LINE_END = re.compile("\r\n?")
-
-
-def read_bytes(stream: BinaryIO) -> bytes:
-    """All of a stream, with gzip or bzip2 undone. An endless line is refused as it arrives."""
-    head = stream.read(_CHUNK)
-    unpack = gzip.open if head[:2] == b"\x1f\x8b" else None
-    if unpack or re.match(rb"BZh[1-9]1AY&SY", head):
-        packed = io.BytesIO(head + stream.read())
-        try:
-            with (unpack or bz2.open)(packed) as unpacked:
-                return _read_lines(unpacked.read(_CHUNK), unpacked)
-        except (EOFError, OSError, zlib.error) as error:
-            raise ReadError(f"the compressed data is damaged: {error}") from None
-    return _read_lines(head, stream)
-
-
-def _read_lines(chunk: bytes, stream: BinaryIO | io.BufferedIOBase) -> bytes:
-    if is_parquet(chunk) or is_xml(chunk):
-        return chunk + stream.read()
-    chunks: list[bytes] = []
-    length = 0  # Of the line that is still open.
-    while chunk:
-        ends = [end for end in (chunk.find(b"\n"), chunk.find(b"\r")) if end >= 0]
-        if length + min(ends, default=len(chunk)) > MAX_LINE:
-            line = len(b"".join(chunks).splitlines())
-            raise ReadError(f"line {line} is longer than the limit of {MAX_LINE} bytes")
-        last_end = max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
-        length = len(chunk) - last_end - 1 if ends else length + len(chunk)
-        chunks.append(chunk)
-        chunk = stream.read(_CHUNK)
-    return b"".join(chunks)
-
-
-def is_parquet(data: bytes) -> bool:
-    return data.startswith(b"PAR1\x15")
-
-
-def is_xml(data: bytes) -> bool:
-    """In any of the encodings that `decode` knows."""
-    head = data[:1024].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
-    return head.startswith((b"<?xml", b"<graphml", b"<!--"))
 
 
 def decode(data: bytes, encoding: str | None) -> str:
     """The text, with every kind of line end as a newline."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ReadError("this is a spreadsheet workbook or a zip archive; save the table as CSV")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ReadError("this is an old or encrypted workbook; save the table as xlsx or CSV")
     encoding = encoding or _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -80,7 +29,9 @@ def decode(data: bytes, encoding: str | None) -> str:
     except UnicodeError as error:
         raise ReadError(f"the file is not valid {encoding}: {error}") from None
     # Files that were joined have byte-order marks in the middle, and DOS ends a file with Ctrl-Z.
-    text = _LINE_END.sub("\n", text.replace("\ufeff", "")).rstrip("\x1a")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise ReadError(f"line {line} holds a NUL; if the file is text, give {option('encoding')}")

@@ -1,16 +1,63 @@
 """Edge lists: one edge a row, with or without a header, and with whatever stands above it."""
 
 from collections import Counter
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from .._graphs.snapshot import Graph
 from .._text import brief, warn
 from . import columns
-from .base import Edge, Options, ReadError, Row, build_graph, option
-from .numerals import BLANKS, Numerals, is_numeral
-from .rows import MAX_PREAMBLE, is_comment
+from .base import Edge, Fit, Options, ReadError, Row, build_graph, option
+from .counts import check_counts, take_count_line
+from .numerals import BLANKS, Numerals, is_numeral, value_of
+from .rows import MAX_PREAMBLE, is_comment, watched
+from .two_sided import quote_fields, range_edges, read_quotes
 
 
-def read_edge_list(rows: list[Row], delimiter: str, options: Options) -> Graph:
+class Layout(NamedTuple):
+    """What the columns of an edge list hold, and which rows are edges."""
+
+    names: list[str]
+    columns: columns.Columns
+    #: The columns of a least and a greatest difference, which then stand for the value.
+    bounds: tuple[int, int] | None
+    #: Further columns, by the attribute that each fills.
+    extras: dict[str, int]
+    counts: list[Row]
+    body: list[Row]
+
+
+class Quotes(NamedTuple):
+    """The same for rows of bids and asks."""
+
+    header: Row
+    fields: dict[str, int]
+    body: list[Row]
+
+
+def usual_mark(delimiter: str) -> str:
+    """The decimal mark that goes with a delimiter."""
+    return "," if delimiter == ";" else "."
+
+
+def fit_as_edges(rows: list[Row]) -> Fit:
+    """How well rows with no header suit an edge list, going by their first two columns."""
+    sources, targets = ({row.cell(at) for row in rows[:1000]} for at in (0, 1))
+    numbers = [number for cell in sources | targets if (number := value_of(cell)) is not None]
+    if "" in sources | targets or (sources != targets and not all(map(_is_whole, numbers))):
+        return Fit.NO
+    width = len(rows[0].cells)
+    if width > 3 or any(number < 0 for number in numbers):
+        return Fit.POSSIBLY
+    # Two rows of two are a matrix only if they cannot be edges.
+    return Fit.WELL if width == 3 else Fit.BEST
+
+
+def _is_whole(number: Any) -> bool:
+    return bool(abs(number) < 10**30 and number == int(number))
+
+
+def find_layout(rows: list[Row], options: Options) -> Layout | Quotes:
     above, header, body = _divide(rows, options)
     if not body and not header:
         raise ReadError("the file holds no edges")
@@ -23,6 +70,8 @@ def read_edge_list(rows: list[Row], delimiter: str, options: Options) -> Graph:
     counts_rows = _counts_rows(body)
     if header and counts_rows and width == len(names) + 1:  # The index column has no name.
         names = ["", *names]
+    if header and (fields := quote_fields(names, options)):
+        return Quotes(Row(header.line, names), fields, [row for row in body if not is_comment(row)])
     if header:
         has_index = len(names) > 3 and columns.names_an_index(names[0])
     else:
@@ -30,42 +79,84 @@ def read_edge_list(rows: list[Row], delimiter: str, options: Options) -> Graph:
         numbers = sum(is_numeral(cell) for row in body[:1000] for cell in row.cells[2:3])
         has_index = counts_rows and width == 4 and 2 * numbers < len(body[:1000])
     place = f"line {(header or body[0]).line}"
-    chosen = columns.choose(names, options, place, has_index=has_index)
+    extras, bounds = columns.extras(names, options, place), columns.bounds(names, options)
+    if bounds and columns.is_header(names, options):
+        chosen = columns.Columns(*columns.ends(names, options, place), None)
+    else:
+        taken = [*extras.values(), *(bounds or ())]
+        chosen = columns.choose(names, options, place, has_index=has_index, taken=taken)
+        chosen = chosen._replace(value=None) if bounds else chosen
+    columns.warn_of_unused(names, [*chosen, *extras.values(), *(bounds or ())], options)
 
-    labels = {cells[at] for _, cells in body for at in chosen[:2] if at < len(cells)}
+    sources, targets = ({row.cell(at) for row in body} for at in chosen[:2])
+    above, counts = take_count_line(above) if not header else (above, [])
     for row in above:
         # A title names no node. A row that does is a faulty edge, and is reported as one.
         fills_columns = header is None and len(row.cells) == len(names) and all(row.cells)
-        if fills_columns or _is_edge_like(row, chosen, len(names), labels):
+        if fills_columns or _is_edge_like(row, chosen, len(names), sources | targets):
             raise ReadError(f"line {row.line}: expected an edge or a title, not {brief(row.cells)}")
-    targets = {cells[chosen.target] for _, cells in body if chosen.target < len(cells)}
     body = [row for row in body if not _is_remark(row, chosen, len(names), targets)]
+    is_told = options.format == "edges" or options.target is not None
+    pairs = [Row(row.line, [row.cell(at) for at in chosen[:2]]) for row in body[:1000]]
+    if (
+        not is_told
+        and sources.isdisjoint(targets)
+        and all(all(row.cells) for row in pairs)
+        and pairs
+        and fit_as_edges(pairs) == Fit.NO
+    ):
+        raise ReadError(
+            f"{place}: columns {chosen.source + 1} and {chosen.target + 1} would be the nodes, but "
+            f"hold values and share no label; choose columns with {option('source')} and "
+            f"{option('target')}, or another {option('format')}"
+        )
+    return Layout(names, chosen, bounds, extras, counts, body)
 
-    value_at = chosen.value
-    cells = (
-        (line, row[value_at]) for line, row in body if value_at is not None and value_at < len(row)
-    )
-    numerals = Numerals.infer(cells, options.decimal, "," if delimiter == ";" else ".")
+
+def read_edge_list(rows: list[Row], delimiter: str, options: Options) -> Graph:
+    layout = find_layout(rows, options)
+    if isinstance(layout, Quotes):
+        _check_widths(layout.body, len(layout.header.cells), delimiter)
+        return read_quotes(*layout, usual_mark(delimiter), options)
+    names, chosen, bounds, extras, counts, body = layout
+    body = check_counts(counts, body, options)
+    _check_widths(body, len(names), delimiter)
+    cells = ((row.line, row.cell(at)) for row in body for at in bounds or [chosen.value])
+    numerals = Numerals.infer(cells, options.decimal, usual_mark(delimiter))
     attributes = [options.attribute]
-    if value_at is not None and columns.is_rate(names[value_at]):
+    if chosen.value is not None and columns.is_rate(names[chosen.value]):
         attributes.append("rate")
-    edges = []
-    for row in body:
+    kept = {name: at for name, at in columns.kept_anyway(names).items() if at not in chosen}
+    edges: list[Edge] = []
+    for row in watched(body, options.progress):
+        edge = _edge(row, chosen, numerals, attributes, options.rates)
+        for name, at in kept.items():
+            with suppress(ReadError):
+                edge[2][name] = numerals.read(row.cell(at), "")
+        for name, at in extras.items():
+            if name == "key" and options.key is not None:
+                edge[2][name] = row.cell(at)
+            elif name == options.transit or row.cell(at).casefold() not in BLANKS:
+                edge[2][name] = numerals.read(row.cell(at), f"line {row.line}")
+        edges += range_edges(row, edge, bounds, numerals) if bounds else [edge]
+    return build_graph(edges, keyed=options.key is not None)
+
+
+def _check_widths(body: list[Row], width: int, delimiter: str) -> None:
+    for line, cells in body:
         # Between white space an empty cell cannot be seen, and would shift the others.
-        if len(row.cells) > len(names) or (delimiter == " " and len(row.cells) < len(names)):
+        if len(cells) > width or (delimiter == " " and len(cells) < width):
             raise ReadError(
-                f"line {row.line}: expected {len(names)} cells, found {len(row.cells)}: "
-                f"{brief(row.cells)}"
+                f"line {line}: expected {width} cells, found {len(cells)}: {brief(cells)}"
             )
-        edges.append(_edge(row, chosen, numerals, attributes, options.rates))
-    return build_graph(edges)
 
 
 def _divide(rows: list[Row], options: Options) -> tuple[list[Row], Row | None, list[Row]]:
     """The titles, the header and the rows of edges."""
     for at, row in enumerate(rows[:MAX_PREAMBLE]):
         header = Row(row.line, row.cells[1:]) if row.cells[0] == "#" else row
-        if columns.is_header(header.cells, options) and not any(map(is_numeral, header.cells)):
+        is_header = columns.is_header(header.cells, options) or quote_fields(header.cells, options)
+        if is_header and not any(map(is_numeral, header.cells)):
             # A file that was joined from several repeats its header.
             body = [other for other in rows[at + 1 :] if other.cells != row.cells]
             if not is_comment(row) or len(header.cells) == _usual_width(body or [header]):
@@ -130,9 +221,7 @@ def _edge(
     row: Row, chosen: columns.Columns, numerals: Numerals, attributes: list[str], rates: bool
 ) -> Edge:
     place = f"line {row.line}"
-    source, target, value = (
-        row.cells[at] if at is not None and at < len(row.cells) else "" for at in chosen
-    )
+    source, target, value = map(row.cell, chosen)
     needed = {"source": source, "target": target, "weight": value or rates or chosen.value is None}
     for role, present in needed.items():
         if not present:

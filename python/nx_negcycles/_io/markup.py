@@ -1,18 +1,16 @@
 """GraphML and GML, through networkx."""
 
-import math
 import re
-from decimal import Decimal
 from typing import Any
+from xml.etree import ElementTree
 
 import networkx as nx
 
 from .._graphs.snapshot import Graph
-from .._text import brief
-from . import columns
-from .base import Options, ReadError, option
-from .numerals import Numerals
+from .attributes import as_declared, with_values
+from .base import Options, ReadError
 
+_NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 _GML = re.compile(
     r'(?:\s*(?:#.*\n|(?:Creator|Version)\s+(?:"[^"]*"|\S+)\s))*+\s*graph\s*\[', re.IGNORECASE
 )
@@ -22,27 +20,51 @@ def is_gml(text: str) -> bool:
     return _GML.match(text[: 2**16]) is not None
 
 
-def read_markup(text: str, format: str, options: Options) -> Graph:
+def read_markup(format: str, text: str, options: Options) -> Graph:
     try:
         G: Graph = _parse_gml(text) if format == "gml" else _parse_graphml(text)
-    except ImportError:
+    except (ImportError, MemoryError, ReadError):
         raise
     except Exception as error:  # networkx's parsers raise many kinds on a malformed file.
         raise ReadError(f"not valid {format}: {type(error).__name__}: {error}") from error
     defaults = G.graph.get("edge_default") if format == "graphml" else None
-    defaults = defaults if isinstance(defaults, dict) else {}
-    name = _attribute(
-        {key for *_, data in G.edges(data=True) for key in data} | set(defaults), options
-    )
-    for u, v, data in G.edges(data=True):
-        if name and (value := data.get(name, defaults.get(name))) is not None:
-            data[options.attribute] = _exact(value, f"edge ({brief(u)}, {brief(v)})", options.rates)
-    return G
+    return with_values(G, options, defaults if isinstance(defaults, dict) else None)
 
 
 def _parse_graphml(text: str) -> Any:
+    """networkx reads one graph's top level in one namespace, so the file is made into that."""
     # The text is already decoded, so the declaration no longer applies.
-    return nx.parse_graphml(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    own = root.tag.removesuffix("graphml")
+    for element in root.iter():
+        element.tag = element.tag.removeprefix(own)
+    if len(graphs := root.findall("graph")) != 1:
+        count = "two" if len(graphs) == 2 else len(graphs)
+        raise ReadError(f"the file holds {count} graphs; save each in a file of its own")
+    (top,) = graphs
+    for graph in list(top.iter("graph"))[1:]:
+        for edge in graph.findall("edge"):
+            edge.attrib.setdefault(
+                "directed",
+                str(graph.get("edgedefault", top.get("edgedefault")) == "directed").lower(),
+            )
+        top.extend(child for child in list(graph) if child.tag in ("node", "edge", "hyperedge"))
+    for holder in top:
+        holder.attrib.pop("yfiles.foldertype", None)
+        for graph in holder.findall("graph"):
+            holder.remove(graph)
+    for key in root.findall("key"):
+        if "yfiles.type" not in key.attrib:
+            key.attrib = {"attr.name": key.get("id", ""), "attr.type": "string"} | key.attrib
+        for default in key.findall("default"):
+            if not (default.text or "").strip():
+                key.remove(default)
+        # A key is for all kinds of element unless it says otherwise.
+        if key.get("for", "all") == "all":
+            key.set("for", "edge")
+    root.set("xmlns", _NAMESPACE)
+    G = nx.parse_graphml(ElementTree.tostring(root, encoding="unicode"))
+    return as_declared(G, len(top.findall("edge")), is_multigraph=G.is_multigraph())
 
 
 def _parse_gml(text: str) -> Any:
@@ -57,24 +79,3 @@ def _parse_gml(text: str) -> Any:
     labels = dict(G.nodes(data="label"))
     is_labelled = None not in labels.values() and len(set(labels.values())) == len(G)
     return nx.relabel_nodes(G, labels) if is_labelled else G
-
-
-def _attribute(present: set[str], options: Options) -> str | None:
-    """The edge attribute that holds the value."""
-    names = sorted(present - {"id"}, key=str)
-    if not names and options.weight is None:
-        return None
-    wanted = Options(source=1, target=2, weight=options.weight, rates=options.rates)
-    chosen = columns.choose(["", "", *names], wanted, "the edge attributes", has_index=False).value
-    if chosen is None:
-        raise ReadError(f"the edges have no attribute for {option('weight')}")
-    return names[chosen - 2]
-
-
-def _exact(value: object, place: str, rates: bool) -> object:
-    """networkx made a float of the text. Its shortest repr is that text, up to 15 digits."""
-    if isinstance(value, int):
-        return value
-    if isinstance(value, float) and (math.isfinite(value) or (rates and math.isnan(value))):
-        return Decimal(repr(value))
-    return Numerals(".").read(str(value).strip(), place)

@@ -1,11 +1,14 @@
 """Labelled matrices: a row of labels, then a label and its values on each row."""
 
+from itertools import islice
+from typing import NamedTuple
+
 from .._graphs.snapshot import Graph
 from .._text import brief, warn
 from . import columns
 from .base import Options, ReadError, Row, build_graph, option
 from .numerals import BLANKS, Numerals, is_numeral
-from .rows import MAX_PREAMBLE, is_comment
+from .rows import MAX_PREAMBLE, is_comment, watched
 
 _CORNERS = {
     "from": "row-to-column",
@@ -15,7 +18,49 @@ _CORNERS = {
 }
 
 
-def labels_first(rows: list[Row]) -> list[Row]:
+_CAPTIONS = {
+    "from": "row-to-column",
+    "source": "row-to-column",
+    "to": "column-to-row",
+    "target": "column-to-row",
+}
+
+
+class Matrix(NamedTuple):
+    """A row of labels and the rows below it."""
+
+    header: Row
+    body: list[Row]
+    #: Which way the edges run, if captions say so.
+    direction: str | None
+    #: The rows of values as they were in the file.
+    original: list[Row]
+
+
+def as_labelled_matrix(rows: list[Row], options: Options, *, insist: bool) -> Matrix | None:
+    """The matrix among these rows. To `insist` is to take the first wide row as its header."""
+    rows, direction = _without_captions(rows)
+    rows = _labels_first(rows)
+    wide = (at for at, row in enumerate(rows) if len(row.cells) > 1 and not is_comment(row))
+    at = next(wide, None) if insist else _find_header(rows, options)
+    return None if at is None else Matrix(rows[at], rows[at + 1 :], direction, rows[at + 1 :])
+
+
+def _without_captions(rows: list[Row]) -> tuple[list[Row], str | None]:
+    """A spreadsheet may say "To" above the columns, and "From" in a column beside the rows."""
+    direction = None
+    for at, (_, cells) in enumerate(rows[:MAX_PREAMBLE]):
+        if not any(cells[:-1]) and (across := _CAPTIONS.get(columns.plain(cells[-1]))):
+            direction = "column-to-row" if across == "row-to-column" else "row-to-column"
+            rows = rows[at + 1 :]
+            break
+    beside = list(islice((row.cells[0] for row in rows if row.cells[0] and len(row.cells) > 1), 2))
+    if len(beside) == 1 and len(rows) > 2 and (down := _CAPTIONS.get(columns.plain(beside[0]))):
+        return [Row(line, cells[1:]) for line, cells in rows if cells[1:]], down
+    return rows, direction
+
+
+def _labels_first(rows: list[Row]) -> list[Row]:
     """The rows, with a matrix's column of labels moved to the front if it stands elsewhere."""
     header = rows[0].cells if rows else []
     at = header.index("") if "" in header else len(header)
@@ -32,7 +77,7 @@ def labels_first(rows: list[Row]) -> list[Row]:
     ]
 
 
-def find_header(rows: list[Row], options: Options) -> int | None:
+def _find_header(rows: list[Row], options: Options) -> int | None:
     """The index of the row whose labels are those that begin the rows below it."""
     for at, row in enumerate(rows[:MAX_PREAMBLE]):
         if columns.is_header(row.cells, options) and not _has_number(row.cells):
@@ -61,19 +106,22 @@ def _heads_a_matrix(header: list[str], below: list[Row]) -> bool:
         return False
     if _has_number(labels):
         return firsts == set(labels) and (len(labels) > 2 or columns.plain(corner) in _CORNERS)
-    return fit >= 0.75
+    # A corner that gives the direction, or a square of numbers, allows for more slips.
+    is_square = len(below) == len(labels) > 2 and all(_has_number(r.cells[1:2]) for r in below)
+    return fit >= (0.5 if is_square or columns.plain(corner) in ("fromto", "tofrom") else 0.75)
 
 
 def _has_number(cells: list[str]) -> bool:
     return any(map(is_numeral, cells))
 
 
-def read_matrix(rows: list[Row], at: int, delimiter: str, options: Options) -> Graph:
-    header = rows[at]
+def read_matrix(matrix: Matrix, delimiter: str, options: Options) -> Graph:
+    header = matrix.header
+    for name in ("key", "fee", "transit"):
+        if getattr(options, name) is not None:
+            raise ReadError(f"a matrix has no further column for {option(name)}")
     known = {cell.casefold() for cell in header.cells}
-    body = [
-        row for row in rows[at + 1 :] if not is_comment(row) or row.cells[0].casefold() in known
-    ]
+    body = [row for row in matrix.body if not is_comment(row) or row.cells[0].casefold() in known]
     # Between white space, an empty corner cannot be seen.
     firsts = {row.cells[0].casefold() for row in body}
     has_corner = header.cells[0].casefold() not in firsts
@@ -88,12 +136,12 @@ def read_matrix(rows: list[Row], at: int, delimiter: str, options: Options) -> G
         labels = labels[:-1]
         body = [Row(line, cells[: len(labels) + 1]) for line, cells in body]
     labels = _match_labels(Row(header.line, labels), body, strict=options.format != "matrix")
-    transposed = _direction(corner, options) == "column-to-row"
+    transposed = _direction(matrix.direction, corner, options) == "column-to-row"
 
     cells = ((row.line, cell) for row in body for cell in row.cells[1:])
     numerals = Numerals.infer(cells, options.decimal, "," if delimiter == ";" else ".")
     edges = []
-    for line, (label, *values) in body:
+    for line, (label, *values) in watched(body, options.progress):
         if len(values) > len(labels) or (delimiter == " " and len(values) < len(labels)):
             raise ReadError(f"line {line}: expected {len(labels)} values, found {len(values)}")
         for other, cell in zip(labels, values, strict=False):
@@ -128,9 +176,9 @@ def _match_labels(header: Row, body: list[Row], *, strict: bool) -> list[str]:
     return labels
 
 
-def _direction(corner: str, options: Options) -> str:
-    """By the option, or by a corner such as ``from/to``, which names the rows first."""
-    direction = options.direction or _CORNERS.get(columns.plain(corner))
+def _direction(captioned: str | None, corner: str, options: Options) -> str:
+    """By the option, by captions, or by a corner such as ``from/to``: rows, then columns."""
+    direction = options.direction or captioned or _CORNERS.get(columns.plain(corner))
     if direction is None:
         warn(
             "the matrix is read from row to column; the other way, every cycle is reversed. "

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -13,6 +14,7 @@ from .base import ReadError, option
 _MAX_LENGTH = 4000
 
 _PLAIN = re.compile(r"[-+]?[0-9]{1,18}")
+_DECIMAL = re.compile(r"[-+]?[0-9]{1,99}\.[0-9]{1,99}")
 _SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-"))
 _SPACES = re.compile("[ \u00a0\u2009\u202f'\u2019]")
 _CURRENCY = re.compile("^([-+(]?)[$€£¥]\\s?|\\s?[$€£¥](?=\\)?$)")
@@ -50,11 +52,19 @@ def is_numeral(text: str) -> bool:
     return any(form.fullmatch(text) for form in (*_PATTERNS.values(), _FRACTION, _SPECIAL))
 
 
+def value_of(cell: str) -> Number | None:
+    """About what a cell holds under either decimal mark, or None if that is no number."""
+    for mark in ".,":
+        with suppress(ReadError):
+            return Numerals(mark).read(cell, "")
+    return None
+
+
 class Numerals:
     """Reads the numbers of one file, which all use one decimal mark."""
 
     def __init__(self, mark: str, *, because: str = "") -> None:
-        self._mark = mark
+        self.mark = mark
         self._because = because
 
     @classmethod
@@ -83,15 +93,17 @@ class Numerals:
         """An int, a Decimal or a Fraction. `place` begins the message if it is none of them."""
         if _PLAIN.fullmatch(cell):
             return int(cell)
+        if self.mark == "." and _DECIMAL.fullmatch(cell):
+            return Decimal(cell)
         text = _tidy(cell)
         if _FRACTION.fullmatch(text):
             return Fraction(text)
         if text.lower().lstrip("+") in ("inf", "infinity"):
             return Decimal("Infinity")
-        if not _PATTERNS[self._mark].fullmatch(text):
+        if not _PATTERNS[self.mark].fullmatch(text):
             because = self._because if is_numeral(cell) and not _SPECIAL.fullmatch(text) else ""
             raise ReadError(f"{place}: {brief(cell)} is not a finite number{because}")
-        text = re.sub(f"[^-+0-9eE{self._mark}]", "", text).replace(",", ".")
+        text = re.sub(f"[^-+0-9eE{self.mark}]", "", text).replace(",", ".")
         if text.lstrip("+-").isdigit():
             return int(text)
         try:

@@ -1,4 +1,7 @@
-"""The progress bar."""
+"""The progress bars."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from .._extras import require
 
@@ -16,3 +19,12 @@ class ProgressBar:
     def close(self, cycles: int) -> None:
         self.show(cycles)
         self._bar.close()
+
+
+@contextmanager
+def reading_bar() -> Iterator[Callable[[float], None]]:
+    """A bar that appears if reading takes long. It is given the share of a step that is done."""
+    tqdm = require("tqdm", "progress=True").tqdm
+    layout = "reading {percentage:3.0f}%|{bar}| {elapsed}"
+    with tqdm(total=1, bar_format=layout, miniters=0, delay=0.1, leave=False) as bar:
+        yield lambda share: bar.update(share - bar.n)

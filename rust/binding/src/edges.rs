@@ -98,6 +98,19 @@ impl Edges {
         pairs.iter().map(|pair| found[pair].clone()).collect()
     }
 
+    /// For each edge, how many earlier ones join the same two nodes, or `None` if none does.
+    fn parallel_ranks(&self) -> Option<Vec<u32>> {
+        let negcycles::Edges { tails, heads, .. } = &*self.0;
+        let mut order: Vec<_> =
+            tails.iter().copied().zip(heads.iter().copied()).zip(0_u32..).collect();
+        order.sort_unstable();
+        let mut ranks = vec![0; order.len()];
+        for parallel in order.chunk_by(|a, b| a.0 == b.0) {
+            parallel.iter().zip(0..).for_each(|(&(_, edge), rank)| ranks[edge as usize] = rank);
+        }
+        ranks.contains(&1).then_some(ranks)
+    }
+
     /// The edges that have both ends among these `nodes`.
     fn among(&self, nodes: Vec<usize>) -> Vec<usize> {
         let negcycles::Edges { node_count, tails, heads } = &*self.0;

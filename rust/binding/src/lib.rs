@@ -13,6 +13,7 @@ mod news;
 mod numbers;
 mod parts;
 mod problem;
+mod scan;
 mod signals;
 mod values;
 
@@ -23,7 +24,7 @@ mod _native {
     use crate::{
         adjacency::read_adjacency, adjacency::read_values, columns::Buffer, columns::Layout,
         cycles::Cycles, edges::Edges, monitor::Monitor, news::News, numbers::Numbers,
-        problem::Problem, problem::mechanisms,
+        problem::Problem, problem::mechanisms, scan::scan_edges,
     };
 
     #[pymodule_export]

@@ -11,6 +11,8 @@ use pyo3::types::PyList;
 
 pub enum Values {
     Ints(Arc<Vec<i64>>),
+    /// Integers of which some need more than 64 bits.
+    Wide(Vec<i128>),
     /// Finite, or infinite for a hidden edge, and their [`binary_places`].
     Floats(Vec<f64>, u32),
     /// Integers of any size, or `None` for a hidden edge.
@@ -20,6 +22,14 @@ pub enum Values {
 impl Values {
     pub fn ints(values: Vec<i64>) -> Self {
         Self::Ints(Arc::new(values))
+    }
+
+    pub fn wide(values: Vec<i128>) -> Self {
+        values
+            .iter()
+            .map(|&value| value.try_into())
+            .collect::<Result<_, _>>()
+            .map_or(Self::Wide(values), Self::ints)
     }
 
     pub fn floats(values: Vec<f64>) -> Self {
@@ -37,8 +47,14 @@ impl Numbers {
     /// one that is hidden or infinite.
     pub fn exactly(&self, denominator: &BigInt) -> Vec<Option<Number>> {
         let ratio = |value: BigInt| Number::of_ratio(value, denominator.clone());
+        let small = u64::try_from(denominator).ok();
+        let quotient = |value: i128| match (i64::try_from(value), small) {
+            (Ok(above), Some(below)) => Some(Number::Quotient(above, below)),
+            _ => Some(ratio(value.into())),
+        };
         match &self.0 {
-            Values::Ints(values) => values.iter().map(|&value| Some(ratio(value.into()))).collect(),
+            Values::Ints(values) => values.iter().map(|&value| quotient(value.into())).collect(),
+            Values::Wide(values) => values.iter().copied().map(quotient).collect(),
             Values::Floats(values, _) => values
                 .iter()
                 .map(|&value| value.is_finite().then_some(Number::Float(value)))
@@ -51,6 +67,7 @@ impl Numbers {
     pub fn weights(&self, node_count: usize) -> (Weights, Vec<usize>) {
         match &self.0 {
             Values::Ints(values) => (Weights::from_ints(values.clone(), node_count), Vec::new()),
+            Values::Wide(values) => (Weights::from_wide(values.clone(), node_count), Vec::new()),
             Values::Floats(values, places) => {
                 let (shown, hidden) =
                     unhide(values.iter().map(|&value| value.is_finite().then_some(value)));
@@ -103,11 +120,7 @@ impl Numbers {
     /// From 128-bit integers, as Arrow stores decimals.
     #[staticmethod]
     fn from_int128(bytes: &[u8]) -> Self {
-        let values = bytes.as_chunks().0.iter().map(|&bytes| i128::from_ne_bytes(bytes));
-        Self(match values.clone().map(i64::try_from).collect() {
-            Ok(narrow) => Values::ints(narrow),
-            Err(_) => Values::Big(values.map(|value| Some(value.into())).collect()),
-        })
+        Self(Values::wide(bytes.as_chunks().0.iter().copied().map(i128::from_ne_bytes).collect()))
     }
 
     /// For floats: the engine's weights are these numbers times 2 to this power.
@@ -119,6 +132,7 @@ impl Numbers {
     fn first_negative(&self) -> Option<usize> {
         match &self.0 {
             Values::Ints(values) => values.iter().position(|&value| value < 0),
+            Values::Wide(values) => values.iter().position(|&value| value < 0),
             Values::Floats(values, _) => values.iter().position(|&value| value < 0.0),
             Values::Big(values) => values
                 .iter()
@@ -133,6 +147,7 @@ impl Numbers {
         }
         Self(match &self.0 {
             Values::Ints(values) => Values::ints(pick(values, &edges)),
+            Values::Wide(values) => Values::Wide(pick(values, &edges)),
             Values::Floats(values, _) => Values::floats(pick(values, &edges)),
             Values::Big(values) => Values::Big(pick(values, &edges)),
         })
@@ -141,6 +156,7 @@ impl Numbers {
     fn to_list<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         match &self.0 {
             Values::Ints(values) => values.as_slice().into_bound_py_any(py),
+            Values::Wide(values) => values.into_bound_py_any(py),
             Values::Floats(values, _) => values.into_bound_py_any(py),
             Values::Big(values) => values.into_bound_py_any(py),
         }

@@ -32,10 +32,6 @@ pub fn to_number((numerator, denominator): (BigInt, BigInt)) -> Number {
     Number::of_ratio(numerator, denominator)
 }
 
-fn big_int(value: &Object<'_>) -> PyResult<BigInt> {
-    value.extract::<i64>().map(BigInt::from).or_else(|_| value.extract())
-}
-
 /// A finite float, a small int or a fraction, with its kind.
 #[inline]
 fn common(value: &Object<'_>) -> PyResult<Option<(Number, usize)>> {
@@ -50,9 +46,9 @@ fn common(value: &Object<'_>) -> PyResult<Option<(Number, usize)>> {
     if !value.get_type().is(FRACTION_TYPE.import(value.py(), "fractions", "Fraction")?) {
         return Ok(None);
     }
-    let (above, below) =
-        value.call_method0(pyo3::intern!(value.py(), "as_integer_ratio"))?.extract()?;
-    Ok(Some((Number::of_ratio(big_int(&above)?, big_int(&below)?), FRACTION)))
+    let ratio = value.call_method0(pyo3::intern!(value.py(), "as_integer_ratio"))?;
+    let small = ratio.extract().map(|(above, below)| Number::Quotient(above, below));
+    Ok(Some((small.or_else(|_| ratio.extract().map(to_number))?, FRACTION)))
 }
 
 impl Reader {

@@ -137,7 +137,8 @@ impl Weights {
         Self::fit(bits, node_count, values, |value| i128::narrow(&value), |value| value)
     }
 
-    pub(crate) fn from_wide(values: Vec<i128>, node_count: usize) -> Self {
+    /// Weights that are 128-bit integers.
+    pub fn from_wide(values: Vec<i128>, node_count: usize) -> Self {
         let all = values.iter().fold(0, |bits, value| bits | value.unsigned_abs());
         Self::fit(
             (u128::BITS - all.leading_zeros()).into(),

@@ -11,8 +11,10 @@ use crate::weight::{binary_places, max_bits, odd_and_exponent};
 /// A finite number, exactly.
 #[derive(Clone, Debug)]
 pub enum Number {
-    /// The common case, which needs no big integer.
+    /// This and the next are the common cases, which need no big integer.
     Float(f64),
+    /// A numerator and a positive denominator.
+    Quotient(i64, u64),
     /// Any other. It need not be in lowest terms.
     Ratio(Arc<BigRational>),
 }
@@ -31,6 +33,7 @@ impl Number {
                 let (up, down) = (exponent.max(0), (-exponent).max(0));
                 BigRational::new_raw(BigInt::from(odd) << up, BigInt::from(1) << down)
             }
+            &Self::Quotient(above, below) => BigRational::new_raw(above.into(), below.into()),
             Self::Ratio(ratio) => BigRational::clone(ratio),
         }
     }
@@ -39,6 +42,7 @@ impl Number {
     pub fn is_positive(&self) -> bool {
         match self {
             Self::Float(value) => *value > 0.0,
+            Self::Quotient(above, _) => *above > 0,
             Self::Ratio(ratio) => ratio.numer().is_positive(),
         }
     }
@@ -47,7 +51,7 @@ impl Number {
     pub fn rounded(&self) -> f64 {
         match self {
             Self::Float(value) => *value,
-            Self::Ratio(ratio) => ratio.to_f64().unwrap_or(f64::NAN),
+            _ => self.to_ratio().to_f64().unwrap_or(f64::NAN),
         }
     }
 

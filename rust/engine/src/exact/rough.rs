@@ -26,6 +26,15 @@ impl Rough {
                     mantissa: (odd as u128) << shift,
                 }
             }
+            &Number::Quotient(above, below) => {
+                // Long division in two digits of 64 bits, after which the first has its top bit set.
+                let (up, down) = (above.leading_zeros(), below.leading_zeros());
+                let (above, below) = ((above as u64) << up, below << down);
+                let shift = 64 - u32::from(above >= below);
+                let (above, below) = (u128::from(above) << shift, u128::from(below));
+                let mantissa = ((above / below) << 64) | (((above % below) << 64) / below);
+                Self { exponent: i64::from(down) - i64::from(up + shift + 64), mantissa }
+            }
             Number::Ratio(ratio) => {
                 let (above, below) = (ratio.numer(), ratio.denom());
                 let shift = 128 + below.bits() as i64 - above.bits() as i64;

@@ -182,9 +182,13 @@ mod tests {
             let rng = &mut Rng::with_seed(seed);
             let kept = Share::after(&Number::Float(rng.choice([0.0, 0.001, 0.5]).unwrap()));
             let (spread, count) = (rng.choice([0.0, 1e-12, 0.01, 9.0]).unwrap(), rng.usize(1..9));
-            let rate = |_| match rng.bool() {
-                true => Number::Float((spread * (rng.f64() - 0.5)).exp()),
-                false => Number::of_ratio(rng.u32(1..9).into(), rng.u32(1..9).into()),
+            let rate = |_| match rng.u8(..3) {
+                0 => Number::Quotient(
+                    rng.i64(1..) >> rng.u32(..9) | 1,
+                    rng.u64(1..) >> rng.u32(..9) | 1,
+                ),
+                1 => Number::Float((spread * (rng.f64() - 0.5)).exp()),
+                _ => Number::of_ratio(rng.u32(1..9).into(), rng.u32(1..9).into()),
             };
             let trades: Vec<_> =
                 (0..count).map(rate).map(|rate| Trade::new(rate, kept.clone())).collect();
