@@ -1,4 +1,4 @@
-"""Arbitrage beside the plain search, and the monitors beside searching again and beside an index."""
+"""Arbitrage beside the plain search, and the monitors beside a new search and an index."""
 
 import math
 import random
@@ -110,7 +110,7 @@ def one_edge(name, length_bound):
 
 
 class Index:
-    """What a bot does today: every short cycle, listed in advance by edge and evaluated by NumPy."""
+    """What a bot does today: all short cycles, listed in advance by edge, evaluated by NumPy."""
 
     def __init__(self, G, length_bound):
         self.edges = list(G.edges)

@@ -150,9 +150,9 @@ def run(cap):
         for name in (
             "complete(9, 2)",
             "cord(30, 1)",
-            "lattice(5, 40)",
-            "dead_ends(100, 8)",
-            "dead_ends(20, 12)",
+            "lattice(5, 25)",
+            "dead_ends(100, 5)",
+            "dead_ends(10, 10)",
         )
     ]
     table(

@@ -28,7 +28,14 @@ from .workbook import workbook_rows
 
 __all__ = ["CHOICES", "Options", "ReadError", "read", "read_graph"]
 
-_SUFFIXES = {".gr": "dimacs", ".gml": "gml", ".graphml": "graphml", ".parquet": "parquet"}
+_SUFFIXES = {
+    ".gr": "dimacs",
+    ".json": "json",
+    ".jsonl": "json",
+    ".gml": "gml",
+    ".graphml": "graphml",
+    ".parquet": "parquet",
+}
 
 
 def read_graph(
@@ -133,8 +140,8 @@ def read(
             return read_parquet(data, options)
         if format == "xlsx" or is_zip(data):
             return read_rows(workbook_rows(data, options), "", options)
-        if is_json(data) and format in (None, "json"):
-            format = "json"
+        if is_json(data):
+            format = format or "json"
         elif is_xml(data):
             format = format or "graphml"
         text = decode(data, options.encoding)

@@ -42,6 +42,8 @@ def as_bare_matrix(rows: list[Row], options: Options) -> tuple[Matrix | None, Fi
     diagonal = {value_of("".join(cells[at : at + 1])) for at, (_, cells) in enumerate(named, 1)}
     stays = diagonal.pop() if len(diagonal) == 1 else -1
     is_usual = stays in (0, int(options.rates), None) or (stays is not None and stays >= 999)
+    if not is_usual and not all(len(row.cells) == width and all(row.cells) for row in body):
+        return None, Fit.NO
     fit = Fit.WELL if is_usual and width > 2 else Fit.POSSIBLY
     if is_named and not (is_usual or has_count):
         fit = Fit.NO

@@ -50,14 +50,19 @@ def _without_captions(rows: list[Row]) -> tuple[list[Row], str | None]:
     """A spreadsheet may say "To" above the columns, and "From" in a column beside the rows."""
     direction = None
     for at, (_, cells) in enumerate(rows[:MAX_PREAMBLE]):
-        if not any(cells[:-1]) and (across := _CAPTIONS.get(columns.plain(cells[-1]))):
+        if cells[1:] and not any(cells[:-1]) and (across := _caption(cells[-1])):
             direction = "column-to-row" if across == "row-to-column" else "row-to-column"
             rows = rows[at + 1 :]
             break
     beside = list(islice((row.cells[0] for row in rows if row.cells[0] and len(row.cells) > 1), 2))
-    if len(beside) == 1 and len(rows) > 2 and (down := _CAPTIONS.get(columns.plain(beside[0]))):
+    if len(beside) == 1 and len(rows) > 2 and (down := _caption(beside[0])):
         return [Row(line, cells[1:]) for line, cells in rows if cells[1:]], down
     return rows, direction
+
+
+def _caption(cell: str) -> str | None:
+    """The direction that a caption such as "From currency" gives, if it stands beside the rows."""
+    return _CAPTIONS.get(columns.plain(cell.split(" ")[0]))
 
 
 def _labels_first(rows: list[Row]) -> list[Row]:

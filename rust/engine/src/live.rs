@@ -2,7 +2,8 @@
 //!
 //! Such a cycle is a path from the edge's head back to its tail. The path grows from whichever end
 //! has fewer arcs and is closed by a hash look-up, so a hub is never scanned while the other end is
-//! small. Costs are floats with a bound on their error, and the caller settles each candidate exactly.
+//! small. Nor are its *leaves* ever scanned: the nodes with one neighbour, which no path can pass.
+//! Costs are floats with a bound on their error, and the caller settles each candidate exactly.
 
 use rustc_hash::FxHashMap;
 
@@ -24,7 +25,7 @@ const EPSILON: f64 = 1e-13;
 
 #[derive(Clone, Copy)]
 struct Edge {
-    /// The tail and the head, and the edge's position in the list of each.
+    /// The tail and the head, and the edge's position in the list of each, or `NONE`.
     ends: [u32; 2],
     positions: [u32; 2],
     /// The next edge between the same nodes, or `NONE`.
@@ -47,8 +48,10 @@ pub struct Candidates {
 /// A multigraph that takes O(1) time for each change, and uses the ids of removed edges again.
 #[derive(Default)]
 pub struct LiveGraph {
-    /// The `(other end, edge)` out of each node, and into it.
+    /// The `(other end, edge)` out of each node and into it, but for self-loops and leaves.
     lists: [Vec<Vec<(u32, u32)>>; 2],
+    /// The number of each node's neighbours, and their exclusive or, which names a sole one.
+    neighbours: Vec<(u32, u32)>,
     on_path: Vec<bool>,
     edges: Vec<Edge>,
     free: Vec<u32>,
@@ -61,19 +64,20 @@ impl LiveGraph {
     pub fn add(&mut self, ends: [u32; 2], cost: f64) -> u32 {
         let count = self.on_path.len().max(ends[0].max(ends[1]) as usize + 1);
         self.on_path.resize(count, false);
-        let id = self.free.pop().unwrap_or(self.edges.len() as u32);
-        let positions = [0, 1].map(|side| {
-            self.lists[side].resize_with(count, Vec::new);
-            let list = &mut self.lists[side][ends[side] as usize];
-            list.push((ends[1 - side], id));
-            list.len() as u32 - 1
-        });
+        self.neighbours.resize(count, (0, 0));
+        self.lists.iter_mut().for_each(|lists| lists.resize_with(count, Vec::new));
+        let (id, was_joined) =
+            (self.free.pop().unwrap_or(self.edges.len() as u32), self.joins(ends));
         let parallel = self.between.insert(ends, id).unwrap_or(NONE);
-        let edge = Edge { ends, positions, parallel, cost, is_done: false };
+        let edge = Edge { ends, positions: [NONE; 2], parallel, cost, is_done: false };
         match self.edges.get_mut(id as usize) {
             Some(slot) => *slot = edge,
             None => self.edges.push(edge),
         }
+        if !was_joined {
+            self.change_neighbours(ends, 1);
+        }
+        self.relist(id, true);
         id
     }
 
@@ -84,21 +88,56 @@ impl LiveGraph {
 
     /// Removes an edge. It takes time for each edge that is parallel to it.
     pub fn remove(&mut self, id: u32) {
-        let Edge { ends, positions, parallel, .. } = self.edges[id as usize];
-        for side in [0, 1] {
-            let list = &mut self.lists[side][ends[side] as usize];
-            list.swap_remove(positions[side] as usize);
-            if let Some(&(_, moved)) = list.get(positions[side] as usize) {
-                self.edges[moved as usize].positions[side] = positions[side];
-            }
-        }
+        let Edge { ends, parallel, .. } = self.edges[id as usize];
+        self.relist(id, false);
         let before = self.parallel(ends).find(|&other| self.edges[other as usize].parallel == id);
         match (before, parallel) {
             (Some(before), _) => self.edges[before as usize].parallel = parallel,
             (None, NONE) => _ = self.between.remove(&ends),
             (None, _) => _ = self.between.insert(ends, parallel),
         }
+        if !self.joins(ends) {
+            self.change_neighbours(ends, -1);
+        }
         self.free.push(id);
+    }
+
+    /// Whether these are the same node, or an edge joins them either way.
+    fn joins(&self, [u, v]: [u32; 2]) -> bool {
+        u == v || self.between.contains_key(&[u, v]) || self.between.contains_key(&[v, u])
+    }
+
+    /// Takes note that two nodes have become neighbours, or have ceased to be.
+    fn change_neighbours(&mut self, [u, v]: [u32; 2], change: i32) {
+        for (node, other) in [(u, v), (v, u)] {
+            let before = self.neighbours[node as usize];
+            let after = (before.0.wrapping_add_signed(change), before.1 ^ other);
+            self.neighbours[node as usize] = after;
+            if let (1, sole) = before.min(after) {
+                let edges: Vec<u32> =
+                    self.parallel([node, sole]).chain(self.parallel([sole, node])).collect();
+                edges.into_iter().for_each(|id| self.relist(id, true));
+            }
+        }
+    }
+
+    /// Puts an edge on the lists of its ends or takes it off, as it now should be.
+    fn relist(&mut self, id: u32, exists: bool) {
+        let Edge { ends, positions, .. } = self.edges[id as usize];
+        for side in [0, 1] {
+            let (list, other) = (&mut self.lists[side][ends[side] as usize], ends[1 - side]);
+            let belongs = exists && ends[0] != ends[1] && self.neighbours[other as usize].0 > 1;
+            if belongs && positions[side] == NONE {
+                self.edges[id as usize].positions[side] = list.len() as u32;
+                list.push((other, id));
+            } else if !belongs && positions[side] != NONE {
+                list.swap_remove(positions[side] as usize);
+                if let Some(&(_, moved)) = list.get(positions[side] as usize) {
+                    self.edges[moved as usize].positions[side] = positions[side];
+                }
+                self.edges[id as usize].positions[side] = NONE;
+            }
+        }
     }
 
     /// An edge's tail and head.

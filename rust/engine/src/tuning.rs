@@ -26,6 +26,8 @@ pub(crate) const TURN_DIVISOR: i64 = 8;
 pub(crate) const TRIAL_TURNS: u64 = 256;
 /// A search for the best cycles does this many times the work of its probes from below.
 pub(crate) const MAIN_SHARE: u64 = 8;
+/// A probe may take this many times the work of the last, and its step shrinks by as much if it does.
+pub(crate) const PROBE_GROWTH: u64 = 4;
 
 /// The work for each arc that a component's first cover may take. Refreshes finish it if needed.
 pub(crate) const COVER_EFFORT: u64 = 64;
@@ -76,13 +78,15 @@ pub enum Mechanism {
     /// Exact distances in place of prizes where the path blocks every negative cycle, and then a
     /// table of the cheapest ways back.
     Endings,
+    /// Keeping dead ends blocked, where every cycle is light and short enough.
+    DeadEnds,
     /// Thresholds raised from below, in a search for the best cycles.
     Probes,
 }
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -94,6 +98,7 @@ impl Mechanism {
         Self::Moats,
         Self::HopTable,
         Self::Endings,
+        Self::DeadEnds,
         Self::Probes,
     ];
 }

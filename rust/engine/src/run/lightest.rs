@@ -19,7 +19,7 @@ use crate::meter::Poll;
 use crate::problem::Problem;
 use crate::query::Band;
 use crate::search::Status;
-use crate::tuning::{MAIN_SHARE, Mechanism};
+use crate::tuning::{MAIN_SHARE, Mechanism, PROBE_GROWTH};
 
 /// A search for the `k` lightest cycles, in O(k) cycles of memory.
 pub struct Lightest {
@@ -62,12 +62,15 @@ impl Ladder {
         if work <= 2 * self.last_work {
             self.step *= 2;
         }
-        (self.last_work, self.budget) = (work, self.budget.max(4 * work));
+        (self.last_work, self.budget) = (work, self.budget.max(PROBE_GROWTH * work));
     }
 
-    fn back_off(&mut self) {
-        self.step /= 2;
-        self.budget += self.budget / 2;
+    /// After a probe that overran. Once no step is small enough, the budget is what was too small.
+    fn back_off(&mut self, ceiling: &BigInt) {
+        self.step /= PROBE_GROWTH;
+        if self.step == BigInt::ZERO {
+            (self.step, self.budget) = (ceiling - &self.floor, PROBE_GROWTH * self.budget);
+        }
     }
 }
 
@@ -158,7 +161,7 @@ impl Lightest {
         let effort = probe.stats().effort;
         match status {
             Status::Done => ladder.climb(effort.work),
-            Status::Paused if effort.work > ladder.budget => ladder.back_off(),
+            Status::Paused if effort.work > ladder.budget => ladder.back_off(&self.ceiling),
             Status::Paused => return Status::Paused,
         }
         self.spent.effort += effort;

@@ -22,6 +22,8 @@ pub(super) struct Component<W> {
     pub rules: Vec<Rule<W>>,
     /// Whether the rules have the same starts, so that one deleted by the first is gone for both.
     pub shares_starts: bool,
+    /// No cycle weighs more than this.
+    pub heaviest: W,
     /// A wanted cycle that the plan lists in advance, or no edges.
     pub witness: Vec<u32>,
 }
@@ -56,6 +58,8 @@ impl<W: Weight> Component<W> {
         let witness =
             input.wanted(first_cycle.map(|&arc| graph.items[arc as usize].edge).collect());
 
+        let heaviest_out = |node| graph.of(node).iter().map(|link| &link.weight).max();
+        let heaviest = total(graph.nodes().filter_map(heaviest_out).filter(|w| w.is_positive()));
         let mut cover = potentials.cover(graph, meter)?;
         if tuning.uses_cover(potentials.removal.nodes.len(), limits.length) {
             effort.count(Mechanism::Cover);
@@ -72,7 +76,7 @@ impl<W: Weight> Component<W> {
 
         let (rules, shares_starts) = rules(input, &view, &lead_keys);
         let (view, witness) = (Arc::new(view), witness.unwrap_or_default());
-        Ok(Some(Self { view, lead_keys, rules, shares_starts, witness }))
+        Ok(Some(Self { view, lead_keys, rules, shares_starts, heaviest, witness }))
     }
 }
 

@@ -61,7 +61,7 @@ impl Case {
             self.query.through_edges = Some((0..edges).filter(|_| rng.u8(..100) < share).collect());
         }
         if rng.u8(..5) == 0 {
-            let is_tiny = self.edges.node_count < 8;
+            let is_tiny = edges < 50;
             self.threshold =
                 if is_tiny && rng.bool() { i64::MAX } else { rng.choice([1, 2, 9]).unwrap() };
         }

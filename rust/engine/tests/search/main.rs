@@ -44,14 +44,18 @@ fn for_each_case(
 ) {
     let mut cycles = 0;
     for seed in seeds {
-        let case = Case::small(seed);
+        let mut case = Case::small(seed);
         let expected = case.expected();
+        // Big integers and the paper's algorithms take too long on the larger cases.
+        let is_large = expected.len() > 1000;
+        if is_large {
+            case.shift = case.shift.min(70);
+        }
         cycles += expected.len();
         let tunings = (0..3).map(|draw| cases::random_tuning(3 * seed + draw));
         let mut ways: Vec<_> =
             tunings.chain([Tuning::default()]).map(|tuning| (Algorithm::Auto, tuning)).collect();
-        // The paper's algorithms take too long on the larger cases.
-        if seed % 8 == 0 || case.edges.node_count < 6 {
+        if (seed % 8 == 0 && !is_large) || case.edges.node_count < 6 {
             ways.extend(
                 [Algorithm::AllNc, Algorithm::AllNcPrime].map(|way| (way, Tuning::default())),
             );

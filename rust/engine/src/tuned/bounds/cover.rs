@@ -113,7 +113,8 @@ impl<W: Weight> Cover<W> {
         );
         *floor = floor.plus(&all).plus(&shortest);
         prizes.fill(W::zero());
-        predecessors.fill(NONE);
+        // Staying out of the cover is now free, so that is a tight match for every other node.
+        predecessors.iter_mut().zip(0..).for_each(|(before, node)| *before = node);
         Ok(true)
     }
 

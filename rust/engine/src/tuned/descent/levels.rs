@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Descent, Level};
+use crate::graph::NONE;
 use crate::meter::{Halted, Meter};
 use crate::search::Slice;
 use crate::task::Branches;
@@ -54,9 +55,14 @@ impl<W: Weight> Descent<W> {
         // A view is as fresh as it can be for the frame that it was made for.
         let first = level.depth + usize::from(self.levels.len() > 1);
         let forks = || trail.forks(first).map(|depth| (depth, trail.frames[depth].entered_at));
-        let advice = match self.tuning.uses(Mechanism::Refresh) {
+        // With dead ends marked, a refresh can only find a view too small or without a `through` node.
+        let asks_more = self.limits.min_length > 3
+            || (self.limits.required.is_some() && self.limits.lead != NONE);
+        let can_help = asks_more || !self.marks_dead_ends();
+        let advice = match can_help && self.tuning.uses(Mechanism::Refresh) {
             true => self.pace.advise(trail.waste, level.price as i64, forks()),
-            false => Advice::SearchUntil(i64::MAX),
+            // A falling threshold may change that.
+            false => Advice::SearchUntil(trail.waste + self.tuning.turn as i64),
         };
         // Asking takes a look at every frame, so some search comes before the next time.
         let look = STEP_WORK as usize * trail.depth.saturating_sub(first);

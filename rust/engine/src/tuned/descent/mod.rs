@@ -3,7 +3,9 @@
 //! From each start it extends the path on its [`trail`], in the loop of [`walk`], for as long as
 //! there is [`room`]. When the pace advises it, [`levels`] moves the open subproblems below some
 //! frame into a smaller view with fresh bounds. [`handover`] takes them off the trail and back.
+//! Where no bound can cut anything, [`dead_ends`] takes the place of the loop.
 
+mod dead_ends;
 mod handover;
 mod levels;
 mod room;
@@ -13,6 +15,7 @@ mod walk;
 use std::ops::Range;
 use std::sync::Arc;
 
+use self::dead_ends::DeadEnds;
 use self::trail::{Frame, Trail};
 use self::walk::{Outlet, Walk};
 use super::bounds::{Endings, HopTable, Refresher};
@@ -53,6 +56,7 @@ pub(super) struct Descent<W: Ord> {
     deleted: usize,
     deleted_elsewhere: u32,
     trail: Trail<W>,
+    dead_ends: DeadEnds,
     /// The component's own view first.
     levels: Vec<Level<W>>,
     /// One for each level, and spare ones whose memory can be used again.
@@ -77,6 +81,7 @@ impl<W: Weight> Descent<W> {
             deleted: 0,
             deleted_elsewhere: 0,
             trail: Trail::default(),
+            dead_ends: DeadEnds::default(),
             levels: Vec::new(),
             tables: vec![HopTable::default()],
             refresher: Refresher::default(),
@@ -115,13 +120,34 @@ impl<W: Weight> Descent<W> {
                         max_waste: self.next_advice,
                         min_open: self.trail.opens_above(self.levels[last].depth),
                     };
-                    let (work, entered) = self.walk().run(outlet);
+                    let (work, entered) = self.search(outlet);
                     self.effort.subproblems += entered;
                     meter.charge(work as usize)?;
                 }
             }
         }
         Ok(Status::Paused)
+    }
+
+    /// Whether no cycle is too heavy or too long, so that a path can only fail to get back.
+    fn marks_dead_ends(&self) -> bool {
+        self.limits.threshold > self.component.heaviest
+            && self.limits.length >= self.component.lead_keys.len()
+            && self.rule().kind == Mechanism::Elimination
+            && self.tuning.uses(Mechanism::DeadEnds)
+    }
+
+    /// Runs the inner loop that suits the limits.
+    fn search(&mut self, outlet: &mut Outlet) -> (u64, u64) {
+        if !self.marks_dead_ends() {
+            self.dead_ends.forget(&mut self.trail.blocked);
+            return self.walk().run(outlet);
+        }
+        self.effort.count(Mechanism::DeadEnds);
+        let mut dead_ends = std::mem::take(&mut self.dead_ends);
+        let done = dead_ends.run(&mut self.walk(), outlet);
+        self.dead_ends = dead_ends;
+        done
     }
 
     fn rule(&self) -> &Rule<W> {
@@ -175,6 +201,7 @@ impl<W: Weight> Descent<W> {
 
     /// Puts the start at `rank` on the trail, with nothing open yet.
     fn begin(&mut self, rank: u32) {
+        self.dead_ends.forget(&mut self.trail.blocked);
         self.trail.retreat(0);
         self.levels.truncate(1);
         let (kind, node) = (self.rule().kind, self.rule().starts[rank as usize]);

@@ -42,6 +42,17 @@ pub(super) struct Outlet<'a> {
     pub min_open: usize,
 }
 
+impl Outlet<'_> {
+    /// Whether a walk that has done this much work may take another subproblem.
+    #[inline(always)]
+    pub fn goes_on<W>(&self, trail: &Trail<W>, work: u64) -> bool {
+        trail.open > self.min_open
+            && work < self.max_work
+            && trail.waste < self.max_waste
+            && !self.out.is_full(self.max_cycles)
+    }
+}
+
 impl<'a, W: Weight> Walk<'a, W> {
     /// Searches until the outlet says stop. Returns the work done and the nodes entered.
     pub fn run(&mut self, outlet: &mut Outlet) -> (u64, u64) {
@@ -67,8 +78,7 @@ impl<'a, W: Weight> Walk<'a, W> {
             ..*self
         };
         let (root, mut work, mut entered) = (walk.trail.frames[0].node, 0, 0);
-        let Outlet { max_cycles, max_work, max_waste, min_open, .. } = *outlet;
-        while walk.trail.open > min_open && work < max_work && walk.trail.waste < max_waste {
+        while outlet.goes_on(walk.trail, work) {
             let step = &walk.view.steps.items[walk.trail.pop() as usize];
             let mut cost = STEP_WORK;
             if step.node == root {
@@ -92,9 +102,6 @@ impl<'a, W: Weight> Walk<'a, W> {
             }
             work += cost;
             walk.trail.waste += cost as i64;
-            if outlet.out.is_full(max_cycles) {
-                break;
-            }
         }
         *self.trail = trail;
         (work, entered)
@@ -150,7 +157,7 @@ impl<'a, W: Weight> Walk<'a, W> {
     }
 
     #[inline(always)]
-    fn expand_from<const TABLE: bool>(&mut self, frame: &Frame<W>, root: u32) -> u64 {
+    pub fn expand_from<const TABLE: bool>(&mut self, frame: &Frame<W>, root: u32) -> u64 {
         let (room, steps) = (self.room(frame), &self.view.steps);
         let Trail { depth, agenda, open, blocked, .. } = &mut *self.trail;
         let (mut count, mut work) = (*open, 0);
@@ -190,7 +197,7 @@ impl<'a, W: Weight> Walk<'a, W> {
     /// Lists the cycle that `step` closes, if it is wanted and falls to this start. Returns the
     /// work of that.
     #[inline(always)]
-    fn close(&mut self, step: &Step<W>, outlet: &mut Outlet) -> u64 {
+    pub fn close(&mut self, step: &Step<W>, outlet: &mut Outlet) -> u64 {
         let (depth, frame) = (self.trail.depth, &self.trail.frames[self.trail.depth]);
         let (lead, weight) = (frame.lead, frame.weight.plus(&step.weight));
         self.trail.edges[depth] = step.edge;
