@@ -2,82 +2,132 @@
 
 import functools
 import time
+from collections import defaultdict
+from dataclasses import dataclass
 from functools import partial
 
 import instances
+import nx_negcycles as nxn
 from data import MissingData
-from harness import EXPECTED, check, seconds, table, verdict
+from harness import check, median_times, seconds, table, verdict
 from nx_negcycles import _native
 from nx_negcycles._graphs.input import read_weights
 from nx_negcycles._search.options import Query, Run
 from nx_negcycles._search.search import Search
+from pipelines import edge_frame
 from workloads import FAMILIES, Question, questions
 
+#: A search without a mechanism is stopped after this many times the usual time.
+PATIENCE = 10
+
+
+@dataclass(frozen=True)
+class Unlimited(Question):
+    """A question with no threshold."""
+
+    def __str__(self):
+        return f"{super().__str__()} with no threshold"
+
+
+def count_of(name, answer):
+    return Question(name, "count", None, None, None, answer)
+
+
 SYNTHETIC = [
-    ("complete(13, 2)", 1629217),
-    ("cord(70, 1)", 258222),
-    ("lattice(7, 60)", 736281),
-    ("grid(100, 200, 1)", 2467),
-    ("grid(300, 500, 1)", 1354),
-    ("grid(300, 0, 1)", 0),
-    ("sparse(200000, 5, -40, 1)", 0),
-    ("sparse(20000, 5, -90, 1)", 8),
-    ("market(300, 320, 1)", 183),
-    ("plateau(100, 20)", 20),
-    ("binance()", EXPECTED["binance()", None]),
+    count_of("cord(70, 1)", 258222),
+    count_of("cord(60, 2)", 1230221),
+    count_of("lattice(7, 60)", 736281),
+    count_of("diamonds(20)", 2**20),
+    count_of("grid(100, 200, 1)", 2467),
+    count_of("grid(300, 0, 1)", 0),
+    count_of("edge_frame(1000000)", 0),
+    count_of("plateau(100, 20)", 20),
+    count_of("schedule(3000, 100, 1)", 548),
+    count_of("binance()", 26712),
+    Unlimited("grid(300, 0, 1)", "best", 100, None, None, 103),
+    Unlimited("sparse(20000, 5, 1, 1)", "best", 1, None, None, None),
+    Unlimited("dead_ends(100, 8)", "count", None, None, None, 25601),
+    Unlimited("cord(30, 1)", "count", None, None, None, 25181),
+    Unlimited("grid(5, 0, 1)", "count", None, None, None, 2 * 9349 + 40),
 ]
 
 
 @functools.cache
 def snapshot(name):
+    if name.startswith("edge_frame"):
+        return read_weights(nxn.from_edge_table(edge_frame(10**6)), "weight")
     return read_weights(instances.graph_of(name), "weight")
 
 
+ANSWERS = {}
+
+
 def time_without(question, without, cap):
-    """The seconds that the search takes once the graph is copied, or `cap` if that is less."""
+    """The seconds that the search takes once the graph is copied, or `cap` if that is less.
+
+    Where no answer is on record, the searches must agree with each other.
+    """
     graph, run = snapshot(question.graph), Run(timeout=cap)
+    options = {"threshold": None} if isinstance(question, Unlimited) else {}
+    query = Query(question.length_bound, through=question.through, without=without, **options)
     start = time.perf_counter()
-    search = Search.posing(
-        graph, Query(question.length_bound, through=question.through, without=without)
-    )
     try:
         if question.kind == "best":
-            best = search.best(run, question.k)
-            check(best[-1][1] if len(best) == question.k else 0, question.answer)
+            best = Search.posing(graph, query).best(run, question.k)
+            answer = best[-1][1] if len(best) == question.k else 0
         else:
-            check(search.count(run), question.answer)
+            answer = Search.posing(graph, query).count(run)
     except TimeoutError:
         return cap
+    check(
+        answer, ANSWERS.setdefault(question, answer if question.answer is None else question.answer)
+    )
     return time.perf_counter() - start
 
 
 @functools.cache
 def baselines(cap):
-    """Each question that has its data, with its least time of three."""
-    made_up = [Question(name, "count", None, None, None, count) for name, count in SYNTHETIC]
+    """Each question that has its data, with its least time of two."""
     times = {}
-    for question in questions() + made_up:
+    for question in questions() + SYNTHETIC:
         try:
-            times[question] = min(time_without(question, (), cap) for _ in range(3))
+            times[question] = min(time_without(question, (), cap) for _ in range(2))
         except MissingData as missing:
             print(f"skipped {question}: {missing}")
     return times
 
 
+def gain(question, mechanism, cap):
+    """How many times longer the question takes without the mechanism, and that as text."""
+    limit = min(cap, PATIENCE * baselines(cap)[question])
+    jobs = (
+        partial(time_without, question, (), cap),
+        partial(time_without, question, (mechanism,), limit),
+    )
+    usual, taken = median_times(*jobs, patience=0.5, turn=0)
+    return (
+        taken / usual,
+        f"{'over ' * (taken >= limit)}{taken / usual:.1f}x: {question}, {seconds(usual)}",
+    )
+
+
 def row(mechanism, cap):
-    """The largest gain on public data, and on each of two synthetic families."""
-    best = {}
+    """The largest gain on public data, and on each of two synthetic families.
+
+    One run of each question picks the candidates, which are then measured properly.
+    """
+    groups = defaultdict(list)
     for question, usual in baselines(cap).items():
-        limit, family = min(cap, 20 * usual), question.graph.partition("(")[0]
-        taken = time_without(question, (mechanism,), limit)
-        if 1.5 * usual < taken < limit:
-            taken = min(taken, time_without(question, (mechanism,), limit))
-        group = "public" if family in (*FAMILIES, "binance") else family
-        text = f"{'over ' * (taken == limit)}{taken / usual:.1f}x: {question}, {seconds(usual)}"
-        best[group] = max(best.get(group, (0, "")), (taken / usual, text))
-    public = best.pop("public", (0, "-"))
-    first, second = sorted(best.values(), reverse=True)[:2]
-    return mechanism, public[1], first[1], second[1], *verdict(max(public, second)[0], at_least=2)
+        family = question.graph.partition("(")[0]
+        group = groups["public" if family in (*FAMILIES, "binance") else family]
+        if max(group, default=(0,))[0] < PATIENCE:
+            ratio = time_without(question, (mechanism,), min(cap, PATIENCE * usual)) / usual
+            group.append((ratio + 1e-9, len(group), question))
+    public = sorted(groups.pop("public", []))[-2:]
+    synthetic = sorted(map(max, groups.values()), key=lambda one: one[0])[-3:]
+    best = max((gain(one[2], mechanism, cap) for one in public), default=(0, "-"))
+    *_, second, first = sorted(gain(one[2], mechanism, cap) for one in synthetic)
+    return mechanism, best[1], first[1], second[1], *verdict(max(best, second)[0], at_least=2)
 
 
 def run(cap):

@@ -27,8 +27,18 @@ at_least(1, "audit", "launch")
 at_most(17, "design", "launch")
 at_most(7, "build", "test")
 
-conflicts = nxn.simple_negative_edge_cycles(G, with_weight=True)
-for edges, weight in sorted(conflicts, key=lambda item: item[1]):
-    print(f"Short by {-weight}:")
+
+def explain(title, edges):
+    print(title)
     for edge in edges:
         print("   ", G.edges[edge]["rule"])
+
+
+for edges, weight in nxn.simple_negative_edge_cycles(G, order="weight", with_weight=True):
+    explain(f"Short by {-weight}:", edges)
+
+# Even where conflicts are too many to list, the one with the fewest rules comes at once.
+explain("The shortest explanation:", next(nxn.simple_negative_edge_cycles(G, order="length")))
+
+_, mean = nxn.minimum_mean_cycle(G)
+print(f"All conflicts go if every rule gives {-mean} of a day.")

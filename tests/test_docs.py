@@ -69,11 +69,16 @@ def example(name):
 
 
 def test_currency_arbitrage():
-    lines = example("currency_arbitrage.py").splitlines()
-    profit = 1.1040 / 1.1004 * 0.999**2 - 1
-    assert f"{profit:.3%}: USD to EUR on north, EUR to USD on south" in lines
-    assert all(float(line.partition("%")[0]) > 0 for line in lines)
+    text = example("currency_arbitrage.py")
+    assert re.findall(r"(\d+) opportunities", text) == ["0", "3", "0"]
+    profit = 0.04998 * 60_020 / 2_981 * 0.999**3 - 1
+    best = f"{25 * 2_981 * profit:.2f} USD at {profit:.2%}: buy ETH/USD, sell ETH/BTC, sell BTC/USD"
+    assert text.splitlines()[2].strip() == best
+    assert profit < max(map(float, re.findall(r"([\d.]+)%", text))) / 100 / 10
 
 
 def test_schedule_conflicts():
-    assert re.findall(r"Short by (\d+)", example("schedule_conflicts.py")) == ["3", "1"]
+    text = example("schedule_conflicts.py")
+    assert re.findall(r"Short by (\d+)", text) == ["3", "1"]
+    assert text.partition("The shortest explanation:")[2].count(" days after ") == 4
+    assert "gives 3/4 of a day" in text

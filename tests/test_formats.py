@@ -131,7 +131,7 @@ def test_real_files(capsys):
     )[0] == [25]
     (row,), _ = command(capsys, data_file("circuits/s5378.d"), min_mean=True, transit="time")
     assert round(row["mean"], 2) == 49.99
-    for name in ("projects/ubo500_psp1.sch", "atsp/ftv70.atsp", "B-n45-k6-54.sppcc"):
+    for name in ("projects/ubo500_psp1.sch", "atsp/ftv70.atsp", "pricing/B-n45-k6-54.sppcc"):
         assert "model first" in command(capsys, data_file(name), code=1)[1]
 
 

@@ -47,6 +47,13 @@ jobs:
         with:
           command: sdist
           args: --out dist
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - name: Install it, and run the README's example
+        run: |
+          pip install dist/*.tar.gz
+          test "$(nx-negcycles examples/costs.csv --count)" = 3
       - uses: actions/upload-artifact@v4
         with:
           name: sdist
