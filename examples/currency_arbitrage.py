@@ -40,7 +40,8 @@ monitor = nxn.ArbitrageMonitor(market, fee=FEE, through=HOME, length_bound=4)
 
 for number, tick in enumerate(TICKS, 1):
     changes = nxn.from_quotes(tick)
-    market.update(changes)  # The monitor has its own copy, and needs no sizes.
+    # The monitor has its own copy, which holds no sizes.
+    market.add_edges_from(changes.edges(keys=True, data=True))
     found = [
         (largest_stake(market, trades) * profit, profit, trades)
         for trades, profit in monitor.update(changes)

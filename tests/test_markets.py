@@ -94,6 +94,10 @@ def test_profits_are_exact_where_logarithms_cannot_tell():
     G = graph([(0, 0, rate) for rate in rates], nx.MultiDiGraph, "rate")
     assert [cycle[0][2] for cycle, _ in nxn.arbitrage_cycles(G, order="profit")] == [1, 0, 2]
     assert list(nxn.arbitrage_cycles(G, min_profit=1)) == [([(0, 0, 1)], 1.0)]
+    G = graph(
+        [(0, 1, 2), (1, 0, 2), (2, 2, 4 + Fraction(1, 10**40)), (3, 4, 2), (4, 3, 2)], weight="rate"
+    )
+    assert next(nxn.arbitrage_cycles(G, order="profit"))[0] == [(2, 2)]
     G = graph([(0, 1, 1e308), (1, 0, 1e308), (2, 2, 5e-324)], weight="rate")
     assert [
         profit
@@ -101,6 +105,16 @@ def test_profits_are_exact_where_logarithms_cannot_tell():
             G, min_profit=-1 + Fraction(1, 10**400), order="profit"
         )
     ] == [math.inf, -1]
+
+
+@pytest.mark.parametrize("rates", [[1.01], [2, 4, 1], [1.5, 0.9]])
+def test_exact_ties_do_not_hold_up_the_order(rates):
+    G = graph(
+        ((u, v, rates[(u + v) % len(rates)]) for u, v in all_negative(14).edges), weight="rate"
+    )
+    found = itertools.islice(nxn.arbitrage_cycles(G, order="profit", timeout=100), 200)
+    best = nxn.most_negative_cycles(G, 1, weight=lambda u, v, data: -math.log2(data["rate"]))
+    assert [profit for _, profit in found] == [pytest.approx(2 ** -best[0][1] - 1)] * 200
 
 
 def random_rate(rng):

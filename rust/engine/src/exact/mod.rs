@@ -3,6 +3,7 @@
 mod number;
 mod rates;
 mod rough;
+mod ties;
 mod trade;
 
 pub use number::Number;

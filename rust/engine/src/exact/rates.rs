@@ -1,7 +1,9 @@
 //! The trades of a whole graph.
 
 use std::cmp::Ordering;
+use std::sync::OnceLock;
 
+use super::ties;
 use super::trade::{Goal, Trade, compare, profit};
 use crate::weight::{Sum, Weights};
 
@@ -9,13 +11,14 @@ use crate::weight::{Sum, Weights};
 pub(crate) struct Rates {
     trades: Vec<Option<Trade>>,
     goal: Goal,
+    has_exact_ties: OnceLock<bool>,
 }
 
 impl Rates {
     /// For cycles of at most `longest` trades.
     pub fn new(trades: Vec<Option<Trade>>, mut goal: Goal, longest: usize) -> Self {
         trades.iter().flatten().for_each(|trade| goal.allow_for(trade, longest));
-        Self { trades, goal }
+        Self { trades, goal, has_exact_ties: OnceLock::new() }
     }
 
     /// The weights to search on, the edges to hide, and the threshold.
@@ -46,8 +49,24 @@ impl Rates {
         profit(self.of(cycle))
     }
 
-    /// The more profitable of two cycles comes first.
-    pub fn order(&self, a: &[u32], b: &[u32]) -> Ordering {
-        compare(self.of(b), self.of(a))
+    /// Whether cycles within a few times the tolerance of each other are equally profitable.
+    fn has_exact_ties(&self) -> bool {
+        let (trades, tolerance) = (self.trades.iter().flatten(), 4 * self.tolerance());
+        *self.has_exact_ties.get_or_init(|| ties::are_exact(trades, self.goal.longest, tolerance))
+    }
+
+    /// A cycle that is more profitable than another weighs less than that one plus this.
+    pub fn margin(&self) -> i128 {
+        if self.has_exact_ties() { -self.tolerance() } else { self.tolerance() + 1 }
+    }
+
+    /// The order of two cycles and their weights: the more profitable comes first.
+    #[inline]
+    pub fn order(&self, a: (&Sum, &[u32]), b: (&Sum, &[u32])) -> Ordering {
+        match (a.0, b.0) {
+            (Sum::Small(x), Sum::Small(y)) if (x - y).abs() > self.tolerance() => x.cmp(y),
+            (Sum::Small(_), Sum::Small(_)) if self.has_exact_ties() => Ordering::Equal,
+            _ => compare(self.of(b.1), self.of(a.1)),
+        }
     }
 }

@@ -58,6 +58,10 @@ impl Trade {
         Self { rate, kept, net, log: Log::new(net) }
     }
 
+    pub(super) fn scaled_log(&self) -> i128 {
+        self.log.value
+    }
+
     /// The share that it keeps.
     pub fn kept(&self) -> &Share {
         &self.kept
@@ -103,7 +107,10 @@ pub fn profit<'a>(trades: impl Iterator<Item = &'a Trade> + Clone) -> f64 {
 }
 
 /// The order of the exact products of two cycles.
-pub(super) fn compare<'a, I: Iterator<Item = &'a Trade> + Clone>(a: I, b: I) -> Ordering {
+pub(super) fn compare<'a>(
+    a: impl Iterator<Item = &'a Trade> + Clone,
+    b: impl Iterator<Item = &'a Trade> + Clone,
+) -> Ordering {
     match (enclose(a.clone()), enclose(b.clone())) {
         ((_, high), (low, _)) if high < low => Ordering::Less,
         ((low, _), (_, high)) if low > high => Ordering::Greater,
@@ -118,7 +125,7 @@ pub struct Goal {
     rough: Rough,
     log: Log,
     /// The most arcs in a cycle, and the largest error of any trade.
-    longest: i128,
+    pub(super) longest: i128,
     worst_error: i128,
 }
 

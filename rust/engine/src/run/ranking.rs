@@ -34,13 +34,7 @@ pub(super) struct Ranking {
 /// The order of two cycles, in which they may tie.
 #[inline]
 fn order(problem: &Problem, a: (&Sum, &[u32]), b: (&Sum, &[u32])) -> Ordering {
-    match (problem.rates(), a.0, b.0) {
-        (Some(rates), Sum::Small(x), Sum::Small(y)) if (x - y).abs() > rates.tolerance() => {
-            x.cmp(y)
-        }
-        (Some(rates), ..) => rates.order(a.1, b.1),
-        (None, x, y) => x.cmp(y),
-    }
+    problem.rates().map_or_else(|| a.0.cmp(b.0), |rates| rates.order(a, b))
 }
 
 fn parts((weight, cycle): &Entry) -> (&Sum, &[u32]) {
@@ -64,8 +58,8 @@ impl Ranking {
 
     /// A weight that every cycle which can still matter is below.
     pub fn cutoff(&self) -> Option<BigInt> {
-        let tolerance = self.problem.rates().map_or(0, |rates| rates.tolerance() + 1);
-        self.kth().map(|(weight, _)| BigInt::from(weight.clone()) + tolerance)
+        let margin = || self.problem.rates().map_or(0, |rates| rates.margin());
+        self.kth().map(|(weight, _)| BigInt::from(weight.clone()) + margin())
     }
 
     /// Takes in cycles, which may have come before.
