@@ -36,8 +36,6 @@ pub(crate) const COVER_EFFORT: u64 = 64;
 pub(crate) const PRIZES_PER_ARC: usize = 4;
 /// The search for exact distances gives up after reading each arc this many times.
 pub(crate) const DISTANCE_PASSES: usize = 16;
-/// A subproblem is shrunk again while that removes one arc in this many.
-pub(crate) const SHRINK_DIVISOR: usize = 20;
 /// Listing tours may take the waste below their frame divided by this.
 pub(crate) const TOUR_DIVISOR: u64 = 2;
 /// A refresh has cut a lot if it removed one arc in this many.
@@ -69,8 +67,6 @@ pub enum Mechanism {
     Refresh,
     /// Confining the gain rule to tours of the prized nodes that can close.
     Tours,
-    /// Repeating a refresh for as long as the subproblem shrinks.
-    FixedPoint,
     /// Charging for the way to each prize and back.
     Moats,
     /// The lightest walks back to the start, by number of arcs.
@@ -86,7 +82,7 @@ pub enum Mechanism {
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 12] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -94,7 +90,6 @@ impl Mechanism {
         Self::Cover,
         Self::Refresh,
         Self::Tours,
-        Self::FixedPoint,
         Self::Moats,
         Self::HopTable,
         Self::Endings,

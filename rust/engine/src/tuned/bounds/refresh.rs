@@ -12,7 +12,7 @@ use crate::frontier::Frontier;
 use crate::graph::{Link, NONE};
 use crate::meter::{Halted, Meter};
 use crate::tuned::view::{Step, View};
-use crate::tuning::{Mechanism, SETTLE_WORK, SHRINK_DIVISOR, Tuning};
+use crate::tuning::{Mechanism, SETTLE_WORK, Tuning};
 use crate::weight::{Weight, total};
 
 /// What a refresh may spend on finding the nodes in reach.
@@ -68,9 +68,7 @@ impl<W: Weight> Refresher<W> {
         effort.count(Mechanism::Refresh);
         effort.bounds += 1;
         self.contract(sub, &region, meter)?;
-        // Without prizes the slacks are exact, and there is no cover left to solve.
-        let is_exact = tuning.uses(Mechanism::Endings) && self.cover.drop_prizes(meter)?;
-        if !self.shrink(sub, is_exact, tuning, effort, meter)? {
+        if !self.shrink(sub, tuning, effort, meter)? {
             return Ok(Outcome::Empty);
         }
         self.assemble(sub, meter).map(Outcome::Narrowed)
@@ -139,51 +137,36 @@ impl<W: Weight> Refresher<W> {
         meter.charge(work)
     }
 
-    /// Raises the floor and drops arcs by turns, since each helps the other. Returns whether a
-    /// wanted cycle may be left.
+    /// Raises the floor and drops arcs. Returns whether a wanted cycle may be left.
     fn shrink(
         &mut self,
         sub: &Subproblem<W>,
-        is_exact: bool,
         tuning: &Tuning,
         effort: &mut Effort,
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
-        loop {
-            let Self { cover, residual, .. } = self;
-            let prized = cover.prizes.iter().filter(|prize| prize.is_positive()).count();
-            let solves = !is_exact && tuning.uses_cover(prized, sub.hops);
-            if solves {
-                effort.count(Mechanism::Cover);
-                if !cover.solve(0, sub.threshold, u64::MAX, meter)? {
-                    return Ok(false);
-                }
-            }
-            let mut keep = vec![true; cover.slacks.items.len()];
-            residual.load(&cover.slacks, sub.threshold.minus(&cover.floor), meter)?;
-            residual.drop_out_of_reach(&mut keep, meter)?;
-            self.way_back.clone_from(&residual.back);
-            let goes_on = |keep: &[bool]| {
-                let dropped = keep.iter().filter(|&&kept| !kept).count();
-                solves
-                    && tuning.uses(Mechanism::FixedPoint)
-                    && dropped * SHRINK_DIVISOR > keep.len()
-            };
-            // Moats cost the most, so they wait until the rest has done what it can.
-            if solves && tuning.uses(Mechanism::Moats) && !goes_on(&keep) {
-                effort.count(Mechanism::Moats);
-                moats::dig(residual, &cover.prizes, meter)?;
-                residual.drop_out_of_reach(&mut keep, meter)?;
-            }
-            self.compact(&keep, meter)?;
-            if self.cover.floor >= *sub.threshold || self.cover.slacks.of(0).is_empty() {
+        let Self { cover, residual, way_back, .. } = self;
+        let prized = cover.prizes.iter().filter(|prize| prize.is_positive()).count();
+        // Without prizes the slacks are exact, and there is no cover left to solve.
+        let is_exact = tuning.uses(Mechanism::Endings) && cover.drop_prizes(meter)?;
+        let solves = !is_exact && tuning.uses_cover(prized, sub.hops);
+        if solves {
+            effort.count(Mechanism::Cover);
+            if !cover.solve(0, sub.threshold, u64::MAX, meter)? {
                 return Ok(false);
             }
-            if !goes_on(&keep) {
-                return Ok(true);
-            }
-            effort.count(Mechanism::FixedPoint);
         }
+        let mut keep = vec![true; cover.slacks.items.len()];
+        residual.load(&cover.slacks, sub.threshold.minus(&cover.floor), meter)?;
+        residual.drop_out_of_reach(&mut keep, meter)?;
+        way_back.clone_from(&residual.back);
+        if solves && tuning.uses(Mechanism::Moats) {
+            effort.count(Mechanism::Moats);
+            moats::dig(residual, &cover.prizes, meter)?;
+            residual.drop_out_of_reach(&mut keep, meter)?;
+        }
+        self.compact(&keep, meter)?;
+        Ok(self.cover.floor < *sub.threshold && !self.cover.slacks.of(0).is_empty())
     }
 
     /// Keeps these arcs and their nodes. The floor gains the prizes of the other nodes.
