@@ -5,6 +5,7 @@ import time
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 import instances
 import nx_negcycles as nxn
@@ -48,7 +49,7 @@ SYNTHETIC = [
     Unlimited("sparse(20000, 5, 1, 1)", "best", 1, None, None, None),
     Unlimited("dead_ends(100, 8)", "count", None, None, None, 25601),
     Unlimited("cord(30, 1)", "count", None, None, None, 25181),
-    Unlimited("grid(5, 0, 1)", "count", None, None, None, 2 * 9349 + 40),
+    Unlimited("grid(30, 0, 1)", "first", 10_000, None, None, 10_000),
 ]
 
 
@@ -75,6 +76,8 @@ def time_without(question, without, cap):
         if question.kind == "best":
             best = Search.posing(graph, query).best(run, question.k)
             answer = best[-1][1] if len(best) == question.k else 0
+        elif question.kind == "first":
+            answer = len(list(islice(Search.posing(graph, query).cycles(run), question.k or 1)))
         else:
             answer = Search.posing(graph, query).count(run)
     except TimeoutError:

@@ -59,7 +59,7 @@ pub fn scan_edges<'py>(
             cells.clear();
             match delimiter {
                 ' ' => cells.extend(line.split([' ', '\t']).filter(|cell| !cell.is_empty())),
-                _ => cells.extend(line.split(|one| one == delimiter)),
+                _ => cells.extend(line.split(delimiter)),
             }
             // Between white space, brackets may hold one label together.
             (delimiter != ' ' || !line.contains('(')) && table.add(&cells, width)

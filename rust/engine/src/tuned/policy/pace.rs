@@ -47,7 +47,7 @@ impl Pace {
         match due.len() {
             0 => Advice::SearchUntil(next),
             // The highest refresh helps the most paths.
-            ..=LONG_RUN => Advice::Refresh(due[0]),
+            1..=LONG_RUN => Advice::Refresh(due[0]),
             // Galloping finds a dead end in a logarithmic number of refreshes, however deep.
             many => Advice::Refresh(due[(many / 2).min(2_usize.saturating_pow(self.streak) - 1)]),
         }
