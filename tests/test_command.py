@@ -142,6 +142,13 @@ def test_progress_shows_on_a_terminal(endless):
     os.close(theirs)
 
 
+def test_progress_shows_while_a_long_file_is_read(tmp_path, capsys):
+    rows = (f"{node},{node + 1},\u22121\n" for node in range(30_000))
+    (tmp_path / "long.csv").write_text("".join(rows), encoding="utf-8")
+    assert main([str(tmp_path / "long.csv"), "--count", "--progress"]) == 0
+    assert "reading" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("name", "flags", "count"),
     [

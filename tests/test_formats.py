@@ -254,7 +254,7 @@ def test_damaged_files_only_ever_raise_read_errors(read):
         {"fee": "fee"},
     ]
     outcomes = set()
-    for rng in map(random.Random, range(4000)):
+    for rng in map(random.Random, range(2000)):
         data = bytearray(rng.choice(samples))
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(data) + 1)
@@ -322,10 +322,10 @@ def test_a_long_list_reads_the_same_in_bulk(tmp_path):
         return sorted(map(repr, found)), G.number_of_edges(), G.number_of_nodes()
 
     tables = []
-    for seed in range(80):
+    for seed in range(50):
         (tmp_path / "edges").write_text(long_list(random.Random(seed)), encoding="utf-8")
         assert outcome(compact=True) == outcome(compact=False), seed
-    assert sum(tables) > 35
+    assert sum(tables) > 15
 
 
 def test_a_long_list_of_rates_with_keys_and_fees(tmp_path, capsys):

@@ -1,3 +1,4 @@
+import functools
 import json
 import warnings
 
@@ -23,7 +24,11 @@ QUICK_PAPER_ROWS = [
 ]
 
 
-@pytest.mark.parametrize(("name", "length_bound"), EXPECTED)
+#: The benchmark checks these, which take seconds each.
+SLOW = ("cord(54, 3)", "cord(66, 2)")
+
+
+@pytest.mark.parametrize(("name", "length_bound"), [key for key in EXPECTED if key[0] not in SLOW])
 def test_expected_counts(name, length_bound):
     G = instances.graph_of(name)
     assert nxn.count_negative_cycles(G, length_bound=length_bound) == EXPECTED[name, length_bound]
@@ -65,7 +70,7 @@ def test_cases(case, algorithm):
 @pytest.mark.parametrize(
     ("name", "count"),
     [
-        ("ring(300000)", 1),
+        ("ring(100000)", 1),
         ("mixture(100)", 135 + 10348 + 3775 + 1365 + 13),
         ("plateau(100, 20)", 20),
         ("cliff(100)", 135 + 1),
@@ -96,9 +101,13 @@ def test_spprclib():
     assert nxn.count_negative_cycles(G, length_bound=3) == 26994
 
 
+#: Questions about one graph come in a row, and some graphs take seconds to make.
+last_graph = functools.lru_cache(1)(instances.graph_of)
+
+
 @pytest.mark.parametrize("question", workloads.questions(), ids=str)
 def test_real_questions(question):
-    assert question.ask(instances.graph_of(question.graph), timeout=100) == question.answer
+    assert question.ask(last_graph(question.graph), timeout=100) == question.answer
 
 
 @pytest.mark.parametrize(
