@@ -25,8 +25,9 @@ impl Headroom {
         if self.unchecked < INTERVAL { Ok(()) } else { self.check(bytes) }
     }
 
+    /// Checks at once. A collection that has doubled may have taken the whole margin in one step.
     #[cold]
-    fn check(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
+    pub fn check(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
         let mut probe = Vec::<u8>::new();
         probe.try_reserve_exact(bytes.saturating_add(MARGIN)).map_err(|_| OutOfMemory)?;
         // The compiler may leave out an allocation that nothing looks at.

@@ -65,7 +65,11 @@ impl Ranking {
     /// Takes in cycles, which may have come before.
     pub fn absorb(&mut self, batch: &Batch) -> Result<(), OutOfMemory> {
         let each = OVERHEAD + self.problem.weights().span_bits() as usize / 8;
+        let capacity = self.cycles.capacity();
         self.cycles.try_reserve(batch.len()).map_err(|_| OutOfMemory)?;
+        if self.cycles.capacity() > capacity {
+            self.headroom.check(0)?;
+        }
         self.headroom
             .claim(size_of_val(batch.edges()) + (size_of::<Entry>() + each) * batch.len())?;
         for (index, cycle) in batch.iter().enumerate() {
@@ -119,6 +123,7 @@ impl Ranking {
             }
             let first = self.cycles.partition_point(|other| !ties(other));
             self.ties.try_reserve(self.cycles.len() - first).map_err(|_| OutOfMemory)?;
+            self.headroom.check(0)?;
             self.ties.extend(self.cycles.drain(..).skip(first).map(|(_, cycle)| cycle));
             self.last = Some(last);
         }
