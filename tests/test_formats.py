@@ -17,6 +17,7 @@ import pandas as pd
 import pytest
 
 import nx_negcycles as nxn
+from damage import damaged, outcome
 from data import data_file
 from nx_negcycles import _io
 from nx_negcycles._cli import main
@@ -253,17 +254,8 @@ def test_damaged_files_only_ever_raise_read_errors(read):
         {"key": 1},
         {"fee": "fee"},
     ]
-    outcomes = set()
-    for rng in map(random.Random, range(2000)):
-        data = bytearray(rng.choice(samples))
-        for _ in range(rng.randint(1, 3)):
-            at = rng.randrange(len(data) + 1)
-            data[at : at + rng.choice([0, 1, 1, 3, 12])] = rng.choice(pieces)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                outcomes.add(isinstance(read(bytes(data), **rng.choice(choices)), nx.Graph))
-        except nxn.ReadError:
-            outcomes.add("refused")
+    files = damaged(samples, pieces, choices, count=2000, edits=3, spans=[0, 1, 1, 3, 12])
+    outcomes = {outcome(read, data, flags) for data, flags in files}
     assert outcomes == {True, "refused"}
 
 

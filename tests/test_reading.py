@@ -1,7 +1,6 @@
 import bz2
 import gzip
 import random
-import warnings
 from decimal import Decimal
 from fractions import Fraction
 
@@ -11,6 +10,7 @@ import pandas as pd
 import pytest
 
 import nx_negcycles as nxn
+from damage import damaged, outcome
 from support import graph
 
 CLEAN = "source,target,weight\nNA,007,0.1\n007,Zürich,0.7\nZürich,NA,-0.8\n007,NA,-1234.5\n"
@@ -218,15 +218,6 @@ def test_it_only_ever_returns_a_graph_or_raises_its_own_error(read):
         b"1/0",
     ]
     options = [{}, {}, {}, {"rates": True}, {"format": "matrix"}, {"weight": 3}, {"delimiter": ","}]
-    outcomes = set()
-    for rng in map(random.Random, range(2500)):
-        data = bytearray(rng.choice(samples))
-        for _ in range(rng.randint(1, 5)):
-            at = rng.randrange(len(data) + 1)
-            data[at : at + rng.choice([0, 1, 1, 4, 30])] = rng.choice(pieces)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                outcomes.add(isinstance(read(bytes(data), **rng.choice(options)), nx.Graph))
-        except nxn.ReadError:
-            outcomes.add("refused")
+    files = damaged(samples, pieces, options, count=2500, edits=5, spans=[0, 1, 1, 4, 30])
+    outcomes = {outcome(read, data, flags) for data, flags in files}
     assert outcomes == {True, "refused"}
