@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::cache::{LOOKAHEAD, prefetch};
 use crate::meter::{Halted, Meter};
+use crate::sort::sort_ids;
 
 /// The most nodes, and the most edges, that a graph may have: ids are 32 bits wide.
 pub const MAX_SIZE: usize = i32::MAX as usize;
@@ -45,7 +46,7 @@ impl Edges {
             let range = out.range(node);
             meter.charge(range.len())?;
             let edges = &mut out.items[range];
-            edges.sort_unstable_by_key(|&edge| (head(edge), &weights[edge as usize], edge));
+            sort_ids(edges, |edge| (self.heads[edge], &weights[edge]));
             for pair in edges.windows(2).filter(|pair| head(pair[0]) == head(pair[1])) {
                 heavier.resize(self.tails.len(), NONE);
                 heavier[pair[0] as usize] = pair[1];

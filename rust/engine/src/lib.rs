@@ -48,6 +48,7 @@ mod query;
 mod run;
 mod screen;
 mod search;
+mod sort;
 mod task;
 mod tuned;
 mod tuning;

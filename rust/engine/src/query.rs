@@ -6,6 +6,7 @@ use num_bigint::BigInt;
 
 use crate::batch::Batch;
 use crate::graph::Edges;
+use crate::sort::sort_ids;
 use crate::tuning::Tuning;
 use crate::weight::{Weight, total};
 
@@ -145,7 +146,7 @@ impl<'a, W: Weight> Input<'a, W> {
     pub fn self_loops(&self) -> Batch {
         let mut loops: Vec<u32> = self.edges.self_loops().collect();
         loops.retain(|&edge| self.weights[edge as usize] < self.limits.threshold);
-        loops.sort_by_key(|&edge| (self.edges.tails[edge as usize], &self.weights[edge as usize]));
+        sort_ids(&mut loops, |edge| (self.edges.tails[edge], &self.weights[edge]));
         loops.dedup_by_key(|edge| self.edges.tails[*edge as usize]);
         let mut batch = Batch::default();
         for cycle in loops.into_iter().filter_map(|edge| self.wanted(vec![edge])) {

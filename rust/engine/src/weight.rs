@@ -20,6 +20,9 @@ pub(crate) trait Weight:
     + TryFrom<BigInt>
     + 'static
 {
+    /// Whether its arithmetic is so slow that nothing around it is worth compiling twice.
+    const IS_BIG: bool;
+
     fn plus(&self, other: &Self) -> Self;
     fn minus(&self, other: &Self) -> Self;
     fn widen(self) -> Sum;
@@ -33,6 +36,8 @@ pub(crate) trait Weight:
 macro_rules! impl_weight {
     ($type:ty, $variant:ident) => {
         impl Weight for $type {
+            const IS_BIG: bool = std::mem::needs_drop::<Self>();
+
             #[inline(always)]
             fn plus(&self, other: &Self) -> Self {
                 self + other

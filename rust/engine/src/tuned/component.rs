@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::bounds::{Cover, Potentials};
 use super::rule::Rule;
-use super::view::{Step, View};
+use super::view::{Step, View, sort_by_slack};
 use crate::components::Components;
 use crate::effort::Effort;
 use crate::graph::{Adjacency, NONE};
 use crate::meter::{Halted, Meter};
 use crate::query::Input;
+use crate::sort::sort_ids;
 use crate::tuning::{COVER_EFFORT, DENSE_PRIZES, Mechanism};
 use crate::weight::{Weight, total};
 
@@ -128,7 +129,7 @@ fn whole_view<W: Weight>(cover: Cover<W>, meter: &mut Meter) -> Result<View<W>, 
             weight: link.weight.minus(prize),
             slack: link.weight.clone(),
         }));
-        steps.pending().sort_unstable_by(|a, b| a.slack.cmp(&b.slack));
+        sort_by_slack(steps.pending());
         steps.end_node();
     }
     let total_prize = total(&prizes);
@@ -141,9 +142,9 @@ fn whole_view<W: Weight>(cover: Cover<W>, meter: &mut Meter) -> Result<View<W>, 
 /// the cover bound, but under a length bound it counts for more that a hub takes many walks with it.
 fn starts<W: Weight>(view: &View<W>, is_bounded: bool, test: impl Fn(usize) -> bool) -> Vec<u32> {
     let mut starts: Vec<u32> = view.steps.nodes().filter(|&node| test(node as usize)).collect();
-    starts.sort_by_key(|&node| {
-        let degree = view.steps.of(node).len();
-        Reverse((is_bounded.then_some(degree), &view.prizes[node as usize], degree))
+    sort_ids(&mut starts, |node| {
+        let degree = view.steps.of(node as u32).len();
+        Reverse((is_bounded.then_some(degree), &view.prizes[node], degree))
     });
     starts
 }

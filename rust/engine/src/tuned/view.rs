@@ -16,6 +16,10 @@ pub(super) struct Step<W> {
     pub slack: W,
 }
 
+pub(super) fn sort_by_slack<W: Ord>(steps: &mut [Step<W>]) {
+    steps.sort_unstable_by(|a, b| a.slack.cmp(&b.slack));
+}
+
 /// A component, or the part of one that can still complete a given path. In the second kind,
 /// node 0 stands for the whole path: arcs leave from its last node and return to its first.
 ///

@@ -7,6 +7,7 @@
 
 use super::residual::{Residual, grow};
 use crate::meter::{Halted, Meter};
+use crate::sort::sort_ids;
 use crate::weight::Weight;
 
 /// Narrows the gap, at one bounded run of Dijkstra's method for each prize and direction. The
@@ -17,15 +18,16 @@ pub(super) fn dig<W: Weight>(
     meter: &mut Meter,
 ) -> Result<(), Halted> {
     let Residual { out, into, slacks, gap, frontier, .. } = residual;
-    let mut prized: Vec<(W, u32)> = prizes.iter().cloned().zip(0..).collect();
+    let (mut prizes, mut centres) = (prizes.to_vec(), Vec::from_iter(out.nodes()));
     for side in [into, out] {
-        prized.retain(|(prize, _)| prize.is_positive());
-        prized.sort_unstable();
-        for (prize, centre) in &mut prized {
+        centres.retain(|&node| prizes[node as usize].is_positive());
+        sort_ids(&mut centres, |node| &prizes[node]);
+        for &centre in &centres {
+            let prize = &mut prizes[centre as usize];
             if !gap.is_positive() {
                 return Ok(());
             }
-            let width = grow(frontier, side, slacks, *centre, (&*prize).min(gap).clone(), meter)?;
+            let width = grow(frontier, side, slacks, centre, (&*prize).min(gap).clone(), meter)?;
             for (node, inner) in frontier.settled().filter(|(_, inner)| **inner < width) {
                 meter.charge(2 * side.of(node).len())?;
                 for &(other, at) in side.of(node) {

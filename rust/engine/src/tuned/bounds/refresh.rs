@@ -11,7 +11,7 @@ use crate::effort::Effort;
 use crate::frontier::Frontier;
 use crate::graph::{Link, NONE};
 use crate::meter::{Halted, Meter};
-use crate::tuned::view::{Step, View};
+use crate::tuned::view::{Step, View, sort_by_slack};
 use crate::tuning::{Mechanism, SETTLE_WORK, Tuning};
 use crate::weight::{Weight, total};
 
@@ -219,7 +219,7 @@ impl<W: Weight> Refresher<W> {
             let arcs = &mut steps.items[slacks.range(node)];
             arcs.iter_mut()
                 .for_each(|step| step.slack = step.slack.minus(&way_back[node as usize]));
-            arcs.sort_unstable_by(|a, b| a.slack.cmp(&b.slack));
+            sort_by_slack(arcs);
         }
         debug_assert!(steps.items.iter().all(|step| !step.slack.is_negative()));
         let nodes = self.nodes.clone();

@@ -6,7 +6,7 @@
 //! Where prizes are scattered the tours are few, and they rule out the distant prizes that the
 //! cover bound counts on.
 
-use std::collections::{BTreeMap, BTreeSet};
+use rustc_hash::FxHashMap;
 
 use super::subproblem::Subproblem;
 use crate::frontier::Frontier;
@@ -45,7 +45,7 @@ pub(super) fn region<W: Weight>(
     until: u64,
     meter: &mut Meter,
 ) -> Result<Option<Vec<u32>>, Halted> {
-    let (mut sites, mut tour) = (BTreeMap::<u32, Site<W>>::new(), Vec::<Stop<W>>::new());
+    let (mut sites, mut tour) = (FxHashMap::<u32, Site<W>>::default(), Vec::<Stop<W>>::new());
     let mut arriving = Some((sub.tip, limit.minus(sub.weight)));
     // A tour closes if it comes back to the root with more credit than this.
     let needed = limit.minus(sub.threshold);
@@ -77,14 +77,17 @@ pub(super) fn region<W: Weight>(
             }
         }
     }
-    let mut nodes = BTreeSet::new();
+    let mut nodes = Vec::new();
     for (&node, Site { passed, reach, .. }) in &sites {
         let Some(reach) = reach else { continue };
         nodes.extend(passed.iter().take_while(|(_, leg)| leg < reach).map(|&(node, _)| node));
-        nodes.insert(node);
+        nodes.push(node);
     }
-    nodes.remove(&sub.tip);
-    Ok(Some([sub.tip].into_iter().chain(nodes).collect()))
+    nodes.sort_unstable();
+    nodes.dedup();
+    nodes.retain(|&node| node != sub.tip);
+    nodes.insert(0, sub.tip);
+    Ok(Some(nodes))
 }
 
 impl<W: Weight> Site<W> {
