@@ -6,6 +6,8 @@
 pub(crate) const STEP_WORK: u64 = 8;
 /// The same, where there is no other arc to choose.
 pub(crate) const FORCED_STEP_WORK: u64 = 5;
+/// The work of testing whether an ending crosses the path.
+pub(crate) const ENDING_WORK: u64 = 3;
 /// The work of settling a node in Dijkstra's method, beside its arcs.
 pub(crate) const SETTLE_WORK: usize = 24;
 /// The work of taking up a task or a start.
@@ -14,7 +16,7 @@ pub(crate) const LOAD_WORK: usize = 32;
 pub(crate) const WRITE_WORK: u64 = 6;
 /// The work for each edge of a cycle that does not count as waste: a search that knew the way
 /// would still take a step for each. The race's guarantee needs it to be at most twice the above.
-pub(crate) const USEFUL_WORK: u64 = 2 * WRITE_WORK;
+pub(crate) const USEFUL_WORK: u64 = STEP_WORK;
 /// The same for the pace of refreshes. It is less, since a table of endings saves those steps too.
 pub(crate) const FRUITFUL_WORK: u64 = 2;
 

@@ -206,7 +206,7 @@ impl<W: Weight> Search for Race<W> {
     }
 
     fn tighten(&mut self, threshold: &BigInt) {
-        self.descents.iter_mut().for_each(|descent| descent.limits.tighten(threshold));
+        self.descents.iter_mut().for_each(|descent| descent.tighten(threshold));
     }
 
     fn take_effort(&mut self) -> Effort {

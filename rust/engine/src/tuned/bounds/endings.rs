@@ -14,12 +14,21 @@ use crate::tuned::view::View;
 use crate::tuning::{SETTLE_WORK, Tuning};
 use crate::weight::Weight;
 
+/// A node's bit in the signature of a set of nodes. Sets whose signatures do not meet are disjoint,
+/// and in a small view the converse holds too.
+#[inline(always)]
+pub(in crate::tuned) fn signature(node: u32) -> u64 {
+    1 << (node % u64::BITS)
+}
+
 /// A simple path from some node to the root.
 #[derive(Clone, Default)]
 pub(in crate::tuned) struct Ending<W> {
     pub slack: W,
     /// The lowest lead key of the nodes that it leaves in the high half, and that node's position.
     pub lead: u64,
+    /// That of the nodes between its ends.
+    pub signature: u64,
     /// Where its arcs stand in the table.
     pub arcs: Range<usize>,
 }
@@ -33,7 +42,7 @@ pub(in crate::tuned) struct Endings<W> {
     /// component.
     pub steps: Vec<u32>,
     pub edges: Vec<u32>,
-    pub nodes: Vec<u32>,
+    nodes: Vec<u32>,
 }
 
 impl<W: Weight> Endings<W> {
@@ -51,7 +60,7 @@ impl<W: Weight> Endings<W> {
         let mut complete_below = vec![gap.clone(); view.nodes.len()];
         let mut counts = vec![0; view.nodes.len()];
         let (mut steps, mut nodes) = (Vec::new(), Vec::new());
-        let mut found = vec![(0, Ending { slack: W::zero(), lead: u64::MAX, arcs: 0..0 })];
+        let mut found = vec![(0, Ending { slack: W::zero(), lead: u64::MAX, ..Ending::default() })];
         // `(slack, position in into, the ending to extend)`; `NONE` stands for all those left out.
         let mut heap = BinaryHeap::new();
         let mut last = Some((0, W::zero(), 0));
@@ -93,11 +102,21 @@ impl<W: Weight> Endings<W> {
             nodes.extend_from_within(rest.arcs.clone());
             let key = u64::from(lead_keys[view.nodes[node as usize] as usize]) << 32;
             let lead = key.min(rest.lead.saturating_add(1));
+            let head = arcs[step as usize].head;
+            let signature = if head == 0 { 0 } else { rest.signature | signature(head) };
             last = Some((node, slack.clone(), found.len() as u32));
-            found.push((node, Ending { slack, lead, arcs: first..steps.len() }));
+            found.push((node, Ending { slack, lead, signature, arcs: first..steps.len() }));
         }
         let of_node = Adjacency::group(view.nodes.len(), found.into_iter().skip(1), meter)?;
         let edges = steps.iter().map(|&step| arcs[step as usize].edge).collect();
         Ok(Self { of_node, complete_below, steps, edges, nodes })
+    }
+
+    /// Whether an ending meets the path, which has this signature and blocks these nodes.
+    #[inline(always)]
+    pub fn crosses(&self, ending: &Ending<W>, path: u64, blocked: &[bool]) -> bool {
+        ending.signature & path != 0
+            && (self.complete_below.len() <= u64::BITS as usize
+                || self.nodes[ending.arcs.clone()].iter().any(|&node| blocked[node as usize]))
     }
 }

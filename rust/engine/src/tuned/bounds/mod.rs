@@ -11,7 +11,7 @@ mod subproblem;
 mod tours;
 
 pub(super) use self::cover::Cover;
-pub(super) use self::endings::{Ending, Endings};
+pub(super) use self::endings::{Ending, Endings, signature};
 pub(super) use self::hops::HopTable;
 pub(super) use self::potentials::Potentials;
 pub(super) use self::refresh::{Allowance, Outcome, Refresher};

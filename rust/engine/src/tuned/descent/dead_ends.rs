@@ -1,70 +1,78 @@
-//! The inner loop for when no cycle is too heavy or too long: Tarjan's marking of dead ends.
+//! Dead ends: nodes from which the path has cut off every way back that it could afford.
 //!
-//! A path then fails only where it has cut itself off from its start. So a node from which no cycle
-//! closed stays blocked until the search leaves a frame from which one did, and a cycle takes O(m)
-//! work. R. Tarjan, "Enumeration of the elementary circuits of a directed graph", 1973.
+//! The bounds do not know which nodes the path blocks, so the search would find that out again and
+//! again. A node from which nothing closed is therefore marked with the room that it had, and is
+//! not searched again with as little. The mark outlives each frame above it that also closes
+//! nothing: slacks are never negative, so a way back through that frame's node would have fitted
+//! the frame's own room. It goes when the search leaves a frame from which a cycle did close.
+//!
+//! With unlimited room this is R. Tarjan's marking, by which a cycle takes O(m) work ("Enumeration
+//! of the elementary circuits of a directed graph", 1973). It holds only while slack is the sole
+//! test of an arc, and for one view and one threshold.
 
-use super::trail::Trail;
-use super::walk::{Outlet, Walk};
-use crate::tuning::STEP_WORK;
+use super::trail::Frame;
 use crate::weight::Weight;
 
-/// The nodes that are blocked although they have left the path.
-#[derive(Default)]
-pub(super) struct DeadEnds {
-    nodes: Vec<u32>,
-    /// How many there were when each of the last frames of the path was entered.
-    marks: Vec<usize>,
-    /// How many of those frames, from the last on, have closed no cycle.
-    barren: usize,
+/// How to take back a mark.
+struct Undo<W> {
+    /// The depth of the frame that it was made below.
+    depth: u32,
+    node: u32,
+    former: W,
 }
 
-impl DeadEnds {
-    /// Frees them all, as anything must do that moves the trail by other means.
-    pub fn forget(&mut self, blocked: &mut [bool]) {
-        self.free_from(0, blocked);
-        self.marks.clear();
+#[derive(Default)]
+pub(super) struct DeadEnds<W> {
+    /// For each node of the component, the room with which it is known to close nothing.
+    marks: Vec<W>,
+    undo: Vec<Undo<W>>,
+    /// How many frames, from the last of the path up, have closed nothing so far.
+    pub barren: usize,
+    /// How many subproblems the marks have cut.
+    pub cuts: u64,
+}
+
+impl<W: Weight> DeadEnds<W> {
+    pub fn reset(&mut self, node_count: usize) {
+        self.forget();
+        self.marks.resize(node_count, W::zero());
+    }
+
+    /// Takes back all marks, as anything must do that moves the trail by other means.
+    pub fn forget(&mut self) {
+        self.free_while(|_| true);
         self.barren = 0;
     }
 
-    fn free_from(&mut self, first: usize, blocked: &mut [bool]) {
-        self.nodes.drain(first..).for_each(|node| blocked[node as usize] = false);
-    }
-
-    /// Shortens the path to `depth`.
-    fn retreat<W: Weight>(&mut self, trail: &mut Trail<W>, depth: usize) {
-        while trail.depth > depth {
-            let (node, mark) = (trail.frames[trail.depth].node, self.marks.pop().unwrap_or(0));
-            trail.retreat(trail.depth - 1);
-            if let Some(barren) = self.barren.checked_sub(1) {
-                (self.barren, trail.blocked[node as usize]) = (barren, true);
-                self.nodes.push(node);
-            } else {
-                self.free_from(mark, &mut trail.blocked);
-            }
+    #[inline(always)]
+    fn free_while(&mut self, is_stale: impl Fn(&Undo<W>) -> bool) {
+        while let Some(Undo { node, former, .. }) = self.undo.pop_if(|undo| is_stale(undo)) {
+            self.marks[node as usize] = former;
         }
     }
 
-    /// As [`Walk::run`].
-    pub fn run<W: Weight>(&mut self, walk: &mut Walk<W>, outlet: &mut Outlet) -> (u64, u64) {
-        let (root, mut work, mut entered) = (walk.trail.frames[0].node, 0, 0);
-        while outlet.goes_on(walk.trail, work) {
-            let depth = walk.trail.agenda[walk.trail.open - 1].depth;
-            self.retreat(walk.trail, depth as usize);
-            let step = &walk.view.steps.items[walk.trail.pop() as usize];
-            let mut cost = STEP_WORK;
-            if step.node == root {
-                self.barren = 0;
-                work += walk.close(step, outlet);
-            } else if !walk.trail.blocked[step.node as usize] {
-                self.marks.push(self.nodes.len());
-                let frame = walk.enter(step);
-                cost += walk.expand_from::<false>(&frame, root);
-                (self.barren, entered) = (self.barren + 1, entered + 1);
+    /// Takes note of a new frame at `node`, and returns whether it is a dead end.
+    #[inline(always)]
+    pub fn enter(&mut self, node: u32, room: &W) -> bool {
+        let is_dead = *room <= self.marks[node as usize];
+        (self.barren, self.cuts) = (self.barren + 1, self.cuts + u64::from(is_dead));
+        is_dead
+    }
+
+    /// Takes note that the path is about to lose these `frames`, which follow the one at `depth`.
+    #[inline(always)]
+    pub fn leave(&mut self, frames: &[Frame<W>], depth: u32, room_of: impl Fn(&Frame<W>) -> W) {
+        let Some(barren) = self.barren.checked_sub(frames.len()) else {
+            self.barren = 0;
+            return self.free_while(|undo| undo.depth > depth);
+        };
+        self.barren = barren;
+        for frame in frames {
+            let (room, mark) = (room_of(frame), &mut self.marks[frame.node as usize]);
+            if room > *mark {
+                let former = std::mem::replace(mark, room);
+                self.undo.push(Undo { depth, node: frame.node, former });
             }
-            work += cost;
-            walk.trail.waste += cost as i64;
         }
-        (work, entered)
     }
 }

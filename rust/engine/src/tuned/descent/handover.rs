@@ -13,7 +13,6 @@ use crate::weight::Weight;
 impl<W: Weight> Descent<W> {
     /// Drops what it was doing, and takes up this scope.
     pub fn load(&mut self, component: &Arc<Component<W>>, scope: &Scope) {
-        self.dead_ends.forget(&mut self.trail.blocked);
         if self.levels.is_empty() || !Arc::ptr_eq(component, &self.component) {
             self.component = component.clone();
             self.trail.reset(&component.view);
@@ -59,7 +58,7 @@ impl<W: Weight> Descent<W> {
             return Some(Scope { rule, starts: self.starts.end..end, ..Scope::default() });
         }
         let branches = self.branches(self.trail.agenda().get(..1).filter(|_| self.trail.open > 1)?);
-        self.dead_ends.forget(&mut self.trail.blocked);
+        self.trail.dead_ends.forget();
         self.trail.agenda.copy_within(1..self.trail.open, 0);
         self.trail.open -= 1;
         Some(Scope { rule, starts: end..end, begun: self.rank, branches })
@@ -104,7 +103,7 @@ impl<W: Weight> Descent<W> {
 
     /// Takes what is open from `depth` on off the trail, and shortens the path to that depth.
     pub(super) fn suspend(&mut self, depth: usize) -> Branches {
-        self.dead_ends.forget(&mut self.trail.blocked);
+        self.trail.dead_ends.forget();
         let kept = self.trail.opens_above(depth);
         let branches = self.branches(&self.trail.agenda()[kept..]);
         self.trail.open = kept;

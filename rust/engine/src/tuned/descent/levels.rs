@@ -19,7 +19,7 @@ impl<W: Weight> Descent<W> {
         let last = self.levels.len() - 1;
         let (level, frames) = (&self.levels[last], &self.trail.frames);
         let left = self.limits.length - level.depth;
-        let binds = left < level.view.steps.node_count() && self.tuning.uses(Mechanism::HopTable);
+        let binds = self.length_binds() && self.tuning.uses(Mechanism::HopTable);
         // The arcs before a walk form a path, which weighs no less than minus all prizes.
         let prizes = self.component.view.total_prize.minus(&self.rule().lost_prizes[self.deleted]);
         let limit = self.limits.threshold.minus(&frames[level.depth].weight).plus(&prizes);
@@ -55,10 +55,11 @@ impl<W: Weight> Descent<W> {
         // A view is as fresh as it can be for the frame that it was made for.
         let first = level.depth + usize::from(self.levels.len() > 1);
         let forks = || trail.forks(first).map(|depth| (depth, trail.frames[depth].entered_at));
-        // With dead ends marked, a refresh can only find a view too small or without a `through` node.
+        // If every cycle is light enough and dead ends are marked, a refresh can only find a view
+        // too small or without a `through` node.
         let asks_more = self.limits.min_length > 3
             || (self.limits.required.is_some() && self.limits.lead != NONE);
-        let can_help = asks_more || !self.marks_dead_ends();
+        let can_help = asks_more || !(self.all_are_light() && self.marks_dead_ends());
         let advice = match can_help && self.tuning.uses(Mechanism::Refresh) {
             true => self.pace.advise(trail.waste, level.price as i64, forks()),
             // A falling threshold may change that.
@@ -105,17 +106,17 @@ impl<W: Weight> Descent<W> {
         let branches = self.suspend(depth);
         let outcome = self.narrow(&branches, meter);
         self.pace.book(meter.work() - before, self.trail.waste, &self.tuning);
-        let (halted, arcs) = (outcome.is_err(), self.levels[last].view.steps.items.len());
+        let (halted, old) = (outcome.is_err(), &*self.levels[last].view);
         match &outcome {
-            Ok(Outcome::Empty) => self.pace.judge(arcs, 0),
-            Ok(Outcome::Narrowed(view)) => self.pace.judge(arcs, view.steps.items.len()),
+            Ok(Outcome::Empty) => self.pace.judge(old, None),
+            Ok(Outcome::Narrowed(view)) => self.pace.judge(old, Some(view)),
             _ => {}
         }
         match outcome {
             Ok(Outcome::Empty) => return Ok(()),
             Ok(Outcome::Narrowed(view)) if self.has_room_for(&view) => {
                 let frame = &mut self.trail.frames[depth];
-                (frame.at, frame.bound) = (0, view.floor.clone());
+                (frame.at, frame.signature, frame.bound) = (0, 0, view.floor.clone());
                 let price = self.tuning.price_per_arc * view.steps.items.len() as u64;
                 self.levels.push(Level {
                     view: Arc::new(view),

@@ -3,7 +3,7 @@
 //! From each start it extends the path on its [`trail`], in the loop of [`walk`], for as long as
 //! there is [`room`]. When the pace advises it, [`levels`] moves the open subproblems below some
 //! frame into a smaller view with fresh bounds. [`handover`] takes them off the trail and back.
-//! Where no bound can cut anything, [`dead_ends`] takes the place of the loop.
+//! [`dead_ends`] remembers where the path has walled itself in.
 
 mod dead_ends;
 mod handover;
@@ -15,7 +15,8 @@ mod walk;
 use std::ops::Range;
 use std::sync::Arc;
 
-use self::dead_ends::DeadEnds;
+use num_bigint::BigInt;
+
 use self::trail::{Frame, Trail};
 use self::walk::{Outlet, Walk};
 use super::bounds::{Endings, HopTable, Refresher};
@@ -42,7 +43,7 @@ struct Level<W> {
 }
 
 pub(super) struct Descent<W: Ord> {
-    pub limits: Limits<W>,
+    limits: Limits<W>,
     /// The threshold before it was ever lowered.
     first_threshold: W,
     pub effort: Effort,
@@ -56,7 +57,6 @@ pub(super) struct Descent<W: Ord> {
     deleted: usize,
     deleted_elsewhere: u32,
     trail: Trail<W>,
-    dead_ends: DeadEnds,
     /// The component's own view first.
     levels: Vec<Level<W>>,
     /// One for each level, and spare ones whose memory can be used again.
@@ -81,7 +81,6 @@ impl<W: Weight> Descent<W> {
             deleted: 0,
             deleted_elsewhere: 0,
             trail: Trail::default(),
-            dead_ends: DeadEnds::default(),
             levels: Vec::new(),
             tables: vec![HopTable::default()],
             refresher: Refresher::default(),
@@ -105,6 +104,7 @@ impl<W: Weight> Descent<W> {
                 None => meter.charge(LOAD_WORK + self.begin_next() as usize)?,
                 Some(next) if (next.depth as usize) < self.levels[last].depth => {
                     self.levels.pop();
+                    self.trail.dead_ends.forget();
                     self.next_advice = self.trail.waste;
                 }
                 _ if self.tables[last].is_growing(self.tuning.max_labels) => {
@@ -120,8 +120,11 @@ impl<W: Weight> Descent<W> {
                         max_waste: self.next_advice,
                         min_open: self.trail.opens_above(self.levels[last].depth),
                     };
-                    let (work, entered) = self.search(outlet);
+                    let (work, entered) = self.walk().run(outlet);
                     self.effort.subproblems += entered;
+                    if std::mem::take(&mut self.trail.dead_ends.cuts) > 0 {
+                        self.effort.count(Mechanism::DeadEnds);
+                    }
                     meter.charge(work as usize)?;
                 }
             }
@@ -129,25 +132,26 @@ impl<W: Weight> Descent<W> {
         Ok(Status::Paused)
     }
 
-    /// Whether no cycle is too heavy or too long, so that a path can only fail to get back.
-    fn marks_dead_ends(&self) -> bool {
-        self.limits.threshold > self.component.heaviest
-            && self.limits.length >= self.component.lead_keys.len()
-            && self.rule().kind == Mechanism::Elimination
-            && self.tuning.uses(Mechanism::DeadEnds)
+    /// Lowers the threshold for what is left of the search.
+    pub fn tighten(&mut self, threshold: &BigInt) {
+        self.limits.tighten(threshold);
+        self.trail.dead_ends.forget();
     }
 
-    /// Runs the inner loop that suits the limits.
-    fn search(&mut self, outlet: &mut Outlet) -> (u64, u64) {
-        if !self.marks_dead_ends() {
-            self.dead_ends.forget(&mut self.trail.blocked);
-            return self.walk().run(outlet);
-        }
-        self.effort.count(Mechanism::DeadEnds);
-        let mut dead_ends = std::mem::take(&mut self.dead_ends);
-        let done = dead_ends.run(&mut self.walk(), outlet);
-        self.dead_ends = dead_ends;
-        done
+    fn all_are_light(&self) -> bool {
+        self.limits.threshold > self.component.heaviest
+    }
+
+    /// Whether the length bound can cut a path in the last level's view.
+    fn length_binds(&self) -> bool {
+        let level = &self.levels[self.levels.len() - 1];
+        self.limits.length - level.depth < level.view.steps.node_count()
+    }
+
+    fn marks_dead_ends(&self) -> bool {
+        self.rule().kind == Mechanism::Elimination
+            && !self.length_binds()
+            && self.tuning.uses(Mechanism::DeadEnds)
     }
 
     fn rule(&self) -> &Rule<W> {
@@ -162,6 +166,10 @@ impl<W: Weight> Descent<W> {
         let last = self.levels.len() - 1;
         Walk {
             prefix_limit: self.prefix_limit(),
+            marks_dead_ends: self.marks_dead_ends(),
+            all_room: self
+                .all_are_light()
+                .then(|| self.limits.threshold.minus(&self.component.view.floor)),
             trail: &mut self.trail,
             view: &self.levels[last].view,
             table: &mut self.tables[last],
@@ -201,7 +209,7 @@ impl<W: Weight> Descent<W> {
 
     /// Puts the start at `rank` on the trail, with nothing open yet.
     fn begin(&mut self, rank: u32) {
-        self.dead_ends.forget(&mut self.trail.blocked);
+        self.trail.dead_ends.forget();
         self.trail.retreat(0);
         self.levels.truncate(1);
         let (kind, node) = (self.rule().kind, self.rule().starts[rank as usize]);
@@ -215,6 +223,7 @@ impl<W: Weight> Descent<W> {
             bound: self.component.view.floor.plus(&self.rule().lost_prizes[self.deleted]),
             rival: self.prefix_limit().map_or_else(W::zero, |limit| self.rule().no_rival(&limit)),
             entered_at: self.trail.waste,
+            signature: 0,
         };
         (self.rank, self.levels[0].price) = (rank, self.tuning.first_price);
         self.next_advice = self.trail.waste + self.tuning.first_price as i64;

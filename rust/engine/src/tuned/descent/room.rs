@@ -8,7 +8,7 @@ use crate::weight::Weight;
 
 /// What the next arc may cost.
 pub(super) struct Room<W> {
-    slack: W,
+    pub slack: W,
     gain: Option<W>,
     /// The most arcs that may still be added.
     pub arcs: usize,
@@ -60,9 +60,9 @@ impl<W: Weight> Room<W> {
         self.gain.as_ref().is_none_or(|room| step().weight < *room)
     }
 
-    /// The length bound: the last arc that it allows must close the cycle.
+    /// The length bound: whether there is an arc to spare, or the next must close the cycle.
     #[inline(always)]
-    pub fn leaves_an_arc(&self, step: &Step<W>, root: u32) -> bool {
-        (self.arcs > 1) | (step.node == root)
+    pub fn leaves_an_arc(&self) -> bool {
+        self.arcs > 1
     }
 }

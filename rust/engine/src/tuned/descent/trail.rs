@@ -1,5 +1,6 @@
 //! The stack of the descent: the path, and the arcs that are still to be tried.
 
+use super::dead_ends::DeadEnds;
 use crate::batch::BLOCK;
 use crate::tuned::view::View;
 use crate::weight::Weight;
@@ -12,6 +13,8 @@ pub(super) struct Frame<W> {
     pub node: u32,
     /// The lowest lead key on the path in the high half, and that node's depth in the low half.
     pub lead: u64,
+    /// The [signature](crate::tuned::bounds::signature) of the path's nodes in that view.
+    pub signature: u64,
     /// The reduced weight of the path.
     pub weight: W,
     /// The cover bound on every cycle that starts this way.
@@ -43,6 +46,7 @@ pub(super) struct Trail<W> {
     pub open: usize,
     /// The component's nodes that are deleted, or are on the path after its first.
     pub blocked: Vec<bool>,
+    pub dead_ends: DeadEnds<W>,
     /// The work of all steps so far, less an allowance for each cycle found.
     pub waste: i64,
 }
@@ -58,6 +62,7 @@ impl<W: Weight> Trail<W> {
         self.agenda.resize(self.agenda.len().max(arcs + 1), Open::default());
         self.blocked.clear();
         self.blocked.resize(nodes, false);
+        self.dead_ends.reset(nodes);
         (self.depth, self.open) = (0, 0);
     }
 

@@ -5,11 +5,11 @@ use super::trail::{Frame, Open, Trail};
 use crate::batch::Batch;
 use crate::query::Limits;
 use crate::task::Scope;
-use crate::tuned::bounds::{Endings, HopTable};
+use crate::tuned::bounds::{Endings, HopTable, signature};
 use crate::tuned::component::Component;
 use crate::tuned::rule::Rule;
 use crate::tuned::view::{Step, View};
-use crate::tuning::{FORCED_STEP_WORK, FRUITFUL_WORK, STEP_WORK, WRITE_WORK};
+use crate::tuning::{ENDING_WORK, FORCED_STEP_WORK, FRUITFUL_WORK, STEP_WORK, WRITE_WORK};
 use crate::weight::Weight;
 
 /// All that is needed to step within one view.
@@ -28,6 +28,9 @@ pub(super) struct Walk<'a, W> {
     pub first_threshold: &'a W,
     /// Under the gain rule, what every prefix of the path must weigh less than.
     pub prefix_limit: Option<W>,
+    pub marks_dead_ends: bool,
+    /// If no cycle is too heavy, the most room that any path has. A dead end is then one for all.
+    pub all_room: Option<W>,
 }
 
 /// Where cycles go, and when a walk stops.
@@ -45,7 +48,7 @@ pub(super) struct Outlet<'a> {
 impl Outlet<'_> {
     /// Whether a walk that has done this much work may take another subproblem.
     #[inline(always)]
-    pub fn goes_on<W>(&self, trail: &Trail<W>, work: u64) -> bool {
+    fn goes_on<W>(&self, trail: &Trail<W>, work: u64) -> bool {
         trail.open > self.min_open
             && work < self.max_work
             && trail.waste < self.max_waste
@@ -56,8 +59,12 @@ impl Outlet<'_> {
 impl<'a, W: Weight> Walk<'a, W> {
     /// Searches until the outlet says stop. Returns the work done and the nodes entered.
     pub fn run(&mut self, outlet: &mut Outlet) -> (u64, u64) {
+        let (gains, has_table) = (self.prefix_limit.is_some(), self.table.has_rows());
+        if W::IS_BIG {
+            return self.run_with(gains, has_table, outlet);
+        }
         // Each kind of search is compiled on its own, without the tests that it does not need.
-        match (self.prefix_limit.is_some(), self.table.has_rows()) {
+        match (gains, has_table) {
             (true, true) => self.run_as::<true, true>(outlet),
             (true, false) => self.run_as::<true, false>(outlet),
             (false, true) => self.run_as::<false, true>(outlet),
@@ -66,36 +73,49 @@ impl<'a, W: Weight> Walk<'a, W> {
     }
 
     #[inline(never)]
-    fn run_as<const GAIN: bool, const TABLE: bool>(&mut self, outlet: &mut Outlet) -> (u64, u64) {
+    fn run_as<const GAINS: bool, const HAS_TABLE: bool>(
+        &mut self,
+        outlet: &mut Outlet,
+    ) -> (u64, u64) {
+        self.run_with(GAINS, HAS_TABLE, outlet)
+    }
+
+    #[inline(always)]
+    fn run_with(&mut self, gains: bool, has_table: bool, outlet: &mut Outlet) -> (u64, u64) {
         // As locals, these can stay in registers.
         let (mut trail, limits) = (std::mem::take(self.trail), self.limits.clone());
         let walk = &mut Walk {
             trail: &mut trail,
             limits: &limits,
-            prefix_limit: self.prefix_limit.clone().filter(|_| GAIN),
-            endings: self.endings.filter(|_| !GAIN && !TABLE),
+            prefix_limit: gains.then(|| self.prefix_limit.clone().unwrap_or_default()),
+            endings: self.endings.filter(|_| !gains && !has_table),
+            marks_dead_ends: self.marks_dead_ends && !gains && !has_table,
+            all_room: self.all_room.clone(),
             table: self.table,
             ..*self
         };
         let (root, mut work, mut entered) = (walk.trail.frames[0].node, 0, 0);
         while outlet.goes_on(walk.trail, work) {
-            let step = &walk.view.steps.items[walk.trail.pop() as usize];
+            let step = &walk.view.steps.items[walk.pop() as usize];
             let mut cost = STEP_WORK;
             if step.node == root {
+                walk.trail.dead_ends.barren = 0;
                 work += walk.close(step, outlet);
             } else {
                 let mut frame = walk.enter(step);
                 loop {
                     entered += 1;
-                    if let Some(endings) =
-                        walk.endings.filter(|all| walk.room(&frame).is_within(all, &frame))
-                    {
+                    let room = walk.room(&frame);
+                    if walk.marks_dead_ends && walk.trail.dead_ends.enter(frame.node, &room.slack) {
+                        break;
+                    }
+                    if let Some(endings) = walk.endings.filter(|all| room.is_within(all, &frame)) {
                         work += walk.finish(&frame, endings, outlet);
-                    } else if !TABLE && let Some(step) = walk.forced_step(&frame, root) {
+                    } else if !has_table && let Some(step) = walk.forced_step(&frame, root) {
                         (frame, cost) = (walk.enter_from(&frame, step), cost + FORCED_STEP_WORK);
                         continue;
                     } else {
-                        cost += walk.expand_from::<TABLE>(&frame, root);
+                        cost += walk.expand_from(&frame, root, has_table);
                     }
                     break;
                 }
@@ -105,6 +125,19 @@ impl<'a, W: Weight> Walk<'a, W> {
         }
         *self.trail = trail;
         (work, entered)
+    }
+
+    /// As [`Trail::pop`], but it marks the dead ends that it leaves.
+    #[inline(always)]
+    fn pop(&mut self) -> u32 {
+        if self.marks_dead_ends {
+            let Trail { frames, depth, agenda, open, dead_ends, .. } = &mut *self.trail;
+            let (target, threshold) = (agenda[*open - 1].depth, &self.limits.threshold);
+            dead_ends.leave(&frames[target as usize + 1..=*depth], target, |frame| {
+                self.all_room.clone().unwrap_or_else(|| threshold.minus(&frame.bound))
+            });
+        }
+        self.trail.pop()
     }
 
     /// Extends the path by `step`, and returns the new frame.
@@ -124,6 +157,7 @@ impl<'a, W: Weight> Walk<'a, W> {
             at: step.head,
             node: step.node,
             lead: last.lead.min(key | (self.trail.depth as u64 + 1)),
+            signature: last.signature | signature(step.head),
             weight,
             bound: last.bound.plus(&step.slack),
             rival,
@@ -145,59 +179,59 @@ impl<'a, W: Weight> Walk<'a, W> {
             (self.room(frame), self.view.steps.of(frame.at).split_first()?);
         let is_alone = others.first().is_none_or(|next| !room.fits(next)) && room.fits(step);
         let is_new = || step.node != root && !self.trail.blocked[step.node as usize];
-        (is_alone && is_new() && room.leaves_an_arc(step, root) && room.gains(|| step))
-            .then_some(step)
+        (is_alone && is_new() && room.leaves_an_arc() && room.gains(|| step)).then_some(step)
     }
 
     /// Puts on the agenda the arcs out of the path's last node that no bound excludes, and returns
     /// the work.
     pub fn expand(&mut self) -> u64 {
         let frames = &self.trail.frames;
-        self.expand_from::<true>(&frames[self.trail.depth].clone(), frames[0].node)
+        self.expand_from(&frames[self.trail.depth].clone(), frames[0].node, true)
     }
 
     #[inline(always)]
-    pub fn expand_from<const TABLE: bool>(&mut self, frame: &Frame<W>, root: u32) -> u64 {
+    fn expand_from(&mut self, frame: &Frame<W>, root: u32, has_table: bool) -> u64 {
         let (room, steps) = (self.room(frame), &self.view.steps);
         let Trail { depth, agenda, open, blocked, .. } = &mut *self.trail;
-        let (mut count, mut work) = (*open, 0);
-        let mut push_if = |is_kept: bool, step: u32| {
-            // Written always and kept conditionally: a branch here would often be mispredicted.
-            agenda[count] = Open { step, depth: *depth as u32 };
-            count += usize::from(is_kept);
-        };
-        if TABLE && self.table.covers(room.arcs) && !room.is_used_up() {
+        let (free, depth, blocked) = (&mut agenda[*open..], *depth as u32, &blocked[..]);
+        let mut work = 0;
+        if has_table && self.table.covers(room.arcs) && !room.is_used_up() {
             // Hop table: no path back is lighter than the lightest walk of as many arcs. It is the
             // sharper bound here, so the cover bound waits until the next node.
             let rest = self.limits.threshold.minus(&frame.weight);
             let menu = self.table.menu(self.view, frame.at, room.arcs, &rest, &mut work);
             let passed = menu.iter().take_while(|choice| choice.promise < rest).count();
-            for choice in menu[..passed].iter().rev() {
+            let choices = menu[..passed].iter().map(|choice| {
                 let gains = room.gains(|| &steps.items[choice.step as usize]);
-                push_if(!blocked[choice.node as usize] & gains, choice.step);
-            }
-            work += passed as u64;
-        } else {
-            // The arcs are in order, so once one fails a test that they are sorted for, all do.
-            let in_order =
-                |step: &&Step<W>| room.fits(step) && (!self.is_whole || room.gains(|| step));
-            let range = steps.range(frame.at);
-            let arcs = &steps.items[range.clone()];
-            let passed = arcs.iter().take_while(in_order).count();
-            for (at, step) in arcs[..passed].iter().enumerate().rev() {
-                let is_free = !blocked[step.node as usize] & room.leaves_an_arc(step, root);
-                push_if(is_free & room.gains(|| step), (range.start + at) as u32);
-            }
-            work += passed as u64;
+                (choice.step, !blocked[choice.node as usize] & gains)
+            });
+            *open += push_kept(free, depth, choices);
+            return 2 * (work + passed as u64);
         }
-        *open = count;
-        2 * work
+        // The arcs are in order, so once one fails a test that they are sorted for, all do.
+        let in_order = |step: &&Step<W>| room.fits(step) && (!self.is_whole || room.gains(|| step));
+        let range = steps.range(frame.at);
+        let arcs = &steps.items[range.clone()];
+        let passed = arcs.iter().take_while(in_order).count();
+        let choices = arcs[..passed].iter().enumerate().map(|(at, step)| {
+            ((range.start + at) as u32, !blocked[step.node as usize] & room.gains(|| step))
+        });
+        let mut count = push_kept(free, depth, choices);
+        if !room.leaves_an_arc() {
+            let closing = free[..count]
+                .iter()
+                .find(|one| steps.items[one.step as usize].node == root)
+                .copied();
+            (free[0], count) = (closing.unwrap_or_default(), usize::from(closing.is_some()));
+        }
+        *open += count;
+        2 * passed as u64
     }
 
     /// Lists the cycle that `step` closes, if it is wanted and falls to this start. Returns the
     /// work of that.
     #[inline(always)]
-    pub fn close(&mut self, step: &Step<W>, outlet: &mut Outlet) -> u64 {
+    fn close(&mut self, step: &Step<W>, outlet: &mut Outlet) -> u64 {
         let (depth, frame) = (self.trail.depth, &self.trail.frames[self.trail.depth]);
         let (lead, weight) = (frame.lead, frame.weight.plus(&step.weight));
         self.trail.edges[depth] = step.edge;
@@ -218,11 +252,12 @@ impl<'a, W: Weight> Walk<'a, W> {
     fn finish(&mut self, frame: &Frame<W>, endings: &Endings<W>, outlet: &mut Outlet) -> u64 {
         let (depth, room, mut work) = (self.trail.depth, self.room(frame), 0);
         for ending in endings.of_node.of(frame.at).iter().take_while(|one| room.affords(one)) {
-            let (arcs, blocked) = (ending.arcs.clone(), &self.trail.blocked);
-            (work, self.trail.waste) = (work + STEP_WORK, self.trail.waste + STEP_WORK as i64);
-            if endings.nodes[arcs.clone()].iter().any(|&node| blocked[node as usize]) {
+            (work, self.trail.waste) = (work + ENDING_WORK, self.trail.waste + ENDING_WORK as i64);
+            if endings.crosses(ending, frame.signature, &self.trail.blocked) {
                 continue;
             }
+            let arcs = ending.arcs.clone();
+            self.trail.dead_ends.barren = 0;
             if outlet.others.is_some() {
                 work += self.follow(&endings.steps[arcs], outlet);
                 continue;
@@ -291,4 +326,18 @@ impl<'a, W: Weight> Walk<'a, W> {
         }
         WRITE_WORK * length as u64
     }
+}
+
+/// Writes the `(step, is_kept)` that are kept to `free`, the first last, and returns their number.
+#[inline(always)]
+fn push_kept(
+    free: &mut [Open],
+    depth: u32,
+    choices: impl DoubleEndedIterator<Item = (u32, bool)>,
+) -> usize {
+    choices.rev().fold(0, |count, (step, is_kept)| {
+        // Written always and kept conditionally: a branch here would often be mispredicted.
+        free[count] = Open { step, depth };
+        count + usize::from(is_kept)
+    })
 }

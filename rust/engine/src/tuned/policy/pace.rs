@@ -6,7 +6,9 @@
 //! within fixed limits. So the descent is never far behind one that always refreshes, or one that
 //! never does.
 
+use crate::tuned::view::View;
 use crate::tuning::{GOOD_CUT, LONG_RUN, MAX_PATIENCE, Tuning};
+use crate::weight::Weight;
 
 pub(in crate::tuned) enum Advice {
     /// Search on until the waste reaches this.
@@ -59,9 +61,14 @@ impl Pace {
             self.paid_at.max(waste) + ((work << self.patience()) / tuning.refresh_share) as i64;
     }
 
-    /// Takes note of how many of the arcs that a refresh began with are left.
-    pub fn judge(&mut self, before: usize, after: usize) {
-        let is_good = GOOD_CUT * (before - after) >= before;
+    /// Takes note of what a refresh has left of a view. It has cut a lot if it removed many arcs, or
+    /// the last prizes, without which the bound is exact.
+    pub fn judge<W: Weight>(&mut self, before: &View<W>, after: Option<&View<W>>) {
+        let arcs = before.steps.items.len();
+        let is_good = after.is_none_or(|after| {
+            GOOD_CUT * (arcs - after.steps.items.len()) >= arcs
+                || (after.total_prize.is_zero() && !before.total_prize.is_zero())
+        });
         self.streak = if is_good { self.streak / 2 } else { (self.streak + 1).min(u32::BITS) };
     }
 
