@@ -136,5 +136,6 @@ def run_python(code, **env):
         text=True,
         timeout=120,
     )
-    assert (result.returncode, result.stderr) == (0, "")
+    failure = f"exit code {result.returncode}\n{result.stderr}"
+    assert (result.returncode, result.stderr) == (0, ""), failure
     return result.stdout

@@ -3,6 +3,8 @@
 //! Rust aborts when an allocation fails, and so does much of PyO3. So whatever grows with the
 //! output reports its growth here, and stops while a margin is still free for all else.
 
+use std::collections::TryReserveError;
+
 /// The memory that must stay free, and the growth after which that is checked again.
 const MARGIN: usize = 32 << 20;
 const INTERVAL: usize = 1 << 20;
@@ -25,9 +27,15 @@ impl Headroom {
         if self.unchecked < INTERVAL { Ok(()) } else { self.check(bytes) }
     }
 
-    /// Checks at once. A collection that has doubled may have taken the whole margin in one step.
+    /// Takes the outcome of a collection's `try_reserve`, and checks at once: one that has doubled
+    /// may have taken the whole margin in a single step.
+    pub fn after_growth(&mut self, grown: Result<(), TryReserveError>) -> Result<(), OutOfMemory> {
+        grown.map_err(|_| OutOfMemory)?;
+        self.check(0)
+    }
+
     #[cold]
-    pub fn check(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
+    fn check(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
         let mut probe = Vec::<u8>::new();
         probe.try_reserve_exact(bytes.saturating_add(MARGIN)).map_err(|_| OutOfMemory)?;
         // The compiler may leave out an allocation that nothing looks at.

@@ -65,10 +65,8 @@ impl Ranking {
     /// Takes in cycles, which may have come before.
     pub fn absorb(&mut self, batch: &Batch) -> Result<(), OutOfMemory> {
         let each = OVERHEAD + self.problem.weights().span_bits() as usize / 8;
-        let capacity = self.cycles.capacity();
-        self.cycles.try_reserve(batch.len()).map_err(|_| OutOfMemory)?;
-        if self.cycles.capacity() > capacity {
-            self.headroom.check(0)?;
+        if self.cycles.spare_capacity_mut().len() < batch.len() {
+            self.headroom.after_growth(self.cycles.try_reserve(batch.len()))?;
         }
         self.headroom
             .claim(size_of_val(batch.edges()) + (size_of::<Entry>() + each) * batch.len())?;
@@ -122,8 +120,7 @@ impl Ranking {
                 self.ties.clear();
             }
             let first = self.cycles.partition_point(|other| !ties(other));
-            self.ties.try_reserve(self.cycles.len() - first).map_err(|_| OutOfMemory)?;
-            self.headroom.check(0)?;
+            self.headroom.after_growth(self.ties.try_reserve(self.cycles.len() - first))?;
             self.ties.extend(self.cycles.drain(..).skip(first).map(|(_, cycle)| cycle));
             self.last = Some(last);
         }
