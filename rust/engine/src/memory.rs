@@ -27,11 +27,15 @@ impl Headroom {
         if self.unchecked < INTERVAL { Ok(()) } else { self.check(bytes) }
     }
 
-    /// Takes the outcome of a collection's `try_reserve`, and checks at once: one that has doubled
-    /// may have taken the whole margin in a single step.
-    pub fn after_growth(&mut self, grown: Result<(), TryReserveError>) -> Result<(), OutOfMemory> {
-        grown.map_err(|_| OutOfMemory)?;
-        self.check(0)
+    /// Calls a collection's `try_reserve`, which takes at most `bytes` more, if the margin stays
+    /// free. To check afterwards would be too late: a doubling can take all that is left.
+    pub fn reserve(
+        &mut self,
+        bytes: usize,
+        try_reserve: impl FnOnce() -> Result<(), TryReserveError>,
+    ) -> Result<(), OutOfMemory> {
+        self.claim(bytes)?;
+        try_reserve().map_err(|_| OutOfMemory)
     }
 
     #[cold]

@@ -13,6 +13,8 @@ use crate::weight::Sum;
 
 /// What a cycle takes in memory beside its edges and the digits of its weight, at most.
 const OVERHEAD: usize = 32;
+/// What a hash set takes for each cycle, at most: a slot of 17 bytes, in a table 7/16 full.
+const TIE_BYTES: usize = 40;
 
 type Entry = (Sum, Box<[u32]>);
 
@@ -65,8 +67,10 @@ impl Ranking {
     /// Takes in cycles, which may have come before.
     pub fn absorb(&mut self, batch: &Batch) -> Result<(), OutOfMemory> {
         let each = OVERHEAD + self.problem.weights().span_bits() as usize / 8;
-        if self.cycles.spare_capacity_mut().len() < batch.len() {
-            self.headroom.after_growth(self.cycles.try_reserve(batch.len()))?;
+        let wanted = self.cycles.len() + batch.len();
+        if wanted > self.cycles.capacity() {
+            let doubling = size_of::<Entry>() * wanted;
+            self.headroom.reserve(doubling, || self.cycles.try_reserve(batch.len()))?;
         }
         self.headroom
             .claim(size_of_val(batch.edges()) + (size_of::<Entry>() + each) * batch.len())?;
@@ -120,7 +124,9 @@ impl Ranking {
                 self.ties.clear();
             }
             let first = self.cycles.partition_point(|other| !ties(other));
-            self.headroom.after_growth(self.ties.try_reserve(self.cycles.len() - first))?;
+            let more = self.cycles.len() - first;
+            let table = TIE_BYTES * (self.ties.len() + more);
+            self.headroom.reserve(table, || self.ties.try_reserve(more))?;
             self.ties.extend(self.cycles.drain(..).skip(first).map(|(_, cycle)| cycle));
             self.last = Some(last);
         }
