@@ -10,7 +10,10 @@
 //! of the elementary circuits of a directed graph", 1973). It holds only while slack is the sole
 //! test of an arc, and for one view and one threshold.
 
+use std::collections::VecDeque;
+
 use super::trail::Frame;
+use crate::tuned::view::View;
 use crate::weight::Weight;
 
 /// How to take back a mark.
@@ -73,6 +76,116 @@ impl<W: Weight> DeadEnds<W> {
                 let former = std::mem::replace(mark, room);
                 self.undo.push(Undo { depth, node: frame.node, former });
             }
+        }
+    }
+}
+
+/// Whether a way from `at` to `root` avoids the `blocked` nodes and has less slack than `room`. It
+/// is what a mark denies, worked out the slow way for a debug assertion.
+pub(super) fn has_way_back<W: Weight>(
+    view: &View<W>,
+    blocked: &[bool],
+    (at, root): (u32, u32),
+    room: W,
+) -> bool {
+    let mut most_room = vec![W::zero(); view.nodes.len()];
+    let mut queue = VecDeque::from([(at, room)]);
+    while let Some((at, room)) = queue.pop_front() {
+        for step in view.steps.of(at).iter().take_while(|step| step.slack < room) {
+            if step.node == root {
+                return true;
+            }
+            let (left, most) = (room.minus(&step.slack), &mut most_room[step.head as usize]);
+            if !blocked[step.node as usize] && left > *most {
+                *most = left.clone();
+                queue.push_back((step.head, left));
+            }
+        }
+    }
+    false
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use fastrand::Rng;
+
+    use crate::query::Band;
+    use crate::search::{Search, Slice};
+    use crate::task::Task;
+    use crate::{Batch, Edges, Effort, Mechanism, Problem, Query, Status, Tuning, Weights};
+
+    const NODES: u32 = 16;
+
+    /// Lists the cycles through node 0 by single steps, and lets `disturb` act between any two.
+    fn list(
+        arcs: &[(u32, u32, i64)],
+        threshold: i64,
+        mut disturb: impl FnMut(&mut dyn Search) -> Option<Task>,
+    ) -> (Vec<Vec<u32>>, Effort) {
+        let (tails, heads) = arcs.iter().map(|&(tail, head, _)| (tail, head)).unzip();
+        let weights: Vec<i64> = arcs.iter().map(|arc| arc.2).collect();
+        let off = vec![Mechanism::GainRule, Mechanism::Centring];
+        let problem = Problem::new(
+            Arc::new(Edges { node_count: NODES as usize, tails, heads }),
+            Weights::from_ints(weights, NODES as usize),
+            Query {
+                threshold: threshold.into(),
+                through: Some(vec![0]),
+                tuning: Tuning { off, ..Tuning::default() },
+                ..Query::default()
+            },
+        );
+        let mut poll = || false;
+        let meter = &mut problem.meter(&mut poll);
+        let plan = problem.plan(meter).unwrap();
+        let mut tasks: Vec<Task> = (0..plan.root_count()).map(Task::root).collect();
+        let (mut search, mut cycles) = (plan.search(&Band::ALL), Vec::new());
+        while let Some(task) = tasks.pop() {
+            search.load(&task);
+            let mut status = Status::Paused;
+            while status == Status::Paused {
+                let step = Slice { cycles: usize::MAX, until: meter.work() + 1 };
+                let batch = &mut Batch::default();
+                status = search.run(batch, step, meter).unwrap();
+                cycles.extend(batch.iter().map(<[u32]>::to_vec));
+                tasks.extend(disturb(&mut *search));
+            }
+        }
+        cycles.sort();
+        (cycles, search.take_effort())
+    }
+
+    #[test]
+    fn marks_hold_when_a_subproblem_is_given_away() {
+        let mut cuts = 0;
+        for seed in 0..200 {
+            let rng = &mut Rng::with_seed(seed);
+            let arcs: Vec<_> =
+                (0..56).map(|_| (rng.u32(..NODES), rng.u32(..NODES), rng.i64(-20..30))).collect();
+            let (cycles, effort) = list(&arcs, 60, |search| rng.bool().then(|| search.share())?);
+            assert_eq!(cycles, list(&arcs, 60, |_| None).0, "seed {seed}");
+            cuts += effort.uses(Mechanism::DeadEnds);
+        }
+        assert!(cuts > 100, "{cuts}");
+    }
+
+    /// Node 3 is a dead end behind 0, 1, 2. If the threshold then falls, that path closes nothing,
+    /// and a mark that stayed would hide the two light cycles that begin 0, 3, 2.
+    #[test]
+    fn marks_do_not_outlive_their_threshold() {
+        let ways_in = [(0, 1, 0), (1, 2, 50), (0, 3, 1), (2, 3, 0), (3, 2, 0)];
+        let ways_back = [(2, 4, 20), (4, 5, 0), (4, 6, 1), (5, 0, 0), (6, 0, 0)];
+        for moment in 0..12 {
+            let mut steps = 0..;
+            let (cycles, _) = list(&[ways_in, ways_back].concat(), 200, |search| {
+                if steps.next() == Some(moment) {
+                    search.tighten(&60.into());
+                }
+                None
+            });
+            assert!(cycles.ends_with(&[vec![2, 4, 5, 6, 8], vec![2, 4, 5, 7, 9]]), "{moment}");
         }
     }
 }

@@ -58,7 +58,7 @@ impl<W: Weight> Descent<W> {
             return Some(Scope { rule, starts: self.starts.end..end, ..Scope::default() });
         }
         let branches = self.branches(self.trail.agenda().get(..1).filter(|_| self.trail.open > 1)?);
-        self.trail.dead_ends.forget();
+        // The marks of dead ends hold, since the search never backs out of that frame.
         self.trail.agenda.copy_within(1..self.trail.open, 0);
         self.trail.open -= 1;
         Some(Scope { rule, starts: end..end, begun: self.rank, branches })

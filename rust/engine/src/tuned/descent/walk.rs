@@ -1,5 +1,6 @@
 //! The inner loop: extend the path while the bounds allow, and list the cycles that close.
 
+use super::dead_ends::has_way_back;
 use super::room::Room;
 use super::trail::{Frame, Open, Trail};
 use crate::batch::Batch;
@@ -107,6 +108,8 @@ impl<'a, W: Weight> Walk<'a, W> {
                     entered += 1;
                     let room = walk.room(&frame);
                     if walk.marks_dead_ends && walk.trail.dead_ends.enter(frame.node, &room.slack) {
+                        let (blocked, ends) = (&walk.trail.blocked, (frame.at, root));
+                        debug_assert!(!has_way_back(walk.view, blocked, ends, room.slack));
                         break;
                     }
                     if let Some(endings) = walk.endings.filter(|all| room.is_within(all, &frame)) {
