@@ -42,7 +42,7 @@ pub(crate) const PRIZES_PER_ARC: usize = 4;
 pub(crate) const DISTANCE_PASSES: usize = 16;
 /// Listing tours may take the waste below their frame divided by this.
 pub(crate) const TOUR_DIVISOR: u64 = 2;
-/// A refresh has cut a lot if it removed one arc in this many.
+/// A refresh has cut a lot if it removed one arc in this many, or the last prize.
 pub(crate) const GOOD_CUT: usize = 3;
 /// The waste that earns a refresh doubles at most this many times while refreshes cut little.
 pub(crate) const MAX_PATIENCE: u32 = 5;
@@ -78,7 +78,7 @@ pub enum Mechanism {
     /// Exact distances in place of prizes where the path blocks every negative cycle, and then a
     /// table of the cheapest ways back.
     Endings,
-    /// Keeping dead ends blocked, where every cycle is light and short enough.
+    /// Not searching again from a node that the path has walled in, unless there is more room.
     DeadEnds,
     /// Thresholds raised from below, in a search for the best cycles.
     Probes,

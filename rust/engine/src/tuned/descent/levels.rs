@@ -78,7 +78,8 @@ impl<W: Weight> Descent<W> {
     }
 
     /// Whether the last level could have a table of endings and has none. Its first refresh then
-    /// goes to that. The gain rule, the hop table and required edges judge each arc, so they cannot use one.
+    /// goes to that. The gain rule, the hop table and required edges judge each arc, so they cannot
+    /// use one.
     fn lacks_endings(&self) -> bool {
         let last = self.levels.len() - 1;
         let Level { view, endings, .. } = &self.levels[last];
