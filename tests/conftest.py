@@ -1,3 +1,4 @@
+import gc
 import signal
 
 import matplotlib
@@ -7,6 +8,11 @@ import nx_negcycles as nxn
 from data import MissingData
 
 matplotlib.use("agg")
+
+
+def pytest_collection_finish():
+    # Tests that make millions of lists would have the collector walk every imported library.
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)

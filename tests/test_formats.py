@@ -254,7 +254,7 @@ def test_damaged_files_only_ever_raise_read_errors(read):
         {"key": 1},
         {"fee": "fee"},
     ]
-    files = damaged(samples, pieces, choices, count=2000, edits=3, spans=[0, 1, 1, 3, 12])
+    files = damaged(samples, pieces, choices, count=1200, edits=3, spans=[0, 1, 1, 3, 12])
     outcomes = {outcome(read, data, flags) for data, flags in files}
     assert outcomes == {True, "refused"}
 

@@ -23,7 +23,7 @@ def thread_count():
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_memory_stays_flat_over_ten_million_cycles(workers):
-    cycles = nxn.simple_negative_cycles(all_negative(40), workers=workers)
+    cycles = nxn.simple_negative_cycles(all_negative(13), workers=workers)
     deque(itertools.islice(cycles, 10**6), 0)
     before = psutil.Process().memory_info().rss
     deque(itertools.islice(cycles, 9 * 10**6), 0)

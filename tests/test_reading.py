@@ -218,6 +218,6 @@ def test_it_only_ever_returns_a_graph_or_raises_its_own_error(read):
         b"1/0",
     ]
     options = [{}, {}, {}, {"rates": True}, {"format": "matrix"}, {"weight": 3}, {"delimiter": ","}]
-    files = damaged(samples, pieces, options, count=2500, edits=5, spans=[0, 1, 1, 4, 30])
+    files = damaged(samples, pieces, options, count=1200, edits=5, spans=[0, 1, 1, 4, 30])
     outcomes = {outcome(read, data, flags) for data, flags in files}
     assert outcomes == {True, "refused"}

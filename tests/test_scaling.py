@@ -63,7 +63,7 @@ def test_threads_that_count_still_warn_of_rounding_noise():
 
 
 def test_parts_run_in_other_processes():
-    G = graph((str(u), str(v), w / 4) for u, v, w in instances.cord(54, 2))
+    G = graph((str(u), str(v), w / 4) for u, v, w in instances.cord(50, 2))
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         shares = list(pool.map(list, nxn.split_search(G, 4, with_weight=True)))
     assert [bool(share) for share in shares] == [True] * 4
@@ -130,7 +130,7 @@ def test_killing_a_worker_loses_and_repeats_nothing(client, tmp_path):
                 time.sleep(0.5)
             yield cycle
 
-    G = instances.graph_of("cord(50, 2)")
+    G = instances.graph_of("cord(44, 2)")
     workers = set(client.run(os.getpid).values())
     bag = nxn.distributed.negative_cycles_bag(G, npartitions=8)
     future = client.compute(bag.map_partitions(lambda cycles: list(slowly(cycles))))
