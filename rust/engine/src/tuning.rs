@@ -26,6 +26,8 @@ pub(crate) const ELIMINATION_SHARE: i64 = 2;
 pub(crate) const DENSE_PRIZES: usize = 4;
 /// A turn in the race is at least the waste so far divided by this, so that turns grow.
 pub(crate) const TURN_DIVISOR: i64 = 8;
+/// The slots in a rule's record of the edges that its cycles begin with.
+pub(crate) const FOOTPRINT_SLOTS: usize = 1 << 10;
 /// Before a component is divided into parts, the rules race for this many of the shortest turns.
 pub(crate) const TRIAL_TURNS: u64 = 256;
 /// A search for the best cycles does this many times the work of its probes from below.
@@ -38,6 +40,8 @@ pub(crate) const COVER_EFFORT: u64 = 64;
 /// The cover counts on collecting every prize, so under a length bound it is solved only while
 /// there are at most this many prizes for each arc left.
 pub(crate) const PRIZES_PER_ARC: usize = 4;
+/// Under a length bound a refresh needs a new hop table too, and costs this many times as much.
+pub(crate) const TABLE_MARKUP: u64 = 4;
 /// The search for exact distances gives up after reading each arc this many times.
 pub(crate) const DISTANCE_PASSES: usize = 16;
 /// Listing tours may take the waste below their frame divided by this.
@@ -52,6 +56,11 @@ pub(crate) const LONG_RUN: usize = 8;
 pub(crate) const FIRST_HORIZON: usize = 32;
 /// A hop table keeps a node's sorted arcs for this many different numbers of arcs left.
 pub(crate) const MENUS_PER_NODE: usize = 16;
+/// The neighbours of each node. One more can double the states, and past this seldom cuts more.
+pub(crate) const NEIGHBOURS: usize = 6;
+/// Neighbourhoods are asked with this many arcs left. Fewer cannot go round three nodes and then
+/// back, and each takes a call on the stack.
+pub(crate) const NEIGHBOURHOOD_ARCS: std::ops::RangeInclusive<usize> = 4..=64;
 
 /// A part of the tuned search that can be switched off, and whose uses are counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,6 +84,8 @@ pub enum Mechanism {
     Moats,
     /// The lightest walks back to the start, by number of arcs.
     HopTable,
+    /// Walks back that do not return to the nodes around them.
+    Neighbourhoods,
     /// Exact distances in place of prizes where the path blocks every negative cycle, and then a
     /// table of the cheapest ways back.
     Endings,
@@ -86,7 +97,7 @@ pub enum Mechanism {
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -96,6 +107,7 @@ impl Mechanism {
         Self::Tours,
         Self::Moats,
         Self::HopTable,
+        Self::Neighbourhoods,
         Self::Endings,
         Self::DeadEnds,
         Self::Probes,
@@ -117,10 +129,15 @@ pub struct Tuning {
     pub first_price: u64,
     /// The waste below a frame that earns a refresh, for each arc that the refresh will read.
     pub price_per_arc: u64,
-    /// Refreshes may take this many times the work that the plain search wastes.
-    pub refresh_share: u64,
+    /// Refreshes may take this many times the work that the plain search wastes, and so may
+    /// neighbourhoods.
+    pub bound_share: u64,
     /// The most labels in one hop table.
     pub max_labels: usize,
+    /// The most work on neighbourhoods at one step, and the waste that earns the first.
+    pub burst: u64,
+    /// The most states of neighbourhoods beside one hop table.
+    pub max_states: usize,
     /// The most endings of one node, since later ones tend to cross the path.
     pub endings_per_node: usize,
     /// The most arcs in one table of endings.
@@ -138,8 +155,10 @@ impl Default for Tuning {
             trial_work: 1 << 14,
             first_price: 1 << 10,
             price_per_arc: 16,
-            refresh_share: 2,
+            bound_share: 2,
             max_labels: 1 << 21,
+            burst: 1 << 14,
+            max_states: 1 << 18,
             endings_per_node: 16,
             max_ending_arcs: 1 << 18,
             max_view_arcs: 1 << 22,

@@ -34,15 +34,15 @@ pub(crate) trait Weight:
 }
 
 macro_rules! impl_weight {
-    ($type:ty, $variant:ident) => {
+    ($type:ty, $variant:ident, $inline:ident) => {
         impl Weight for $type {
             const IS_BIG: bool = std::mem::needs_drop::<Self>();
 
-            #[inline(always)]
+            #[inline($inline)]
             fn plus(&self, other: &Self) -> Self {
                 self + other
             }
-            #[inline(always)]
+            #[inline($inline)]
             fn minus(&self, other: &Self) -> Self {
                 self - other
             }
@@ -53,9 +53,10 @@ macro_rules! impl_weight {
         }
     };
 }
-impl_weight!(i64, Small);
-impl_weight!(i128, Small);
-impl_weight!(BigInt, Big);
+impl_weight!(i64, Small, always);
+impl_weight!(i128, Small, always);
+// A copy of this arithmetic at every use would only slow the build.
+impl_weight!(BigInt, Big, never);
 
 /// Adds up weights.
 pub(crate) fn total<'a, W: Weight>(weights: impl IntoIterator<Item = &'a W>) -> W {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::component::Component;
-use super::descent::Descent;
+use super::descent::{Descent, Footprint};
 use super::policy::Turns;
 use crate::batch::Batch;
 use crate::effort::Effort;
@@ -157,10 +157,14 @@ impl<W: Weight> Search for Race<W> {
             let (rule, work) = (self.turns.current, meter.work());
             let (cycles, edges) = (out.len(), out.edges().len());
             self.descent(rule);
-            let others =
-                Some(&self.lanes[1 - rule].scope).filter(|_| !self.has_passed_none(1 - rule));
+            let scope = (!self.has_passed_none(1 - rule)).then(|| &self.lanes[1 - rule].scope);
+            let Ok([ours, theirs]) = self.descents.get_disjoint_mut([rule, 1 - rule]) else {
+                unreachable!("a race has two rules");
+            };
+            // The cycles of other tasks have left no footprint here.
+            let footprint = if self.is_divided { &Footprint::ALL } else { &theirs.footprint };
             let turn = Slice { until: slice.until.min(work + self.turns.allowance()), ..slice };
-            let status = self.descents[rule].run(out, turn, others, meter);
+            let status = ours.run(out, turn, scope.zip(Some(footprint)), meter);
             self.turns.book(meter.work() - work, out.edges().len() - edges);
             self.lanes[rule].delivered += out.len() - cycles;
             if status? == Status::Done {

@@ -16,8 +16,10 @@ pub fn random_tuning(seed: u64) -> Tuning {
         trial_work: 1 << rng.u32(5..12),
         first_price: 1 << rng.u32(..9),
         price_per_arc: rng.u64(1..4),
-        refresh_share: 1 << rng.u32(1..9),
+        bound_share: 1 << rng.u32(1..9),
         max_labels: 1 << rng.u32(..10),
+        burst: 1 << rng.u32(2..12),
+        max_states: 1 << rng.u32(2..12),
         endings_per_node: rng.usize(..6),
         max_ending_arcs: 1 << rng.u32(3..14),
         max_view_arcs: 1 << rng.u32(4..12),
@@ -44,6 +46,7 @@ impl Case {
             4 => Self::scattered(seed),
             5..=7 | 9 => Self::random(seed).stretched(seed),
             10 if seed % 48 == 10 => Self::winding(seed),
+            11 => Self::clusters(seed),
             _ => Self::random(seed),
         };
         let rng = &mut Rng::with_seed(!seed);
@@ -187,6 +190,23 @@ impl Case {
             }
         }
         Self::of_arcs(n, &arcs, Query { length_bound: Some(rng.usize(3..7)), ..Query::default() })
+    }
+
+    /// A pricing problem whose prizes lie in two clusters, which is where neighbourhoods cut. Each
+    /// node has more arcs than neighbours, so walks forget too.
+    pub fn clusters(seed: u64) -> Self {
+        let (rng, n) = (&mut Rng::with_seed(seed), 11);
+        let places: Vec<i64> = (0..n).map(|_| 60 * rng.i64(0..2) + rng.i64(0..25)).collect();
+        let prizes: Vec<i64> = (0..n).map(|_| rng.i64(0..8).pow(2)).collect();
+        let mut arcs = Vec::new();
+        for (u, v) in (0..n).flat_map(|u| (0..n).map(move |v| (u, v))).filter(|(u, v)| u != v) {
+            let cost = (places[u] - places[v]).abs() + rng.i64(0..6) - prizes[v];
+            arcs.push((u as u32, v as u32, cost));
+        }
+        let (length_bound, through) = (Some(rng.usize(5..8)), rng.bool().then(|| vec![0]));
+        let query = Query { length_bound, through, ..Query::default() };
+        let threshold = -prizes.iter().sum::<i64>() / rng.i64(3..6);
+        Self { threshold, ..Self::of_arcs(n as u32, &arcs, query) }
     }
 
     /// A two-way grid with a few deeply negative arcs, which is where tours are listed. The length

@@ -205,6 +205,22 @@ fn larger_graphs_agree_with_the_plain_search() {
     assert!(compared > 100 && cycles > 1000, "{compared}, {cycles}");
 }
 
+/// A bound that is kept too high shows only if its state is asked for again with more room, which
+/// takes a table that lasts and is free to grow.
+#[test]
+fn neighbourhoods_cut_often_and_lose_no_cycle() {
+    let off = vec![Mechanism::GainRule, Mechanism::Refresh];
+    let tuning = Tuning { off, burst: 256, bound_share: 256, ..Tuning::default() };
+    let mut cuts = 0;
+    for seed in 0..60 {
+        let case = Case::clusters(seed);
+        let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));
+        assert!(sorted(drain(&case, listing)) == case.expected(), "seed {seed}");
+        cuts += listing.stats().effort.uses(Mechanism::Neighbourhoods);
+    }
+    assert!(cuts > 500, "{cuts}");
+}
+
 #[test]
 fn the_race_takes_about_three_times_the_work_of_the_better_rule_at_most() {
     let mut wins = [0; 2];

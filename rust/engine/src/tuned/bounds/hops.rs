@@ -208,6 +208,17 @@ impl<W: Weight> HopTable<W> {
         Ok(())
     }
 
+    pub fn root(&self) -> u32 {
+        self.root
+    }
+
+    /// The weight of the arc from `tail` to `head`, if there is one and the table's walks pass `tail`.
+    pub fn weight_between(&self, tail: u32, head: u32) -> Option<&W> {
+        let arcs = self.into.of(head);
+        let at = arcs.binary_search_by_key(&tail, |arc| arc.tail).ok()?;
+        (self.latest[tail as usize].via != NONE).then(|| &arcs[at].weight)
+    }
+
     pub fn has_rows(&self) -> bool {
         self.rows > 0
     }

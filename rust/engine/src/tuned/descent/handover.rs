@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::trail::Open;
-use super::{Descent, Level};
+use super::{Descent, Footprint, Level};
 use crate::task::{Branches, Scope};
 use crate::tuned::component::Component;
 use crate::tuning::STEP_WORK;
@@ -17,12 +17,12 @@ impl<W: Weight> Descent<W> {
             self.component = component.clone();
             self.trail.reset(&component.view);
             self.tables[0].forget_view();
-            self.levels =
-                vec![Level { view: component.view.clone(), depth: 0, price: 0, endings: None }];
+            self.levels = vec![Level::new(component.view.clone(), 0)];
             self.deleted = 0;
         }
         self.suspend(0);
         self.delete_first(0);
+        self.footprint = Footprint::NONE;
         (self.rule, self.starts, self.deleted_elsewhere) = (scope.rule, scope.starts.clone(), 0);
         if !scope.branches.open.is_empty() {
             self.begin(scope.begun);
@@ -96,7 +96,7 @@ impl<W: Weight> Descent<W> {
             (depth, self.levels[level].view.steps.items[step as usize].edge)
         };
         let mut open: Vec<(u32, u32)> = opens.iter().map(edge).collect();
-        open.sort_unstable();
+        open.sort_unstable_by_key(|&(depth, edge)| u64::from(depth) << 32 | u64::from(edge));
         let length = open.last().map_or(0, |&(depth, _)| depth as usize);
         Branches { path: self.trail.edges[..length].to_vec(), open }
     }

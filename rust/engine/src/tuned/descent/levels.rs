@@ -7,10 +7,10 @@ use crate::graph::NONE;
 use crate::meter::{Halted, Meter};
 use crate::search::Slice;
 use crate::task::Branches;
-use crate::tuned::bounds::{Allowance, Endings, HopTable, Outcome, Subproblem};
-use crate::tuned::policy::Advice;
+use crate::tuned::bounds::{Allowance, Endings, HopTable, Neighbourhoods, Outcome, Subproblem};
+use crate::tuned::policy::{Advice, Credit};
 use crate::tuned::view::View;
-use crate::tuning::{Mechanism, STEP_WORK, TOUR_DIVISOR};
+use crate::tuning::{Mechanism, STEP_WORK, TABLE_MARKUP, TOUR_DIVISOR};
 use crate::weight::{Weight, total};
 
 impl<W: Weight> Descent<W> {
@@ -25,6 +25,9 @@ impl<W: Weight> Descent<W> {
         let limit = self.limits.threshold.minus(&frames[level.depth].weight).plus(&prizes);
         let rows = if wanted && binds { left.saturating_sub(1) } else { 0 };
         self.tables[last].aim(root, rows, limit);
+        let level = &mut self.levels[last];
+        level.neighbourhoods = Neighbourhoods::default();
+        level.credit = Credit::new(self.trail.waste, &self.tuning);
     }
 
     /// Adds rows to the last level's table, and judges that level's open subproblems by it.
@@ -118,13 +121,9 @@ impl<W: Weight> Descent<W> {
             Ok(Outcome::Narrowed(view)) if self.has_room_for(&view) => {
                 let frame = &mut self.trail.frames[depth];
                 (frame.at, frame.signature, frame.bound) = (0, 0, view.floor.clone());
-                let price = self.tuning.price_per_arc * view.steps.items.len() as u64;
-                self.levels.push(Level {
-                    view: Arc::new(view),
-                    depth,
-                    price: price.max(1),
-                    endings: None,
-                });
+                let arcs = view.steps.items.len() as u64;
+                self.levels.push(Level::new(Arc::new(view), depth));
+                self.levels[last + 1].price = (arcs * self.price_per_arc()).max(1);
                 self.tables.resize_with(self.tables.len().max(last + 2), HopTable::default);
                 self.tables[last + 1].forget_view();
                 self.aim_table(0, true);
@@ -135,6 +134,11 @@ impl<W: Weight> Descent<W> {
         }
         let work = self.resume(&branches);
         if halted { Err(Halted) } else { meter.charge(work as usize) }
+    }
+
+    /// The waste that earns a refresh in the last level, for each arc that it will read.
+    pub(super) fn price_per_arc(&self) -> u64 {
+        self.tuning.price_per_arc * if self.length_binds() { TABLE_MARKUP } else { 1 }
     }
 
     fn has_room_for(&self, view: &View<W>) -> bool {
@@ -170,7 +174,7 @@ impl<W: Weight> Descent<W> {
         };
         let allowance = Allowance {
             tour_work: (trail.waste - frame.entered_at).max(0) as u64 / TOUR_DIVISOR,
-            arcs: (level.price / self.tuning.price_per_arc) as usize,
+            arcs: (level.price / self.price_per_arc()) as usize,
         };
         let outcome = self.refresher.refresh(
             &subproblem,

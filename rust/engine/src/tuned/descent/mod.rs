@@ -6,6 +6,7 @@
 //! [`dead_ends`] remembers where the path has walled itself in.
 
 mod dead_ends;
+mod footprint;
 mod handover;
 mod levels;
 mod room;
@@ -17,11 +18,12 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
+pub(super) use self::footprint::Footprint;
 use self::trail::{Frame, Trail};
 use self::walk::{Outlet, Walk};
-use super::bounds::{Endings, HopTable, Refresher};
+use super::bounds::{Endings, HopTable, Neighbourhoods, Refresher};
 use super::component::Component;
-use super::policy::Pace;
+use super::policy::{Credit, Pace};
 use super::rule::Rule;
 use super::view::View;
 use crate::batch::Batch;
@@ -40,6 +42,16 @@ struct Level<W> {
     /// The waste below a frame that earns it a refresh.
     price: u64,
     endings: Option<Endings<W>>,
+    /// They sharpen the level's hop table, as far as their credit goes.
+    neighbourhoods: Neighbourhoods<W>,
+    credit: Credit,
+}
+
+impl<W: Weight> Level<W> {
+    fn new(view: Arc<View<W>>, depth: usize) -> Self {
+        let (neighbourhoods, credit) = Default::default();
+        Self { view, depth, price: 0, endings: None, neighbourhoods, credit }
+    }
 }
 
 pub(super) struct Descent<W: Ord> {
@@ -47,6 +59,8 @@ pub(super) struct Descent<W: Ord> {
     /// The threshold before it was ever lowered.
     first_threshold: W,
     pub effort: Effort,
+    /// Of the cycles that it has listed.
+    pub footprint: Footprint,
     tuning: Tuning,
     component: Arc<Component<W>>,
     /// The rule's position in the component, the rank of the current start, and those to come.
@@ -73,6 +87,7 @@ impl<W: Weight> Descent<W> {
             limits: limits.clone(),
             first_threshold: limits.threshold.clone(),
             effort: Effort::default(),
+            footprint: Footprint::NONE,
             tuning: tuning.clone(),
             component,
             rule: 0,
@@ -94,7 +109,7 @@ impl<W: Weight> Descent<W> {
         &mut self,
         out: &mut Batch,
         slice: Slice,
-        others: Option<&Scope>,
+        others: Option<(&Scope, &Footprint)>,
         meter: &mut Meter,
     ) -> Result<Status, Halted> {
         while !slice.is_over(out, meter) {
@@ -164,19 +179,26 @@ impl<W: Weight> Descent<W> {
 
     fn walk(&mut self) -> Walk<'_, W> {
         let last = self.levels.len() - 1;
+        let (prefix_limit, marks_dead_ends) = (self.prefix_limit(), self.marks_dead_ends());
+        let all_room =
+            self.all_are_light().then(|| self.limits.threshold.minus(&self.component.view.floor));
+        let Level { view, endings, neighbourhoods, credit, .. } = &mut self.levels[last];
         Walk {
-            prefix_limit: self.prefix_limit(),
-            marks_dead_ends: self.marks_dead_ends(),
-            all_room: self
-                .all_are_light()
-                .then(|| self.limits.threshold.minus(&self.component.view.floor)),
+            prefix_limit,
+            marks_dead_ends,
+            all_room,
+            neighbourhoods,
+            credit,
+            tuning: &self.tuning,
+            effort: &mut self.effort,
             trail: &mut self.trail,
-            view: &self.levels[last].view,
+            footprint: &mut self.footprint,
+            view,
             table: &mut self.tables[last],
             component: &self.component,
             limits: &self.limits,
             is_whole: last == 0,
-            endings: self.levels[last].endings.as_ref(),
+            endings: endings.as_ref(),
             rule: &self.component.rules[self.rule as usize],
             rank: self.rank,
             first_threshold: &self.first_threshold,
@@ -204,7 +226,13 @@ impl<W: Weight> Descent<W> {
             let steps = &self.component.view.steps.items;
             self.trail.retain_from(0, |open| first_edges[steps[open.step as usize].edge as usize]);
         }
+        // A refresh of the start would read all these arcs, so an earlier try could only fail.
+        self.set_price(self.tuning.first_price.max(self.price_per_arc() * self.trail.open as u64));
         work
+    }
+
+    fn set_price(&mut self, price: u64) {
+        (self.levels[0].price, self.next_advice) = (price, self.trail.waste + price as i64);
     }
 
     /// Puts the start at `rank` on the trail, with nothing open yet.
@@ -225,8 +253,8 @@ impl<W: Weight> Descent<W> {
             entered_at: self.trail.waste,
             signature: 0,
         };
-        (self.rank, self.levels[0].price) = (rank, self.tuning.first_price);
-        self.next_advice = self.trail.waste + self.tuning.first_price as i64;
+        self.rank = rank;
+        self.set_price(self.tuning.first_price);
         // The gain rule is there to stay near its start, so it does without a table of the whole.
         self.aim_table(node, kind == Mechanism::Elimination);
     }

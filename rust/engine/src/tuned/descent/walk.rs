@@ -1,25 +1,36 @@
 //! The inner loop: extend the path while the bounds allow, and list the cycles that close.
 
 use super::dead_ends::has_way_back;
+use super::footprint::Footprint;
 use super::room::Room;
 use super::trail::{Frame, Open, Trail};
 use crate::batch::Batch;
+use crate::effort::Effort;
 use crate::query::Limits;
 use crate::task::Scope;
-use crate::tuned::bounds::{Endings, HopTable, signature};
+use crate::tuned::bounds::{Endings, HopTable, Means, Neighbourhoods, signature};
 use crate::tuned::component::Component;
+use crate::tuned::policy::Credit;
 use crate::tuned::rule::Rule;
 use crate::tuned::view::{Step, View};
-use crate::tuning::{ENDING_WORK, FORCED_STEP_WORK, FRUITFUL_WORK, STEP_WORK, WRITE_WORK};
+use crate::tuning::{
+    ENDING_WORK, FORCED_STEP_WORK, FRUITFUL_WORK, Mechanism, NEIGHBOURHOOD_ARCS, STEP_WORK, Tuning,
+    WRITE_WORK,
+};
 use crate::weight::Weight;
 
 /// All that is needed to step within one view.
 pub(super) struct Walk<'a, W> {
     pub trail: &'a mut Trail<W>,
+    pub footprint: &'a mut Footprint,
     pub view: &'a View<W>,
     /// Whether the view is the whole component's.
     pub is_whole: bool,
     pub table: &'a mut HopTable<W>,
+    pub neighbourhoods: &'a mut Neighbourhoods<W>,
+    pub credit: &'a mut Credit,
+    pub tuning: &'a Tuning,
+    pub effort: &'a mut Effort,
     pub endings: Option<&'a Endings<W>>,
     pub component: &'a Component<W>,
     pub limits: &'a Limits<W>,
@@ -37,8 +48,8 @@ pub(super) struct Walk<'a, W> {
 /// Where cycles go, and when a walk stops.
 pub(super) struct Outlet<'a> {
     pub out: &'a mut Batch,
-    /// What the other rule has not listed yet, unless that is everything.
-    pub others: Option<&'a Scope>,
+    /// What the other rule has not listed yet, unless that is everything, and a trace of the rest.
+    pub others: Option<(&'a Scope, &'a Footprint)>,
     /// It stops at this many cycles, work or waste, or when only this many subproblems are open.
     pub max_cycles: usize,
     pub max_work: u64,
@@ -46,7 +57,13 @@ pub(super) struct Outlet<'a> {
     pub min_open: usize,
 }
 
-impl Outlet<'_> {
+impl<'a> Outlet<'a> {
+    /// The other rule's scope, unless it is sure to hold this cycle.
+    #[inline(always)]
+    fn scope_in_doubt(&self, cycle: &[u32]) -> Option<&'a Scope> {
+        self.others.filter(|(_, footprint)| footprint.may_hold(cycle)).map(|(scope, _)| scope)
+    }
+
     /// Whether a walk that has done this much work may take another subproblem.
     #[inline(always)]
     fn goes_on<W>(&self, trail: &Trail<W>, work: u64) -> bool {
@@ -93,6 +110,10 @@ impl<'a, W: Weight> Walk<'a, W> {
             marks_dead_ends: self.marks_dead_ends && !gains && !has_table,
             all_room: self.all_room.clone(),
             table: self.table,
+            neighbourhoods: self.neighbourhoods,
+            credit: self.credit,
+            effort: self.effort,
+            footprint: self.footprint,
             ..*self
         };
         let (root, mut work, mut entered) = (walk.trail.frames[0].node, 0, 0);
@@ -110,6 +131,9 @@ impl<'a, W: Weight> Walk<'a, W> {
                     if walk.marks_dead_ends && walk.trail.dead_ends.enter(frame.node, &room.slack) {
                         let (blocked, ends) = (&walk.trail.blocked, (frame.at, root));
                         debug_assert!(!has_way_back(walk.view, blocked, ends, room.slack));
+                        break;
+                    }
+                    if has_table && walk.has_no_way_back(&frame, room.arcs, &mut work) {
                         break;
                     }
                     if let Some(endings) = walk.endings.filter(|all| room.is_within(all, &frame)) {
@@ -173,6 +197,31 @@ impl<'a, W: Weight> Walk<'a, W> {
     #[inline(always)]
     fn room(&self, frame: &Frame<W>) -> Room<W> {
         Room::after(frame, self.trail.depth, self.limits, self.prefix_limit.as_ref())
+    }
+
+    /// Whether the neighbourhoods rule out the path, which has `left` arcs left. They add their
+    /// work to `work`. It is no waste, or they would pay for themselves.
+    #[inline(always)]
+    fn has_no_way_back(&mut self, frame: &Frame<W>, left: usize, work: &mut u64) -> bool {
+        if !NEIGHBOURHOOD_ARCS.contains(&left) {
+            return false;
+        }
+        let states = self.neighbourhoods.state_count();
+        let max_work = self.credit.allowance(self.trail.waste, states, self.tuning);
+        if (states == 0 && max_work == 0) || !self.table.covers(left) {
+            return false;
+        }
+        let means = &mut Means { view: self.view, table: self.table, work: 0, max_work };
+        let (room, blocked) = (self.limits.threshold.minus(&frame.weight), &self.trail.blocked);
+        let is_cut = self.neighbourhoods.excludes((frame.at, left), &room, blocked, means);
+        if means.work > 0 {
+            self.credit.book(means.work, self.tuning);
+            *work += means.work;
+        }
+        if is_cut {
+            self.effort.count(Mechanism::Neighbourhoods);
+        }
+        is_cut
     }
 
     /// The arc to a new node, if the cover bound allows no other. It needs no place on the agenda.
@@ -241,7 +290,7 @@ impl<'a, W: Weight> Walk<'a, W> {
         if !self.admit(depth + 1, lead, &weight) || !self.is_owned(&weight) {
             return 0;
         }
-        if let Some(scope) = outlet.others {
+        if let Some(scope) = outlet.scope_in_doubt(&self.trail.edges[..=depth]) {
             let (rank, at) = self.owner(&self.component.rules[scope.rule as usize], &weight);
             if !scope.holds(rank, self.trail.rotated(depth + 1, at)) {
                 return 2 * depth as u64;
@@ -261,14 +310,12 @@ impl<'a, W: Weight> Walk<'a, W> {
             }
             let arcs = ending.arcs.clone();
             self.trail.dead_ends.barren = 0;
-            if outlet.others.is_some() {
-                work += self.follow(&endings.steps[arcs], outlet);
-                continue;
-            }
             let (length, lead) = (depth + arcs.len(), frame.lead.min(ending.lead + depth as u64));
             let weight = frame.bound.plus(&ending.slack);
-            self.trail.edges[depth..length].copy_from_slice(&endings.edges[arcs]);
-            if self.admit(length, lead, &weight) {
+            self.trail.edges[depth..length].copy_from_slice(&endings.edges[arcs.clone()]);
+            if outlet.scope_in_doubt(&self.trail.edges[..length]).is_some() {
+                work += self.follow(&endings.steps[arcs], outlet);
+            } else if self.admit(length, lead, &weight) {
                 work += self.write(length, lead, weight, outlet.out);
             }
         }
@@ -322,6 +369,7 @@ impl<'a, W: Weight> Walk<'a, W> {
     /// Writes out the trail's first `length` edges, unless the plan has listed them in advance.
     #[inline(always)]
     fn write(&mut self, length: usize, lead: u64, weight: W, out: &mut Batch) -> u64 {
+        self.footprint.add(&self.trail.edges);
         let (lead, witness) = (lead as u32 as usize, &self.component.witness);
         if witness.len() != length || !self.trail.rotated(length, lead).eq(witness.iter().copied())
         {

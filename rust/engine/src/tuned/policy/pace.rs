@@ -58,7 +58,7 @@ impl Pace {
     /// Books the work of a refresh, or of its hop table.
     pub fn book(&mut self, work: u64, waste: i64, tuning: &Tuning) {
         self.paid_at =
-            self.paid_at.max(waste) + ((work << self.patience()) / tuning.refresh_share) as i64;
+            self.paid_at.max(waste) + ((work << self.patience()) / tuning.bound_share) as i64;
     }
 
     /// Takes note of what a refresh has left of a view. It has cut a lot if it removed many arcs, or
