@@ -61,6 +61,10 @@ pub(crate) const NEIGHBOURS: usize = 6;
 /// Neighbourhoods are asked with this many arcs left. Fewer cannot go round three nodes and then
 /// back, and each takes a call on the stack.
 pub(crate) const NEIGHBOURHOOD_ARCS: std::ops::RangeInclusive<usize> = 4..=64;
+/// After this many questions in a row that cut nothing, one more step is passed over between two,
+/// up to the second number.
+pub(crate) const MISSES_PER_SKIP: u32 = 16;
+pub(crate) const MAX_SKIPS: u32 = 32;
 
 /// A part of the tuned search that can be switched off, and whose uses are counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -203,21 +203,18 @@ impl<'a, W: Weight> Walk<'a, W> {
     /// work to `work`. It is no waste, or they would pay for themselves.
     #[inline(always)]
     fn has_no_way_back(&mut self, frame: &Frame<W>, left: usize, work: &mut u64) -> bool {
-        if !NEIGHBOURHOOD_ARCS.contains(&left) {
+        if !NEIGHBOURHOOD_ARCS.contains(&left) || !self.table.covers(left) {
             return false;
         }
         let states = self.neighbourhoods.state_count();
-        let max_work = self.credit.allowance(self.trail.waste, states, self.tuning);
-        if (states == 0 && max_work == 0) || !self.table.covers(left) {
+        let Some(max_work) = self.credit.allowance(self.trail.waste, states, self.tuning) else {
             return false;
-        }
+        };
         let means = &mut Means { view: self.view, table: self.table, work: 0, max_work };
         let (room, blocked) = (self.limits.threshold.minus(&frame.weight), &self.trail.blocked);
         let is_cut = self.neighbourhoods.excludes((frame.at, left), &room, blocked, means);
-        if means.work > 0 {
-            self.credit.book(means.work, self.tuning);
-            *work += means.work;
-        }
+        self.credit.book(means.work, is_cut, self.tuning);
+        *work += means.work;
         if is_cut {
             self.effort.count(Mechanism::Neighbourhoods);
         }

@@ -1,30 +1,43 @@
-//! How much may be spent on neighbourhoods.
+//! When to ask the neighbourhoods, and how much work they may do.
+//!
+//! Their work stays within a fixed multiple of the waste of the search that they serve, and one
+//! burst more, so a search that wastes little never starts on them. While they cut nothing they are
+//! asked ever more rarely, since even a known answer costs about as much as a step.
 
-use crate::tuning::{Mechanism, Tuning};
+use crate::tuning::{MAX_SKIPS, MISSES_PER_SKIP, Mechanism, Tuning};
 
-/// Keeps their work within a fixed multiple of the waste of the search that they serve, and one
-/// burst more. A search that wastes little never starts on them.
 #[derive(Default)]
 pub(in crate::tuned) struct Credit {
     /// The waste at which the work so far is paid for.
     paid_at: i64,
+    /// The questions in a row that have cut nothing, and the steps to pass over before the next.
+    misses: u32,
+    skips: u32,
 }
 
 impl Credit {
     /// For a search that begins at this waste.
     pub fn new(waste: i64, tuning: &Tuning) -> Self {
         let is_on = tuning.uses(Mechanism::Neighbourhoods);
-        Self { paid_at: if is_on { waste + tuning.burst as i64 } else { i64::MAX } }
+        let paid_at = if is_on { waste + tuning.burst as i64 } else { i64::MAX };
+        Self { paid_at, ..Self::default() }
     }
 
-    /// The work that they may do now, if they hold this many states.
+    /// The work that they may do at this step, if they are to be asked. They hold `states` states.
     #[inline(always)]
-    pub fn allowance(&self, waste: i64, states: usize, tuning: &Tuning) -> u64 {
-        if waste >= self.paid_at && states < tuning.max_states { tuning.burst } else { 0 }
+    pub fn allowance(&mut self, waste: i64, states: usize, tuning: &Tuning) -> Option<u64> {
+        if self.skips > 0 {
+            self.skips -= 1;
+            return None;
+        }
+        let may_grow = waste >= self.paid_at && states < tuning.max_states;
+        (may_grow || states > 0).then_some(if may_grow { tuning.burst } else { 0 })
     }
 
     #[inline(always)]
-    pub fn book(&mut self, work: u64, tuning: &Tuning) {
+    pub fn book(&mut self, work: u64, is_cut: bool, tuning: &Tuning) {
         self.paid_at += (work / tuning.bound_share) as i64;
+        self.misses = if is_cut { 0 } else { self.misses.saturating_add(1) };
+        self.skips = (self.misses / MISSES_PER_SKIP).min(MAX_SKIPS);
     }
 }
