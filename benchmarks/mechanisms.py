@@ -34,7 +34,10 @@ def count_of(name, answer):
     return Question(name, "count", None, None, None, answer)
 
 
-SYNTHETIC = [
+#: Beside the workloads: the synthetic families, and questions whose answer is that there is none.
+OTHERS = [
+    count_of("circuit('s38417', 300)", 0),
+    count_of("market(600, 100, 1)", 0),
     count_of("cord(70, 1)", 258222),
     count_of("cord(60, 2)", 1230221),
     count_of("lattice(7, 60)", 736281),
@@ -47,6 +50,7 @@ SYNTHETIC = [
     count_of("binance()", 26712),
     Unlimited("grid(300, 0, 1)", "best", 100, None, None, 103),
     Unlimited("sparse(20000, 5, 1, 1)", "best", 1, None, None, None),
+    Unlimited("schedule(3000, 0, 1)", "best", 1, None, None, None),
     Unlimited("dead_ends(100, 8)", "count", None, None, None, 25601),
     Unlimited("cord(30, 1)", "count", None, None, None, 25181),
     Unlimited("grid(30, 0, 1)", "first", 10_000, None, None, 10_000),
@@ -92,7 +96,7 @@ def time_without(question, without, cap):
 def baselines(cap):
     """Each question that has its data, with its least time of two."""
     times = {}
-    for question in questions() + SYNTHETIC:
+    for question in questions() + OTHERS:
         try:
             times[question] = min(time_without(question, (), cap) for _ in range(2))
         except MissingData as missing:

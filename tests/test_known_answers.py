@@ -82,6 +82,23 @@ def test_graphs_that_trap_a_naive_search(name, count):
     assert len(as_set(nxn.simple_negative_cycles(instances.graph_of(name), timeout=100))) == count
 
 
+def test_a_long_schedule_is_searched_near_its_faults():
+    """Time gives the weights a trend. Unless centring takes it out, every fault costs a pass."""
+    G = instances.graph_of("schedule(20000, 100, 1)")
+    cycles = nxn.simple_negative_cycles(G)
+    assert len(as_set(cycles)) == 234
+    assert cycles._work() < 200 * len(G.edges)
+
+
+def test_the_best_route_among_clustered_prizes():
+    G = instances.graph_of("pricing('B-n50-k8-40')")
+    cycles = nxn.simple_negative_cycles(
+        G, through=0, length_bound=11, order="weight", with_weight=True
+    )
+    assert next(cycles)[1] == -270996
+    assert cycles._work() < 10**8  # Without neighbourhoods it is billions.
+
+
 def test_binance_streams_distinct_negative_cycles():
     G = instances.graph_of("binance()")
     cycles = as_set(nxn.simple_negative_cycles(G))

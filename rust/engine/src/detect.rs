@@ -43,11 +43,6 @@ pub(crate) struct Detector<'a, W> {
 
 impl<'a, W: Weight> Detector<'a, W> {
     pub fn new(graph: &'a Graph<W>) -> Self {
-        Self::from_labels(graph, vec![W::zero(); graph.node_count()])
-    }
-
-    /// With these labels to start from, none of which is positive.
-    pub fn from_labels(graph: &'a Graph<W>, labels: Vec<W>) -> Self {
         let source = graph.node_count() as u32;
         let branch = |node: u32| Branch {
             parent: source,
@@ -60,7 +55,7 @@ impl<'a, W: Weight> Detector<'a, W> {
         };
         Self {
             graph,
-            labels,
+            labels: vec![W::zero(); graph.node_count()],
             tree: (0..=source).map(branch).collect(),
             queue: graph.nodes().collect(),
             passed_over: Vec::new(),

@@ -76,7 +76,7 @@ pub enum Mechanism {
     GainRule,
     /// A few rounds of Bellman-Ford that clear a large graph before its components are found.
     Screen,
-    /// Potentials halfway between those from and to all nodes.
+    /// Potentials halfway between the distances from a hub and to it.
     Centring,
     /// Optimal duals of the assignment problem, in place of merely feasible ones.
     Cover,

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::bounds::{Cover, Potentials};
+use super::bounds::{Cover, Potentials, centre};
 use super::rule::Rule;
 use super::view::{Step, View, sort_by_slack};
 use crate::components::Components;
@@ -71,7 +71,7 @@ impl<W: Weight> Component<W> {
         }
         if tuning.uses(Mechanism::Centring) {
             effort.count(Mechanism::Centring);
-            potentials.centre(&mut cover, meter)?;
+            centre(&mut cover.slacks, meter)?;
         }
         let view = whole_view(cover, meter)?;
 

@@ -26,7 +26,7 @@ pub(in crate::tuned) struct Cover<W: Ord> {
     pub floor: W,
     /// How much each node's out-arcs have fallen and its in-arcs have risen in this solve.
     out_duals: Vec<W>,
-    pub in_duals: Vec<W>,
+    in_duals: Vec<W>,
     successors: Vec<u32>,
     reached_from: Vec<u32>,
     frontier: Frontier<W>,

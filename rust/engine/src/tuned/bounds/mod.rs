@@ -1,5 +1,6 @@
 //! What may be cut, and why. Nothing here decides when a bound is worth its cost.
 
+mod centring;
 mod cover;
 mod endings;
 mod hops;
@@ -11,6 +12,7 @@ mod residual;
 mod subproblem;
 mod tours;
 
+pub(super) use self::centring::centre;
 pub(super) use self::cover::Cover;
 pub(super) use self::endings::{Ending, Endings, signature};
 pub(super) use self::hops::HopTable;

@@ -4,7 +4,6 @@ use super::cover::Cover;
 use crate::detect::Detector;
 use crate::graph::{Graph, Link, NONE};
 use crate::meter::{Halted, Meter};
-
 use crate::weight::{Weight, total};
 
 /// Potentials under which only the arcs of a few removed nodes are negative.
@@ -105,34 +104,7 @@ impl<W: Weight> Potentials<W> {
             cover.prizes.push(-lowest);
         }
         cover.floor = -total(&cover.prizes);
-        cover.in_duals = vec![W::zero(); graph.node_count()];
         cover.slacks = graph;
         Ok(cover)
-    }
-
-    /// Spreads the slack of a solved cover more evenly over the arcs. No prize or cycle changes.
-    ///
-    /// Shortest paths from all nodes leave whole trees of arcs without slack, along which the gain
-    /// rule cannot stop a path. Shortest paths to all nodes leave other trees. Halfway between
-    /// the two sets of potentials, only the arcs in both are left without slack.
-    pub fn centre(&self, cover: &mut Cover<W>, meter: &mut Meter) -> Result<(), Halted> {
-        let slacks = &mut cover.slacks;
-        let turned = |tail, at: usize| Link { head: tail, ..slacks.items[at].clone() };
-        let backwards = slacks.reversed_as(|link| link.head, turned, meter)?;
-        let starts = self.labels.iter().zip(&cover.in_duals).map(|(label, dual)| label.minus(dual));
-        let mut shifts =
-            Detector::from_labels(&backwards, starts.collect()).into_distances(meter)?;
-        // None is positive, so all round the same way, which keeps a difference of at most an
-        // integer slack within that slack.
-        shifts.iter_mut().for_each(|shift| *shift = shift.clone() / W::from(2));
-        for tail in slacks.nodes() {
-            let arcs = slacks.range(tail);
-            meter.charge(arcs.len())?;
-            for link in &mut slacks.items[arcs] {
-                link.weight =
-                    link.weight.plus(&shifts[link.head as usize]).minus(&shifts[tail as usize]);
-            }
-        }
-        Ok(())
     }
 }
