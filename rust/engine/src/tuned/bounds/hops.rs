@@ -212,7 +212,7 @@ impl<W: Weight> HopTable<W> {
         self.root
     }
 
-    /// The weight of the arc from `tail` to `head`, if there is one and the table's walks pass `tail`.
+    /// The weight of the arc from `tail` to `head`, if there is one and `tail` has a way back.
     pub fn weight_between(&self, tail: u32, head: u32) -> Option<&W> {
         let arcs = self.into.of(head);
         let at = arcs.binary_search_by_key(&tail, |arc| arc.tail).ok()?;

@@ -20,7 +20,7 @@ use crate::weight::Weight;
 /// Nodes of the component, with `NONE` in the places that are not in use.
 type Nodes = [u32; NEIGHBOURS];
 
-/// Where a walk stands in the view, how many arcs it has left, and the neighbours that it remembers.
+/// A walk's node in the view, the arcs that it has left, and the neighbours that it remembers.
 #[derive(Clone, Copy)]
 struct State {
     at: u32,
@@ -105,17 +105,18 @@ impl<W: Weight> Neighbourhoods<W> {
     #[inline(never)]
     fn work_out(&mut self, state: &State, room: &W, means: &mut Means<W>) -> Option<W> {
         let (view, State { at, left, memory }) = (means.view, *state);
-        let mut lightest: Option<W> = None;
-        for position in 0.. {
+        let lesser = |known: Option<W>, new: W| known.filter(|known| *known < new).unwrap_or(new);
+        let (mut lightest, mut position) = (None::<W>, 0);
+        let weight = loop {
             means.work += STEP_WORK;
             // The arcs come by rising promise, and those that are not on the menu have no room.
             let choice = means.table.menu(view, at, left, room, &mut means.work).get(position);
             let promise = choice.map_or(room, |choice| &choice.promise).clone();
             let to_beat = lightest.as_ref().map_or(room, |lightest| lightest.min(room));
             let Some(choice) = choice.filter(|_| promise < *to_beat) else {
-                lightest = Some(lightest.map_or(promise.clone(), |known| known.min(promise)));
-                break;
+                break lesser(lightest, promise);
             };
+            position += 1;
             let step = &view.steps.items[choice.step as usize];
             if memory.contains(&step.node) {
                 continue;
@@ -130,9 +131,8 @@ impl<W: Weight> Neighbourhoods<W> {
                     weight = weight.max(rest.plus(&step.weight));
                 }
             }
-            lightest = Some(lightest.map_or(weight.clone(), |known| known.min(weight)));
-        }
-        let weight = lightest?;
+            lightest = Some(lesser(lightest, weight));
+        };
         means.work += SETTLE_WORK as u64;
         self.bounds.insert(state.key(), Bound { is_final: weight < *room, weight: weight.clone() });
         Some(weight)

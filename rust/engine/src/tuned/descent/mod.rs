@@ -3,8 +3,10 @@
 //! From each start it extends the path on its [`trail`], in the loop of [`walk`], for as long as
 //! there is [`room`]. When the pace advises it, [`levels`] moves the open subproblems below some
 //! frame into a smaller view with fresh bounds. [`handover`] takes them off the trail and back.
-//! [`dead_ends`] remembers where the path has walled itself in.
+//! [`dead_ends`] remembers where the path has walled itself in. [`closing`] lists the cycles, and
+//! leaves a [`footprint`] of them for the other rule.
 
+mod closing;
 mod dead_ends;
 mod footprint;
 mod handover;

@@ -1,0 +1,119 @@
+//! A cycle has closed: ask whether it is wanted and whose it is to list, and write it out.
+
+use super::trail::Frame;
+use super::walk::{Outlet, Walk};
+use crate::batch::Batch;
+use crate::task::Scope;
+use crate::tuned::bounds::Endings;
+use crate::tuned::rule::Rule;
+use crate::tuned::view::Step;
+use crate::tuning::{ENDING_WORK, FORCED_STEP_WORK, FRUITFUL_WORK, WRITE_WORK};
+use crate::weight::Weight;
+
+impl<'a> Outlet<'a> {
+    /// The other rule's scope, unless it is sure to hold this cycle.
+    #[inline(always)]
+    fn scope_in_doubt(&self, cycle: &[u32]) -> Option<&'a Scope> {
+        self.others.filter(|(_, footprint)| footprint.may_hold(cycle)).map(|(scope, _)| scope)
+    }
+}
+
+impl<W: Weight> Walk<'_, W> {
+    /// Lists the cycle that `step` closes, if it is wanted and falls to this start. Returns the
+    /// work of that.
+    #[inline(always)]
+    pub fn close(&mut self, step: &Step<W>, outlet: &mut Outlet) -> u64 {
+        let (depth, frame) = (self.trail.depth, &self.trail.frames[self.trail.depth]);
+        let (lead, weight) = (frame.lead, frame.weight.plus(&step.weight));
+        self.trail.edges[depth] = step.edge;
+        if !self.admit(depth + 1, lead, &weight) || !self.is_owned(&weight) {
+            return 0;
+        }
+        if let Some(scope) = outlet.scope_in_doubt(&self.trail.edges[..=depth]) {
+            let (rank, at) = self.owner(&self.component.rules[scope.rule as usize], &weight);
+            if !scope.holds(rank, self.trail.rotated(depth + 1, at)) {
+                return 2 * depth as u64;
+            }
+        }
+        self.write(depth + 1, lead, weight, outlet.out)
+    }
+
+    /// Lists every cycle that extends the path, from a table that has all the endings it can afford.
+    #[inline(always)]
+    pub fn finish(&mut self, frame: &Frame<W>, endings: &Endings<W>, outlet: &mut Outlet) -> u64 {
+        let (depth, room, mut work) = (self.trail.depth, self.room(frame), 0);
+        for ending in endings.of_node.of(frame.at).iter().take_while(|one| room.affords(one)) {
+            (work, self.trail.waste) = (work + ENDING_WORK, self.trail.waste + ENDING_WORK as i64);
+            if endings.crosses(ending, frame.signature, &self.trail.blocked) {
+                continue;
+            }
+            let arcs = ending.arcs.clone();
+            self.trail.dead_ends.barren = 0;
+            let (length, lead) = (depth + arcs.len(), frame.lead.min(ending.lead + depth as u64));
+            let weight = frame.bound.plus(&ending.slack);
+            self.trail.edges[depth..length].copy_from_slice(&endings.edges[arcs.clone()]);
+            if outlet.scope_in_doubt(&self.trail.edges[..length]).is_some() {
+                work += self.follow(&endings.steps[arcs], outlet);
+            } else if self.admit(length, lead, &weight) {
+                work += self.write(length, lead, weight, outlet.out);
+            }
+        }
+        work
+    }
+
+    /// Closes the cycle by these arcs one at a time, since the other rule asks about every node.
+    fn follow(&mut self, steps: &[u32], outlet: &mut Outlet) -> u64 {
+        let (depth, arcs) = (self.trail.depth, &self.view.steps.items);
+        let Some((&last, inner)) = steps.split_last() else { return 0 };
+        inner.iter().for_each(|&step| _ = self.enter(&arcs[step as usize]));
+        let work = self.close(&arcs[last as usize], outlet);
+        self.trail.retreat(depth);
+        work + FORCED_STEP_WORK * inner.len() as u64
+    }
+
+    /// Whether the query wants the cycle of the trail's first `length` edges. If so, the steps to
+    /// it were no waste, even if it is listed elsewhere: no bound could have avoided them.
+    #[inline(always)]
+    fn admit(&mut self, length: usize, lead: u64, weight: &W) -> bool {
+        let is_wanted = self.limits.admit(&self.trail.edges[..length], weight, (lead >> 32) as u32);
+        self.trail.waste -= (FRUITFUL_WORK * length as u64 * u64::from(is_wanted)) as i64;
+        is_wanted
+    }
+
+    /// Whether the path's start owns the cycle that closes now with this weight.
+    #[inline(always)]
+    fn is_owned(&self, weight: &W) -> bool {
+        let look = || self.owner(self.rule, weight).0 == self.rank;
+        let rival = &self.trail.frames[self.trail.depth].rival;
+        let is_owned = match &self.prefix_limit {
+            // Under a limit of 0, a rival that lasts to the end also lasts once more round.
+            Some(limit) => weight.minus(rival) >= *limit || (limit.is_positive() && look()),
+            None => self.rule.deleted_before(self.rank) == self.rank || look(),
+        };
+        debug_assert_eq!(is_owned, look());
+        is_owned
+    }
+
+    #[inline(always)]
+    fn owner(&self, rule: &Rule<W>, weight: &W) -> (u32, usize) {
+        let frames = &self.trail.frames[..=self.trail.depth];
+        let visits = frames.iter().zip(&self.trail.edges);
+        rule.owner(
+            visits.map(|(frame, &edge)| (frame.node, edge, &frame.weight)),
+            weight,
+            self.first_threshold,
+        )
+    }
+
+    /// Writes out the trail's first `length` edges, unless the plan has listed them in advance.
+    #[inline(always)]
+    fn write(&mut self, length: usize, lead: u64, weight: W, out: &mut Batch) -> u64 {
+        self.footprint.add(&self.trail.edges);
+        let (lead, witness) = (lead as u32 as usize, &self.component.witness);
+        if witness.len() != length || !self.trail.rotated(length, lead).eq(witness.iter().copied())
+        {
+            out.push_rotated(&self.trail.edges, length, lead, weight.widen());
+        }
+        WRITE_WORK * length as u64
+    }
+}
