@@ -6,7 +6,6 @@ use super::{Descent, Level};
 use crate::graph::NONE;
 use crate::meter::{Halted, Meter};
 use crate::search::Slice;
-use crate::task::Branches;
 use crate::tuned::bounds::{Allowance, Endings, HopTable, Neighbourhoods, Outcome, Subproblem};
 use crate::tuned::policy::{Advice, Credit};
 use crate::tuned::view::View;
@@ -105,35 +104,47 @@ impl<W: Weight> Descent<W> {
     }
 
     /// Moves all that is open from `depth` on into a new view, or drops it if it holds no cycle.
+    /// A try that fails leaves the trail as it was, with its dead ends.
     fn refresh(&mut self, depth: usize, meter: &mut Meter) -> Result<(), Halted> {
-        let (before, last) = (meter.work(), self.levels.len() - 1);
-        let branches = self.suspend(depth);
-        let outcome = self.narrow(&branches, meter);
+        let (before, last, end) = (meter.work(), self.levels.len() - 1, self.trail.depth);
+        self.trail.retreat(depth);
+        let outcome = self.narrow(meter);
+        self.trail.return_to(end);
         self.pace.book(meter.work() - before, self.trail.waste, &self.tuning);
-        let (halted, old) = (outcome.is_err(), &*self.levels[last].view);
-        match &outcome {
-            Ok(Outcome::Empty) => self.pace.judge(old, None),
-            Ok(Outcome::Narrowed(view)) => self.pace.judge(old, Some(view)),
-            _ => {}
-        }
-        match outcome {
-            Ok(Outcome::Empty) => return Ok(()),
-            Ok(Outcome::Narrowed(view)) if self.has_room_for(&view) => {
-                let frame = &mut self.trail.frames[depth];
-                (frame.at, frame.signature, frame.bound) = (0, 0, view.floor.clone());
-                let arcs = view.steps.items.len() as u64;
-                self.levels.push(Level::new(Arc::new(view), depth));
-                self.levels[last + 1].price = (arcs * self.price_per_arc()).max(1);
-                self.tables.resize_with(self.tables.len().max(last + 2), HopTable::default);
-                self.tables[last + 1].forget_view();
-                self.aim_table(0, true);
+        match outcome? {
+            Outcome::TooLarge => self.levels[last].price *= 2,
+            Outcome::Empty => {
+                self.pace.judge(&self.levels[last].view, None);
+                self.suspend(depth);
             }
-            Ok(Outcome::Narrowed(_)) => self.trail.frames[depth].entered_at = i64::MAX / 2,
-            Ok(Outcome::TooLarge) => self.levels[last].price *= 2,
-            Err(Halted) => {}
+            Outcome::Narrowed(view) => {
+                self.pace.judge(&self.levels[last].view, Some(&view));
+                if self.has_room_for(&view) {
+                    return self.descend_into(view, depth, meter);
+                }
+                self.trail.frames[depth].entered_at = i64::MAX / 2;
+            }
         }
-        let work = self.resume(&branches);
-        if halted { Err(Halted) } else { meter.charge(work as usize) }
+        meter.charge(end - depth)
+    }
+
+    /// Adds a level, which takes over what is open from `depth` on.
+    fn descend_into(
+        &mut self,
+        view: View<W>,
+        depth: usize,
+        meter: &mut Meter,
+    ) -> Result<(), Halted> {
+        let (branches, new) = (self.suspend(depth), self.levels.len());
+        let frame = &mut self.trail.frames[depth];
+        (frame.at, frame.signature, frame.bound) = (0, 0, view.floor.clone());
+        let arcs = view.steps.items.len() as u64;
+        self.levels.push(Level::new(Arc::new(view), depth));
+        self.levels[new].price = (arcs * self.price_per_arc()).max(1);
+        self.tables.resize_with(self.tables.len().max(new + 1), HopTable::default);
+        self.tables[new].forget_view();
+        self.aim_table(0, true);
+        meter.charge(self.resume(&branches) as usize)
     }
 
     /// The waste that earns a refresh in the last level, for each arc that it will read.
@@ -146,14 +157,12 @@ impl<W: Weight> Descent<W> {
         held == 0 || held + view.steps.items.len() <= self.tuning.max_view_arcs
     }
 
-    /// Refreshes the bounds for these branches, which all begin with the trail's path.
-    fn narrow(&mut self, branches: &Branches, meter: &mut Meter) -> Result<Outcome<W>, Halted> {
+    /// Refreshes the bounds for the open subproblems that begin with the trail's path.
+    fn narrow(&mut self, meter: &mut Meter) -> Result<Outcome<W>, Halted> {
         let (level, trail) = (&self.levels[self.levels.len() - 1], &self.trail);
         let (view, frame, is_whole) =
             (&*level.view, &trail.frames[trail.depth], self.levels.len() == 1);
-        let is_first = |&at: &usize| branches.leads_to(trail.depth, view.steps.items[at].edge);
-        let first_steps: Vec<u32> =
-            view.steps.range(frame.at).filter(is_first).map(|at| at as u32).collect();
+        let first_steps = trail.steps_onward(view);
         let rule = &self.component.rules[self.rule as usize];
         let path = &trail.frames[level.depth..=trail.depth];
         let lost = is_whole.then_some(&rule.lost_prizes[self.deleted]);

@@ -76,6 +76,19 @@ impl<W: Weight> Trail<W> {
         self.agenda().partition_point(|open| (open.depth as usize) < depth)
     }
 
+    /// The arcs out of the path's last node that are open or lead to open subproblems, as positions
+    /// in that node's `view`.
+    pub fn steps_onward(&self, view: &View<W>) -> Vec<u32> {
+        let (first, end) = (self.opens_above(self.depth), self.opens_above(self.depth + 1));
+        let is_taken = |&at: &usize| view.steps.items[at].edge == self.edges[self.depth];
+        let taken = view.steps.range(self.frames[self.depth].at).find(is_taken);
+        let taken = taken.filter(|_| end < self.open).map(|at| at as u32);
+        let mut steps: Vec<u32> =
+            self.agenda[first..end].iter().map(|open| open.step).chain(taken).collect();
+        steps.sort_unstable();
+        steps
+    }
+
     /// Keeps only some of the open subproblems from position `first` on.
     pub fn retain_from(&mut self, first: usize, mut is_kept: impl FnMut(Open) -> bool) {
         for at in first..std::mem::replace(&mut self.open, first) {
@@ -123,5 +136,13 @@ impl<W: Weight> Trail<W> {
             self.blocked[self.frames[self.depth].node as usize] = false;
             self.depth -= 1;
         }
+    }
+
+    /// Takes back a [retreat](Self::retreat) from `depth`.
+    pub fn return_to(&mut self, depth: usize) {
+        for frame in &self.frames[self.depth + 1..=depth] {
+            self.blocked[frame.node as usize] = true;
+        }
+        self.depth = depth;
     }
 }
