@@ -1,6 +1,8 @@
 import functools
 import json
+import math
 import warnings
+from itertools import islice
 
 import networkx as nx
 import pytest
@@ -88,6 +90,20 @@ def test_a_long_schedule_is_searched_near_its_faults():
     cycles = nxn.simple_negative_cycles(G)
     assert len(as_set(cycles)) == 234
     assert cycles._work() < 200 * len(G.edges)
+
+
+@pytest.mark.parametrize("name", ["grid(100, 50, 1)", "schedule(3000, 100, 1)"])
+def test_a_high_threshold_does_not_slow_the_best_negative_cycles(name):
+    G = instances.graph_of(name)
+    lightest = sorted(weight for _, weight in nxn.simple_negative_cycles(G, with_weight=True))[:10]
+    work = []
+    for threshold in (0, math.inf):
+        cycles = nxn.simple_negative_cycles(
+            G, threshold=threshold, order="weight", with_weight=True
+        )
+        assert [weight for _, weight in islice(cycles, 10)] == lightest
+        work.append(cycles._work())
+    assert work[1] < 2 * work[0]
 
 
 def test_the_best_route_among_clustered_prizes():

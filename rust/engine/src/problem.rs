@@ -6,7 +6,6 @@ use num_bigint::BigInt;
 
 use crate::components::Components;
 use crate::detect::Detector;
-use crate::effort::Effort;
 use crate::exact::{Goal, Number, Rates, Trade};
 use crate::graph::{Edges, MAX_SIZE};
 use crate::mean::{self, LeastMean};
@@ -187,12 +186,13 @@ impl Problem {
                 Algorithm::AllNc | Algorithm::AllNcPrime => {
                     Arc::new(PaperPlan::new(&input(), meter)?)
                 }
-                Algorithm::Auto if self.query.threshold <= BigInt::ZERO && self.is_clear(meter)? => {
-                    let mut effort = Effort::default();
-                    effort.count(Mechanism::Screen);
-                    Arc::new(TunedPlan::<i64>::empty(effort))
+                Algorithm::Auto => {
+                    let is_clear = self.query.threshold <= BigInt::ZERO && self.is_clear(meter)?;
+                    Arc::new(match is_clear {
+                        true => TunedPlan::screened(),
+                        false => TunedPlan::new(&input(), meter)?,
+                    })
                 }
-                Algorithm::Auto => Arc::new(TunedPlan::new(&input(), meter)?),
             }
         });
         Ok(self.plan.get_or_init(|| plan).clone())

@@ -4,6 +4,9 @@
 //! cycles are poor, for it then improves them by small steps. So a fixed share of the work goes to
 //! *probes*: searches under a threshold that rises from a lower bound. They are quick while that is
 //! below the answer, and the first to pass it finds the best cycles among few others.
+//!
+//! The gain rule cannot follow a threshold that falls, and prunes far less above 0. So a positive
+//! threshold comes into play only once the negative cycles have proved too few.
 
 use std::sync::Arc;
 
@@ -26,8 +29,10 @@ pub struct Lightest {
     problem: Arc<Problem>,
     main: Listing,
     ranking: Ranking,
-    /// No cycle this heavy is needed.
+    /// No cycle this heavy is sought.
     ceiling: BigInt,
+    /// Whether the negative cycles have proved too few.
+    is_past_zero: bool,
     /// `None` until the first probe, and if the plan has no lower bound to start from.
     ladder: Option<Ladder>,
     probe: Option<Listing>,
@@ -78,8 +83,9 @@ impl Lightest {
     /// Ranks the cycles of a listing that has not begun.
     pub fn new(main: Listing, k: usize) -> Self {
         let problem = main.problem().clone();
-        Self {
-            ceiling: problem.query().threshold.clone(),
+        let mut lightest = Self {
+            ceiling: BigInt::ZERO,
+            is_past_zero: false,
             ranking: Ranking::new(problem.clone(), k),
             problem,
             main,
@@ -90,7 +96,22 @@ impl Lightest {
             is_settled: false,
             planned_at: None,
             batch: Batch::default(),
-        }
+        };
+        lightest.begin();
+        lightest
+    }
+
+    /// The weight that every cycle which can still matter is below.
+    fn cutoff(&self) -> BigInt {
+        let threshold = self.problem.query().threshold.clone();
+        self.ranking.cutoff().into_iter().fold(threshold, Ord::min)
+    }
+
+    /// Starts the main search and the probes afresh.
+    fn begin(&mut self) {
+        self.ceiling = if self.is_past_zero { self.cutoff() } else { self.cutoff().min(0.into()) };
+        self.main = self.main.within(Band { threshold: Some(self.ceiling.clone()), ..Band::ALL });
+        (self.ladder, self.planned_at, self.probed, self.is_settled) = (None, None, 0, false);
     }
 
     /// Whether it found `k` cycles, so that there may be more.
@@ -100,9 +121,9 @@ impl Lightest {
 
     /// Once all are delivered, goes on to the `k` best of the rest.
     pub(super) fn next_round(&mut self, k: usize) -> Result<(), OutOfMemory> {
-        self.ceiling = self.problem.query().threshold.clone();
-        (self.ladder, self.planned_at, self.probed, self.is_settled) = (None, None, 0, false);
-        self.ranking.next_round(k)
+        self.ranking.next_round(k)?;
+        self.begin();
+        Ok(())
     }
 
     /// Ends the searches and their threads, and puts the cycles in order.
@@ -188,6 +209,10 @@ impl Source for Lightest {
         out.clear();
         if !self.is_settled && self.search(poll)? == Status::Done {
             self.settle();
+            if !self.is_past_zero && self.cutoff() > BigInt::ZERO {
+                self.is_past_zero = true;
+                self.begin();
+            }
         }
         let is_done = self.is_settled && self.ranking.deliver(out, MAX_BATCH);
         Ok(if is_done { Status::Done } else { Status::Paused })

@@ -13,7 +13,7 @@ use crate::effort::Effort;
 use crate::meter::{Halted, Meter};
 use crate::query::{Band, Input, Limits};
 use crate::search::{Plan, Search};
-use crate::tuning::{FIRST_HORIZON, Tuning};
+use crate::tuning::{FIRST_HORIZON, Mechanism, Tuning};
 use crate::weight::Weight;
 
 /// Each component that may hold a wanted cycle is one top-level subproblem.
@@ -51,9 +51,11 @@ impl<W: Weight> TunedPlan<W> {
         Ok(Self { components: components.into(), limits, tuning, ready, effort })
     }
 
-    /// The plan for a graph with no wanted cycle.
-    pub fn empty(effort: Effort) -> Self {
-        Self { effort, ..Self::default() }
+    /// The plan for a graph in which the screen has found no negative cycle.
+    pub fn screened() -> Self {
+        let mut plan = Self::default();
+        plan.effort.count(Mechanism::Screen);
+        plan
     }
 }
 
