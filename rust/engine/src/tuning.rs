@@ -22,8 +22,6 @@ pub(crate) const FRUITFUL_WORK: u64 = 2;
 
 /// Root elimination may waste this many times the work that the gain rule wastes.
 pub(crate) const ELIMINATION_SHARE: i64 = 2;
-/// Prizes are dense if more than one node in this many has one.
-pub(crate) const DENSE_PRIZES: usize = 4;
 /// A turn in the race is at least the waste so far divided by this, so that turns grow.
 pub(crate) const TURN_DIVISOR: i64 = 8;
 /// The slots in a rule's record of the edges that its cycles begin with.

@@ -12,7 +12,7 @@ use crate::graph::{Adjacency, NONE};
 use crate::meter::{Halted, Meter};
 use crate::query::Input;
 use crate::sort::sort_ids;
-use crate::tuning::{COVER_EFFORT, DENSE_PRIZES, Mechanism};
+use crate::tuning::{COVER_EFFORT, Mechanism};
 use crate::weight::{Weight, total};
 
 pub(super) struct Component<W> {
@@ -104,13 +104,8 @@ fn rules<W: Weight>(input: &Input<W>, view: &View<W>, lead_keys: &[u32]) -> (Vec
         Rule::elimination(all.clone(), prizes)
     };
     let shares_starts = limits.required.is_none() && elimination.starts == all;
-    // The gain rule does not apply in two cases. With no prize it is itself elimination. And a hop
-    // table already keeps the search near a single start, while from dense prizes it would go
-    // everywhere.
-    let is_local = elimination.starts.len() == 1 && limits.length < lead_keys.len();
-    let is_outdone =
-        is_local && DENSE_PRIZES * prized > lead_keys.len() && tuning.uses(Mechanism::Elimination);
-    let applies = tuning.uses(Mechanism::GainRule) && prized > 0 && !is_outdone;
+    // With no prize the gain rule is itself elimination.
+    let applies = tuning.uses(Mechanism::GainRule) && prized > 0;
     let gain = applies.then(|| Rule::gain(all, prized, prizes));
     let elimination =
         (tuning.uses(Mechanism::Elimination) || gain.is_none()).then_some(elimination);

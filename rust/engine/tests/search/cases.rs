@@ -95,6 +95,26 @@ impl Case {
         Self { threshold, ..Self::of_arcs(n, &arcs, query) }.with_options(rng)
     }
 
+    /// Long cycles through one node among many small negative ones, of which none pays for a visit.
+    /// It looks like a pricing problem, but only the gain rule ends soon: walks circle in the pockets,
+    /// so a hop table cuts nothing.
+    pub fn pockets(seed: u64) -> Self {
+        let (rng, n) = (&mut Rng::with_seed(seed), 100);
+        let mut arcs = Vec::new();
+        for (door, pocket) in (0..n).zip((n..).step_by(3)) {
+            arcs.extend((0..3).map(|at| (pocket + at, pocket + (at + 1) % 3, -rng.i64(20..40))));
+            arcs.extend([(door, pocket, 150), (pocket, (door + 1) % n, 150)]);
+            arcs.extend([(pocket + 1, pocket, 0), (pocket + 2, pocket + 1, 0)]);
+            arcs.extend((0..3).map(|_| (door, rng.u32(..n), rng.i64(1..9))));
+        }
+        let query = Query {
+            length_bound: Some(rng.usize(20..40)),
+            through: Some(vec![rng.u32(..n)]),
+            ..Query::default()
+        };
+        Self::of_arcs(4 * n, &arcs, query)
+    }
+
     /// Dense or sparse, and large enough for the tuned search to refresh several levels deep.
     pub fn random(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);

@@ -224,8 +224,8 @@ fn neighbourhoods_cut_often_and_lose_no_cycle() {
 #[test]
 fn the_race_takes_about_three_times_the_work_of_the_better_rule_at_most() {
     let mut wins = [0; 2];
-    for seed in 0..150 {
-        let case = Case::large(seed);
+    for seed in 0..155 {
+        let case = if seed < 150 { Case::large(seed) } else { Case::pockets(seed) };
         let [eliminating, gaining] = [Mechanism::GainRule, Mechanism::Elimination].map(|off| {
             let tuning = Tuning { off: vec![off], ..Tuning::default() };
             within(&case, &tuning, 1 << 22).map_or(u64::MAX, |(_, work)| work)
