@@ -9,11 +9,18 @@ import instances
 import nx_negcycles as nxn
 from harness import EXPECTED, check, median_times, named, seconds, table, verdict
 
+CASES = [
+    ("market(30, 560, 1)", None),
+    ("cord(60, 2)", None),
+    ("lattice(8, 60)", None),
+    ("bitcoin_alpha()", 5),
+]
 
-def time_parts(G, count, expected):
+
+def time_parts(G, bound, count, expected):
     """The time to split, and the least time of two runs for each part."""
     start = time.perf_counter()
-    parts = nxn.split_search(G, count)
+    parts = nxn.split_search(G, count, length_bound=bound)
     splitting, times, cycles = time.perf_counter() - start, [], 0
     for part in parts:
         runs = [iter(part), iter(part)]
@@ -31,11 +38,11 @@ def makespan(times, cores):
     return max(ends)
 
 
-def row(name):
-    G, count = instances.graph_of(name), EXPECTED[name, None]
+def row(name, bound):
+    G, count = instances.graph_of(name), EXPECTED[name, bound]
 
     def counting(workers):
-        check(nxn.count_negative_cycles(G, workers=workers), count)
+        check(nxn.count_negative_cycles(G, length_bound=bound, workers=workers), count)
 
     def side_by_side():
         """Two whole counts that share nothing: the most that the machine gives two threads."""
@@ -45,10 +52,10 @@ def row(name):
     one, two, both = median_times(
         partial(counting, 1), partial(counting, 2), side_by_side, patience=30
     )
-    _, times = time_parts(G, 16, count)
-    splitting, many = time_parts(G, 256, count)
+    _, times = time_parts(G, bound, 16, count)
+    splitting, many = time_parts(G, bound, 256, count)
     return (
-        named(name),
+        named(name, bound),
         seconds(one),
         *verdict(one / two, at_least=1.7),
         f"{2 * one / both:.1f}x",
@@ -62,4 +69,4 @@ def run(cap):
     header = ["Counting", "One thread", "Two", "Target", "The machine's most"]
     header += ["Largest of 16 parts, in shares", "Target"]
     header += ["Projection: 256 parts on 64 cores", "Split, not included"]
-    table("Scaling", header, [partial(row, name) for name in ("market(30, 560, 1)", "cord(60, 2)")])
+    table("Scaling", header, [partial(row, *case) for case in CASES])

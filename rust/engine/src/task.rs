@@ -14,6 +14,8 @@ pub struct Task {
     /// For the tuned search: the task holds the cycles that are in all of these. The first is the
     /// one to divide further.
     pub scopes: Vec<Scope>,
+    /// The footprint of the second scope. That of the first is lost by dividing it.
+    pub footprint: Vec<u32>,
 }
 
 impl Task {

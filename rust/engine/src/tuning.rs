@@ -26,7 +26,7 @@ pub(crate) const ELIMINATION_SHARE: i64 = 2;
 pub(crate) const TURN_DIVISOR: i64 = 8;
 /// The slots in a rule's record of the edges that its cycles begin with.
 pub(crate) const FOOTPRINT_SLOTS: usize = 1 << 10;
-/// Before a component is divided into parts, the rules race for this many of the shortest turns.
+/// Before a component is divided, the rules race for this many of the shortest turns.
 pub(crate) const TRIAL_TURNS: u64 = 256;
 /// A search for the best cycles does this many times the work of its probes from below.
 pub(crate) const MAIN_SHARE: u64 = 8;
@@ -123,7 +123,8 @@ pub struct Tuning {
     pub off: Vec<Mechanism>,
     /// The fewest edges worth a screen. With fewer, a failed try costs more than a success saves.
     pub screen_edges: usize,
-    /// The shortest turn in the race between the rules, and the work of the first probe.
+    /// The shortest turn in the race between the rules. It is also the work of the first probe, and
+    /// that between a worker's looks at the queue.
     pub turn: u64,
     /// The work of one trial run, by which a split estimates the size of a task.
     pub trial_work: u64,

@@ -21,8 +21,6 @@ use crate::tuning::LOAD_WORK;
 
 /// How long the consumer waits for a report before it returns to its caller.
 const WAIT: Duration = Duration::from_millis(5);
-/// The work between a worker's looks at the queue.
-const LOOK_INTERVAL: u64 = 1 << 14;
 
 /// What the workers are to do.
 #[derive(Clone)]
@@ -122,6 +120,7 @@ impl Worker {
     /// Returns when there is no work left, or nobody to report to.
     fn work(mut self, mut loaded: bool) -> Option<()> {
         let (shared, &Orders { report_after, tally, .. }) = (&self.shared, &self.orders);
+        let turn = self.problem.query().tuning.turn;
         let mut poll = || shared.stop.load(Relaxed);
         loop {
             if !loaded {
@@ -133,7 +132,7 @@ impl Worker {
             let meter = &mut self.problem.meter(&mut poll);
             let (mut counted, mut tally) = (0, tally);
             while loaded && !report_after.is_over(&cycles, meter) {
-                let slice = Slice { until: meter.work() + LOOK_INTERVAL, ..report_after };
+                let slice = Slice { until: meter.work() + turn, ..report_after };
                 let status = self.search.run(&mut cycles, slice, meter).ok()?;
                 let noisy = |bits| cycles.first_within_noise(self.problem.weights(), bits);
                 tally = tally.filter(|tally| tally.precision.and_then(noisy).is_none());

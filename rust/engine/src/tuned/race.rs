@@ -17,14 +17,15 @@ use crate::meter::{Halted, Meter};
 use crate::query::Limits;
 use crate::search::{Search, Slice, Status};
 use crate::task::{Scope, Task};
-use crate::tuning::{TRIAL_TURNS, Tuning};
+use crate::tuning::Tuning;
 use crate::weight::Weight;
 
 /// One rule's side of the race.
-#[derive(Default)]
 struct Lane {
     /// What it had still to list when its last turn ended.
     scope: Scope,
+    /// Of the cycles that have left its scope but not the other rule's.
+    footprint: Footprint,
     /// Whether its descent has taken up the scope. A rule that never gets a turn costs nothing.
     is_loaded: bool,
     delivered: usize,
@@ -32,7 +33,6 @@ struct Lane {
 
 pub(super) struct Race<W: Ord> {
     components: Arc<[Arc<Component<W>>]>,
-    tuning: Tuning,
     root: u32,
     /// By rule.
     lanes: Vec<Lane>,
@@ -40,28 +40,14 @@ pub(super) struct Race<W: Ord> {
     turns: Turns,
     /// The rule whose scope was divided to make the task, if any.
     divided: Option<usize>,
-    /// Whether some of the component's cycles are for other tasks.
-    is_divided: bool,
 }
 
 impl<W: Weight> Race<W> {
     pub fn new(components: Arc<[Arc<Component<W>>]>, limits: &Limits<W>, tuning: &Tuning) -> Self {
-        let new_descent = |first: &Arc<Component<W>>| Descent::new(first.clone(), limits, tuning);
-        Self {
-            descents: components
-                .iter()
-                .take(1)
-                .flat_map(|first| [first, first])
-                .map(new_descent)
-                .collect(),
-            components,
-            tuning: tuning.clone(),
-            root: 0,
-            lanes: Vec::new(),
-            turns: Turns::default(),
-            divided: None,
-            is_divided: false,
-        }
+        let two = |first| [first; 2].map(|first| Descent::new(Arc::clone(first), limits, tuning));
+        let descents = components.iter().take(1).flat_map(two).collect();
+        let turns = Turns::new(tuning.turn, 0);
+        Self { components, root: 0, lanes: Vec::new(), descents, turns, divided: None }
     }
 
     fn component(&self) -> &Arc<Component<W>> {
@@ -95,7 +81,7 @@ impl<W: Weight> Race<W> {
 
     /// Whether the `other` rule has passed no cycle that the current one can still meet.
     fn has_passed_none(&self, other: usize) -> bool {
-        if self.lanes[other].delivered == 0 && !self.is_divided {
+        if self.lanes[other].footprint.is_empty() {
             return true;
         }
         let (scope, component) = (&self.lanes[other].scope, self.component());
@@ -121,10 +107,10 @@ impl<W: Weight> Race<W> {
 
     /// The task that holds the cycles of `scope` which the other rule has still to list.
     fn task(&self, scope: Scope) -> Task {
-        let rule = scope.rule;
-        let others = self.lanes.iter().map(|lane| &lane.scope).filter(|other| other.rule != rule);
+        let other = self.lanes.get(1 - scope.rule as usize);
         Task {
-            scopes: [scope].into_iter().chain(others.cloned()).collect(),
+            scopes: [scope].into_iter().chain(other.map(|lane| lane.scope.clone())).collect(),
+            footprint: other.map(|lane| lane.footprint.edges()).unwrap_or_default(),
             ..Task::root(self.root)
         }
     }
@@ -132,22 +118,24 @@ impl<W: Weight> Race<W> {
 
 impl<W: Weight> Search for Race<W> {
     fn load(&mut self, task: &Task) {
-        self.root = task.root;
+        (self.root, self.divided) = (task.root, task.scopes.first().map(|one| one.rule as usize));
         let rules = self.components[task.root as usize].rules.iter().zip(0..);
         let lane = |(starts, rule): (usize, u32)| {
             let given = task.scopes.iter().find(|scope| scope.rule == rule).cloned();
             let whole = || Scope { rule, starts: 0..starts as u32, ..Scope::default() };
-            Lane { scope: given.unwrap_or_else(whole), ..Lane::default() }
+            let is_divided = self.divided == Some(rule as usize);
+            let footprint =
+                if is_divided { Footprint::ALL } else { Footprint::of(&task.footprint) };
+            Lane { scope: given.unwrap_or_else(whole), footprint, is_loaded: false, delivered: 0 }
         };
         self.lanes = rules.map(|(rule, at)| (rule.starts.len(), at)).map(lane).collect();
-        self.divided = task.scopes.first().map(|scope| scope.rule as usize);
-        self.is_divided = self.divided.is_some();
-        self.turns = Turns::new(self.tuning.turn, self.divided.unwrap_or(0));
+        self.turns = Turns::new(self.turns.shortest, self.divided.unwrap_or(0));
     }
 
     fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted> {
         if self.lanes.len() == 1 {
-            return self.descent(0).run(out, slice, None, meter);
+            self.descent(0);
+            return self.descents[0].run(out, &mut self.lanes[0].footprint, slice, None, meter);
         }
         while !slice.is_over(out, meter) {
             if self.turns.allowance() == 0 {
@@ -157,16 +145,15 @@ impl<W: Weight> Search for Race<W> {
             let (rule, work) = (self.turns.current, meter.work());
             let (cycles, edges) = (out.len(), out.edges().len());
             self.descent(rule);
-            let scope = (!self.has_passed_none(1 - rule)).then(|| &self.lanes[1 - rule].scope);
-            let Ok([ours, theirs]) = self.descents.get_disjoint_mut([rule, 1 - rule]) else {
+            let is_in_doubt = !self.has_passed_none(1 - rule);
+            let Ok([ours, theirs]) = self.lanes.get_disjoint_mut([rule, 1 - rule]) else {
                 unreachable!("a race has two rules");
             };
-            // The cycles of other tasks have left no footprint here.
-            let footprint = if self.is_divided { &Footprint::ALL } else { &theirs.footprint };
+            let others = is_in_doubt.then_some((&theirs.scope, &theirs.footprint));
             let turn = Slice { until: slice.until.min(work + self.turns.allowance()), ..slice };
-            let status = ours.run(out, turn, scope.zip(Some(footprint)), meter);
+            let status = self.descents[rule].run(out, &mut ours.footprint, turn, others, meter);
             self.turns.book(meter.work() - work, out.edges().len() - edges);
-            self.lanes[rule].delivered += out.len() - cycles;
+            ours.delivered += out.len() - cycles;
             if status? == Status::Done {
                 return Ok(Status::Done);
             }
@@ -176,20 +163,21 @@ impl<W: Weight> Search for Race<W> {
 
     fn share(&mut self) -> Option<Task> {
         self.record_scope(self.turns.current);
-        let leader = self.leader();
+        // Dividing the slower rule only repeats the work of the faster, so a trial comes first.
+        let is_tried = self.lanes.len() == 1 || self.turns.is_past_trial();
+        let leader = if is_tried { self.leader() } else { self.divided? };
         let given = self.descent(leader).give_away()?;
         self.record_scope(leader);
-        self.is_divided = true;
+        self.lanes[leader].footprint = Footprint::ALL;
         Some(self.task(given))
     }
 
     fn branch(&mut self, meter: &mut Meter) -> Result<Vec<Task>, Halted> {
         let mut rule = self.divided.unwrap_or(0);
         if self.divided.is_none() && self.lanes.len() > 1 {
-            // A trial run shows which rule to divide.
-            let until = meter.work() + TRIAL_TURNS * self.tuning.turn;
             let (mut batch, mut status) = (Batch::default(), Status::Paused);
-            while status == Status::Paused && meter.work() < until {
+            while status == Status::Paused && !self.turns.is_past_trial() {
+                let until = meter.work() + self.turns.shortest;
                 batch.clear();
                 status = self.run(&mut batch, Slice { cycles: usize::MAX, until }, meter)?;
             }

@@ -115,6 +115,17 @@ impl Case {
         Self::of_arcs(4 * n, &arcs, query)
     }
 
+    /// The paper's lattice: rightward and downward arcs, negative in the last row, and one back.
+    pub fn lattice(rows: u32, columns: u32) -> Self {
+        let (n, last_row) = (rows * columns, (rows - 1) * columns);
+        let mut arcs = vec![(n - 1, 0, 1)];
+        for node in (0..n).filter(|node| (node + 1) % columns != 0) {
+            arcs.push((node, node + 1, if node < last_row { 1 } else { -1 }));
+        }
+        arcs.extend((0..last_row).map(|node| (node, node + columns, 1)));
+        Self::of_arcs(n, &arcs, Query::default())
+    }
+
     /// Dense or sparse, and large enough for the tuned search to refresh several levels deep.
     pub fn random(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);

@@ -140,6 +140,25 @@ fn parts_planned_in_one_place_run_in_another() {
     assert!(divided > 1000);
 }
 
+/// A table of endings saves most steps here, and each task needs a new one. The cycles of the tasks
+/// before it must not put that off.
+#[test]
+fn every_task_of_a_part_earns_its_own_bounds() {
+    let problem = Case::lattice(7, 60).problem(Algorithm::Auto, &Tuning::default());
+    let (batch, mut cycles, mut steps) = (&mut Batch::default(), 0, 0);
+    for part in split(&problem, 2, &mut || false).unwrap() {
+        assert!(part.tasks.len() > 4);
+        let (mut listing, mut status) = (Listing::of_part(problem.clone(), part), Status::Paused);
+        while status == Status::Paused {
+            status = listing.advance(batch, &mut || false).unwrap();
+            cycles += batch.len() as u64;
+        }
+        steps += listing.stats().effort.subproblems;
+    }
+    assert_eq!(cycles, 736_281);
+    assert!(steps < 4 * cycles, "{steps}");
+}
+
 #[test]
 fn the_lightest_k() {
     let mut probes = 0;

@@ -2,7 +2,6 @@
 
 use super::trail::Frame;
 use super::walk::{Outlet, Walk};
-use crate::batch::Batch;
 use crate::task::Scope;
 use crate::tuned::bounds::Endings;
 use crate::tuned::rule::Rule;
@@ -35,7 +34,7 @@ impl<W: Weight> Walk<'_, W> {
                 return 2 * depth as u64;
             }
         }
-        self.write(depth + 1, lead, weight, outlet.out)
+        self.write(depth + 1, lead, weight, outlet)
     }
 
     /// Lists every cycle that extends the path, from a table that has all the endings it can afford.
@@ -55,7 +54,7 @@ impl<W: Weight> Walk<'_, W> {
             if outlet.scope_in_doubt(&self.trail.edges[..length]).is_some() {
                 work += self.follow(&endings.steps[arcs], outlet);
             } else if self.admit(length, lead, &weight) {
-                work += self.write(length, lead, weight, outlet.out);
+                work += self.write(length, lead, weight, outlet);
             }
         }
         work
@@ -107,12 +106,12 @@ impl<W: Weight> Walk<'_, W> {
 
     /// Writes out the trail's first `length` edges, unless the plan has listed them in advance.
     #[inline(always)]
-    fn write(&mut self, length: usize, lead: u64, weight: W, out: &mut Batch) -> u64 {
-        self.footprint.add(&self.trail.edges);
+    fn write(&mut self, length: usize, lead: u64, weight: W, outlet: &mut Outlet) -> u64 {
+        outlet.footprint.add(self.trail.edges[0]);
         let (lead, witness) = (lead as u32 as usize, &self.component.witness);
         if witness.len() != length || !self.trail.rotated(length, lead).eq(witness.iter().copied())
         {
-            out.push_rotated(&self.trail.edges, length, lead, weight.widen());
+            outlet.out.push_rotated(&self.trail.edges, length, lead, weight.widen());
         }
         WRITE_WORK * length as u64
     }

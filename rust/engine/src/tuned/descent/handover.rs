@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::trail::Open;
-use super::{Descent, Footprint, Level};
+use super::{Descent, Level};
 use crate::task::{Branches, Scope};
 use crate::tuned::component::Component;
 use crate::tuning::STEP_WORK;
@@ -22,7 +22,6 @@ impl<W: Weight> Descent<W> {
         }
         self.suspend(0);
         self.delete_first(0);
-        self.footprint = Footprint::NONE;
         (self.rule, self.starts, self.deleted_elsewhere) = (scope.rule, scope.starts.clone(), 0);
         if !scope.branches.open.is_empty() {
             self.begin(scope.begun);
@@ -50,17 +49,22 @@ impl<W: Weight> Descent<W> {
         self.deleted_elsewhere = rank;
     }
 
-    /// Gives away half of the starts to come, or else the open subproblem nearest the top.
+    /// Gives away half of the starts to come, or else every other subproblem of the highest fork.
     pub fn give_away(&mut self) -> Option<Scope> {
         let (rule, Range { start, end }) = (self.rule, self.starts.clone());
         if start < end && (self.trail.open > 0 || start + 1 < end) {
             self.starts.end = start.midpoint(end);
             return Some(Scope { rule, starts: self.starts.end..end, ..Scope::default() });
         }
-        let branches = self.branches(self.trail.agenda().get(..1).filter(|_| self.trail.open > 1)?);
         // The marks of dead ends hold, since the search never backs out of that frame.
-        self.trail.agenda.copy_within(1..self.trail.open, 0);
-        self.trail.open -= 1;
+        let top = self.trail.agenda().first().filter(|_| self.trail.open > 1)?.depth;
+        let (mut given, mut is_next) = (Vec::new(), false);
+        self.trail.retain_from(0, |open| {
+            is_next = !is_next && open.depth == top;
+            given.extend(is_next.then_some(open));
+            !is_next
+        });
+        let branches = self.branches(&given);
         Some(Scope { rule, starts: end..end, begun: self.rank, branches })
     }
 

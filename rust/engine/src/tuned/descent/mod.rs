@@ -61,8 +61,6 @@ pub(super) struct Descent<W: Ord> {
     /// The threshold before it was ever lowered.
     first_threshold: W,
     pub effort: Effort,
-    /// Of the cycles that it has listed.
-    pub footprint: Footprint,
     tuning: Tuning,
     component: Arc<Component<W>>,
     /// The rule's position in the component, the rank of the current start, and those to come.
@@ -89,7 +87,6 @@ impl<W: Weight> Descent<W> {
             limits: limits.clone(),
             first_threshold: limits.threshold.clone(),
             effort: Effort::default(),
-            footprint: Footprint::NONE,
             tuning: tuning.clone(),
             component,
             rule: 0,
@@ -106,10 +103,11 @@ impl<W: Weight> Descent<W> {
         }
     }
 
-    /// Appends its next cycles to `out`, leaving out any that are not in the scope of the `others`.
+    /// Adds its next cycles to `out` and `footprint`, if they are in the scope of the `others`.
     pub fn run(
         &mut self,
         out: &mut Batch,
+        footprint: &mut Footprint,
         slice: Slice,
         others: Option<(&Scope, &Footprint)>,
         meter: &mut Meter,
@@ -131,6 +129,7 @@ impl<W: Weight> Descent<W> {
                 _ => {
                     let outlet = &mut Outlet {
                         out,
+                        footprint,
                         others,
                         max_cycles: slice.cycles,
                         max_work: meter.interval().min(slice.until - meter.work()),
@@ -194,7 +193,6 @@ impl<W: Weight> Descent<W> {
             tuning: &self.tuning,
             effort: &mut self.effort,
             trail: &mut self.trail,
-            footprint: &mut self.footprint,
             view,
             table: &mut self.tables[last],
             component: &self.component,

@@ -19,7 +19,6 @@ use crate::weight::Weight;
 /// All that is needed to step within one view.
 pub(super) struct Walk<'a, W> {
     pub trail: &'a mut Trail<W>,
-    pub footprint: &'a mut Footprint,
     pub view: &'a View<W>,
     /// Whether the view is the whole component's.
     pub is_whole: bool,
@@ -45,6 +44,7 @@ pub(super) struct Walk<'a, W> {
 /// Where cycles go, and when a walk stops.
 pub(super) struct Outlet<'a> {
     pub out: &'a mut Batch,
+    pub footprint: &'a mut Footprint,
     /// What the other rule has not listed yet, unless that is everything, and a trace of the rest.
     pub others: Option<(&'a Scope, &'a Footprint)>,
     /// It stops at this many cycles, work or waste, or when only this many subproblems are open.
@@ -104,7 +104,6 @@ impl<'a, W: Weight> Walk<'a, W> {
             neighbourhoods: self.neighbourhoods,
             credit: self.credit,
             effort: self.effort,
-            footprint: self.footprint,
             ..*self
         };
         let (root, mut work, mut entered) = (walk.trail.frames[0].node, 0, 0);

@@ -21,6 +21,8 @@ pub(in crate::tuned) enum Advice {
 pub(in crate::tuned) struct Pace {
     /// The waste that must be reached before the refreshes so far are paid for.
     paid_at: i64,
+    /// How far off that was after the last refresh. Cycles lower the waste, but add no debt.
+    debt: i64,
     /// It rises with each refresh that cuts little, and halves with each that cuts a lot.
     streak: u32,
 }
@@ -29,11 +31,12 @@ impl Pace {
     /// `forks` are the frames that may be refreshed, from the top, each with the waste at which it
     /// was entered. `price` is the waste that earns a refresh.
     pub fn advise(
-        &self,
+        &mut self,
         waste: i64,
         price: i64,
         forks: impl Iterator<Item = (usize, i64)>,
     ) -> Advice {
+        self.paid_at = self.paid_at.min(waste + self.debt);
         if waste < self.paid_at {
             return Advice::SearchUntil(self.paid_at);
         }
@@ -57,8 +60,9 @@ impl Pace {
 
     /// Books the work of a refresh, or of its hop table.
     pub fn book(&mut self, work: u64, waste: i64, tuning: &Tuning) {
-        self.paid_at =
-            self.paid_at.max(waste) + ((work << self.patience()) / tuning.bound_share) as i64;
+        let cost = ((work << self.patience()) / tuning.bound_share) as i64;
+        self.debt = (self.paid_at - waste).clamp(0, self.debt) + cost;
+        self.paid_at = waste + self.debt;
     }
 
     /// Takes note of what a refresh has left of a view. It has cut a lot if it removed many arcs, or

@@ -1,6 +1,6 @@
 //! Which of two rules runs next.
 
-use crate::tuning::{ELIMINATION_SHARE, TURN_DIVISOR, USEFUL_WORK, WRITE_WORK};
+use crate::tuning::{ELIMINATION_SHARE, TRIAL_TURNS, TURN_DIVISOR, USEFUL_WORK, WRITE_WORK};
 
 /// Keeps the waste of the first rule at [`ELIMINATION_SHARE`] times that of the second. A rule
 /// that wastes nothing runs alone.
@@ -11,12 +11,14 @@ pub(in crate::tuned) struct Turns {
     waste: [i64; 2],
     /// The waste at which its turn ends.
     end: i64,
-    shortest: i64,
+    /// The shortest turn, and the work of all turns so far.
+    pub shortest: u64,
+    work: u64,
 }
 
 impl Turns {
     pub fn new(shortest: u64, first: usize) -> Self {
-        Self { current: first, waste: [0; 2], end: shortest as i64, shortest: shortest as i64 }
+        Self { current: first, end: shortest as i64, shortest, ..Self::default() }
     }
 
     /// The work that the current rule may do for now. With none, its turn is over.
@@ -24,8 +26,14 @@ impl Turns {
         (self.end - self.waste[self.current]).max(0) as u64
     }
 
+    /// Whether the rules have raced for long enough to show which of them leads.
+    pub fn is_past_trial(&self) -> bool {
+        self.work >= TRIAL_TURNS * self.shortest
+    }
+
     /// Books work of the current rule, in which it delivered cycles with this many edges in all.
     pub fn book(&mut self, work: u64, edges: usize) {
+        self.work += work;
         self.waste[self.current] +=
             work as i64 - ((WRITE_WORK + USEFUL_WORK) * edges as u64) as i64;
     }
@@ -35,7 +43,7 @@ impl Turns {
         let theirs = self.waste[self.current];
         self.current = 1 - self.current;
         self.end = match self.current {
-            0 => ELIMINATION_SHARE * theirs + self.shortest.max(theirs / TURN_DIVISOR),
+            0 => ELIMINATION_SHARE * theirs + (self.shortest as i64).max(theirs / TURN_DIVISOR),
             _ => theirs / ELIMINATION_SHARE,
         };
     }
