@@ -123,9 +123,8 @@ impl<W: Weight> Search for Race<W> {
         let lane = |(starts, rule): (usize, u32)| {
             let given = task.scopes.iter().find(|scope| scope.rule == rule).cloned();
             let whole = || Scope { rule, starts: 0..starts as u32, ..Scope::default() };
-            let is_divided = self.divided == Some(rule as usize);
-            let footprint =
-                if is_divided { Footprint::ALL } else { Footprint::of(&task.footprint) };
+            let is_lost = self.divided == Some(rule as usize);
+            let footprint = if is_lost { Footprint::ALL } else { Footprint::of(&task.footprint) };
             Lane { scope: given.unwrap_or_else(whole), footprint, is_loaded: false, delivered: 0 }
         };
         self.lanes = rules.map(|(rule, at)| (rule.starts.len(), at)).map(lane).collect();
@@ -162,10 +161,11 @@ impl<W: Weight> Search for Race<W> {
     }
 
     fn share(&mut self) -> Option<Task> {
-        self.record_scope(self.turns.current);
         // Dividing the slower rule only repeats the work of the faster, so a trial comes first.
         let is_tried = self.lanes.len() == 1 || self.turns.is_past_trial();
-        let leader = if is_tried { self.leader() } else { self.divided? };
+        let inherited = if is_tried { None } else { Some(self.divided?) };
+        self.record_scope(self.turns.current);
+        let leader = inherited.unwrap_or_else(|| self.leader());
         let given = self.descent(leader).give_away()?;
         self.record_scope(leader);
         self.lanes[leader].footprint = Footprint::ALL;

@@ -144,15 +144,13 @@ fn parts_planned_in_one_place_run_in_another() {
 /// before it must not put that off.
 #[test]
 fn every_task_of_a_part_earns_its_own_bounds() {
-    let problem = Case::lattice(7, 60).problem(Algorithm::Auto, &Tuning::default());
-    let (batch, mut cycles, mut steps) = (&mut Batch::default(), 0, 0);
+    let case = Case::lattice(7, 60);
+    let problem = case.problem(Algorithm::Auto, &Tuning::default());
+    let (mut cycles, mut steps) = (0, 0);
     for part in split(&problem, 2, &mut || false).unwrap() {
         assert!(part.tasks.len() > 4);
-        let (mut listing, mut status) = (Listing::of_part(problem.clone(), part), Status::Paused);
-        while status == Status::Paused {
-            status = listing.advance(batch, &mut || false).unwrap();
-            cycles += batch.len() as u64;
-        }
+        let listing = &mut Listing::of_part(problem.clone(), part);
+        cycles += drain(&case, listing).len() as u64;
         steps += listing.stats().effort.subproblems;
     }
     assert_eq!(cycles, 736_281);
