@@ -55,7 +55,7 @@ def questions():
 
 
 def with_cp_sat(G, question, cap):
-    """The seconds that CP-SAT's solver takes to prove the best cycle on one thread, or None."""
+    """The fewest seconds in which CP-SAT proves the best cycle on one thread, or None."""
     from ortools.sat.python import cp_model
 
     model, at = cp_model.CpModel(), {node: position for position, node in enumerate(G)}
@@ -66,12 +66,17 @@ def with_cp_sat(G, question, cap):
     if question.length_bound:
         model.add(cp_model.LinearExpr.sum(used) <= question.length_bound)
     model.minimize(cp_model.LinearExpr.weighted_sum(used, [w for *_, w in G.edges(data="weight")]))
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, cap
-    if solver.solve(model) != cp_model.OPTIMAL:
-        return None
-    check(min(0, round(solver.objective_value)), question.answer)
-    return solver.wall_time
+    times = []
+    # Level 2 adds cuts against subtours, which decide some questions and only slow others.
+    for linearization_level in (2, 1):
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = 1
+        solver.parameters.linearization_level = linearization_level
+        solver.parameters.max_time_in_seconds = min([cap, *times])
+        if solver.solve(model) == cp_model.OPTIMAL:
+            check(min(0, round(solver.objective_value)), question.answer)
+            times.append(solver.wall_time)
+    return min(times, default=None)
 
 
 def row(question, cap, results):
