@@ -34,7 +34,8 @@ def count_of(name, answer):
     return Question(name, "count", None, None, None, answer)
 
 
-#: Beside the workloads: the synthetic families, and questions whose answer is that there is none.
+#: Beside the workloads: the synthetic families, pricing with no length bound, and questions whose
+#: answer is that there is none.
 OTHERS = [
     count_of("circuit('s38417', 300)", 0),
     count_of("market(600, 100, 1)", 0),
@@ -48,6 +49,7 @@ OTHERS = [
     count_of("plateau(100, 20)", 20),
     count_of("schedule(3000, 100, 1)", 548),
     count_of("binance()", 26712),
+    Question("pricing('B-n45-k6-54')", "best", 1, None, 0, -3574043),
     Unlimited("grid(300, 0, 1)", "best", 100, None, None, 103),
     Unlimited("sparse(20000, 5, 1, 1)", "best", 1, None, None, None),
     Unlimited("schedule(3000, 0, 1)", "best", 100, None, None, None),

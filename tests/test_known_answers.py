@@ -115,6 +115,16 @@ def test_the_best_route_among_clustered_prizes():
     assert cycles._work() < 10**8  # Without neighbourhoods it is billions.
 
 
+@pytest.mark.parametrize(
+    ("name", "weight"),
+    [("B-n45-k6-54", -3574043), ("B-n50-k8-40", -676703), ("P-n50-k7-92", -123443)],
+)
+def test_the_best_route_of_any_length(name, weight):
+    """CP-SAT proves these weights. Without subtours the search does not end."""
+    G = instances.graph_of(f"pricing('{name}')")
+    assert nxn.most_negative_cycles(G, 1, through=0, timeout=100)[0][1] == weight
+
+
 def test_binance_streams_distinct_negative_cycles():
     G = instances.graph_of("binance()")
     cycles = as_set(nxn.simple_negative_cycles(G))

@@ -48,6 +48,13 @@ pub(crate) const TOUR_DIVISOR: u64 = 2;
 pub(crate) const GOOD_CUT: usize = 3;
 /// The waste that earns a refresh doubles at most this many times while refreshes cut little.
 pub(crate) const MAX_PATIENCE: u32 = 5;
+/// In the cost of an ascent, a node counts for this many arcs. Its first step is half of the slack
+/// that this many arcs for each node stay below.
+pub(crate) const ARCS_PER_NODE: usize = 4;
+/// In the course of an ascent its step is halved this many times.
+pub(crate) const STEP_HALVINGS: u64 = 7;
+/// A subtour may be the union of cycles from this many covers in a row.
+pub(crate) const JOINED_COVERS: usize = 8;
 /// If more frames than this are due for a refresh, some of the highest may be passed over.
 pub(crate) const LONG_RUN: usize = 8;
 /// The search for the fewest edges in a cycle first looks no further than this.
@@ -84,6 +91,8 @@ pub enum Mechanism {
     Tours,
     /// Charging for the way to each prize and back.
     Moats,
+    /// Multipliers on the cycles of the cover that avoid the path.
+    Subtours,
     /// The lightest walks back to the start, by number of arcs.
     HopTable,
     /// Walks back that do not return to the nodes around them.
@@ -99,7 +108,7 @@ pub enum Mechanism {
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -108,6 +117,7 @@ impl Mechanism {
         Self::Refresh,
         Self::Tours,
         Self::Moats,
+        Self::Subtours,
         Self::HopTable,
         Self::Neighbourhoods,
         Self::Endings,
@@ -133,8 +143,10 @@ pub struct Tuning {
     /// The waste below a frame that earns a refresh, for each arc that the refresh will read.
     pub price_per_arc: u64,
     /// Refreshes may take this many times the work that the plain search wastes, and so may
-    /// neighbourhoods.
+    /// neighbourhoods. Ascents may take this many times that waste and the other work of refreshes.
     pub bound_share: u64,
+    /// The work of an ascent on the multipliers of subtours, for each arc.
+    pub ascent_work: u64,
     /// The most labels in one hop table.
     pub max_labels: usize,
     /// The most work on neighbourhoods at one step, and the waste that earns the first.
@@ -159,6 +171,7 @@ impl Default for Tuning {
             first_price: 1 << 10,
             price_per_arc: 16,
             bound_share: 2,
+            ascent_work: 1 << 10,
             max_labels: 1 << 21,
             burst: 1 << 14,
             max_states: 1 << 18,

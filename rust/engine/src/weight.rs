@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
-use num_traits::{Float, Signed, Zero};
+use num_traits::{Float, Signed, ToPrimitive, Zero};
 
 /// An integer type that the searches are generic over.
 pub(crate) trait Weight:
@@ -15,7 +15,8 @@ pub(crate) trait Weight:
     + Signed
     + Send
     + Sync
-    + From<u8>
+    + From<i64>
+    + ToPrimitive
     + Into<BigInt>
     + TryFrom<BigInt>
     + 'static

@@ -130,7 +130,15 @@ fn whole_view<W: Weight>(cover: Cover<W>, meter: &mut Meter) -> Result<View<W>, 
     let total_prize = total(&prizes);
     debug_assert!(floor.plus(&total_prize).is_zero());
     debug_assert!(steps.items.iter().all(|step| !step.slack.is_negative()));
-    Ok(View { nodes: steps.nodes().collect(), steps, prizes, total_prize, floor, predecessors })
+    Ok(View {
+        nodes: steps.nodes().collect(),
+        steps,
+        prizes,
+        total_prize,
+        floor,
+        predecessors,
+        ..View::default()
+    })
 }
 
 /// The nodes that pass a test, in the order in which deleting them helps most. A large prize lifts

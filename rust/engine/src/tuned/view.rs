@@ -1,6 +1,8 @@
 //! A graph as the descent sees it: arcs in order, with the duals of the cover bound built in.
 
-use crate::graph::Adjacency;
+use rustc_hash::FxHashMap;
+
+use crate::graph::{Adjacency, NONE};
 
 /// An arc of a view.
 #[derive(Clone, Debug, Default)]
@@ -38,4 +40,31 @@ pub(super) struct View<W> {
     pub floor: W,
     /// Each node's predecessor in the cover, or `NONE`. It makes the next solve a warm one.
     pub predecessors: Vec<u32>,
+    /// The multipliers that are built into the duals. With `Some`, even of none, the duals have
+    /// been rounded, and the sum above is only a lower bound on a cycle's weight.
+    pub multipliers: Option<Multipliers>,
+}
+
+/// Lagrangian multipliers, in the coarse units of an ascent.
+#[derive(Clone, Default)]
+pub(super) struct Multipliers {
+    /// Those of the subtours. Each is a set of nodes, its anchor first and the rest in order.
+    pub sets: FxHashMap<Vec<u32>, i64>,
+    /// That of the length bound.
+    pub per_arc: i64,
+}
+
+impl Multipliers {
+    /// The same under new numbers of the nodes. Those that are gone have `NONE`, and those on the path 0.
+    pub fn renumbered(&self, ids: &[u32]) -> Self {
+        let mut new = Self { per_arc: self.per_arc, ..Self::default() };
+        let id = |node: &u32| Some(ids[*node as usize]).filter(|id| ![0, NONE].contains(id));
+        for (set, multiplier) in self.sets.iter().filter(|(set, _)| id(&set[0]).is_some()) {
+            let mut set = Vec::from_iter(set.iter().filter_map(id));
+            set[1..].sort_unstable();
+            *new.sets.entry(set).or_default() += multiplier;
+        }
+        new.sets.retain(|set, _| set.len() > 1);
+        new
+    }
 }

@@ -17,6 +17,7 @@ pub fn random_tuning(seed: u64) -> Tuning {
         first_price: 1 << rng.u32(..9),
         price_per_arc: rng.u64(1..4),
         bound_share: 1 << rng.u32(1..9),
+        ascent_work: 1 << rng.u32(..8),
         max_labels: 1 << rng.u32(..10),
         burst: 1 << rng.u32(2..12),
         max_states: 1 << rng.u32(2..12),
@@ -46,7 +47,7 @@ impl Case {
             4 => Self::scattered(seed),
             5..=7 | 9 => Self::random(seed).stretched(seed),
             10 if seed % 48 == 10 => Self::winding(seed),
-            11 => Self::clusters(seed),
+            11 => Self::clusters(seed, 11),
             _ => Self::random(seed),
         };
         let rng = &mut Rng::with_seed(!seed);
@@ -225,8 +226,8 @@ impl Case {
 
     /// A pricing problem whose prizes lie in two clusters, which is where neighbourhoods cut. Each
     /// node has more arcs than neighbours, so walks forget too.
-    pub fn clusters(seed: u64) -> Self {
-        let (rng, n) = (&mut Rng::with_seed(seed), 11);
+    pub fn clusters(seed: u64, n: usize) -> Self {
+        let rng = &mut Rng::with_seed(seed);
         let places: Vec<i64> = (0..n).map(|_| 60 * rng.i64(0..2) + rng.i64(0..25)).collect();
         let prizes: Vec<i64> = (0..n).map(|_| rng.i64(0..8).pow(2)).collect();
         let mut arcs = Vec::new();

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use cases::Case;
+use fastrand::Rng;
 use negcycles::{
     Algorithm, Batch, ByLength, ByWeight, Effort, Lightest, Listing, Mechanism, Problem, Query,
     Source, Status, Stopped, Tuning, split,
@@ -230,12 +231,45 @@ fn neighbourhoods_cut_often_and_lose_no_cycle() {
     let tuning = Tuning { off, burst: 256, bound_share: 256, ..Tuning::default() };
     let mut cuts = 0;
     for seed in 0..60 {
-        let case = Case::clusters(seed);
+        let case = Case::clusters(seed, 11);
         let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));
         assert!(sorted(drain(&case, listing)) == case.expected(), "seed {seed}");
         cuts += listing.stats().effort.uses(Mechanism::Neighbourhoods);
     }
     assert!(cuts > 500, "{cuts}");
+}
+
+/// A bound that is too high by 1 shows only on a cycle just under the threshold, so there is one.
+#[test]
+fn subtours_save_steps_and_lose_no_cycle() {
+    let mut steps = [0; 2];
+    for seed in 0..200 {
+        let (rng, mut case) = (&mut Rng::with_seed(!seed), Case::clusters(seed, 9));
+        case.query.length_bound = rng.bool().then(|| rng.usize(4..8));
+        // The larger weights do not fit an ascent as they are, and are rounded.
+        let scale = rng.choice([1, 3 << 20, 3 << 30]).unwrap();
+        case.weights.iter_mut().for_each(|weight| *weight = *weight * scale - rng.i64(0..2));
+        case.threshold = 0;
+        let mut expected = case.expected();
+        expected.sort_by_cached_key(|cycle| case.weight(cycle));
+        case.threshold = expected.get(rng.usize(..30)).map_or(0, |cycle| case.weight(cycle) + 1);
+        expected.retain(|cycle| case.weight(cycle) < case.threshold);
+        let expected = sorted(expected);
+        for (steps, off) in steps.iter_mut().zip([None, Some(Mechanism::Subtours)]) {
+            let tuning = Tuning {
+                off: [Mechanism::GainRule, Mechanism::HopTable].into_iter().chain(off).collect(),
+                first_price: 1,
+                price_per_arc: 1,
+                bound_share: 256,
+                ascent_work: 8,
+                ..Tuning::default()
+            };
+            let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));
+            assert!(sorted(drain(&case, listing)) == expected, "seed {seed}");
+            *steps += listing.stats().effort.subproblems;
+        }
+    }
+    assert!(steps[0] < steps[1] * 9 / 10, "{steps:?}");
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod potentials;
 mod refresh;
 mod residual;
 mod subproblem;
+mod subtours;
 mod tours;
 
 pub(super) use self::centring::centre;

@@ -6,21 +6,24 @@
 use super::cover::Cover;
 use super::residual::Residual;
 use super::subproblem::Subproblem;
+use super::subtours::Ascent;
 use super::{moats, tours};
 use crate::effort::Effort;
 use crate::frontier::Frontier;
 use crate::graph::{Link, NONE};
 use crate::meter::{Halted, Meter};
-use crate::tuned::view::{Step, View, sort_by_slack};
+use crate::tuned::view::{Multipliers, Step, View, sort_by_slack};
 use crate::tuning::{Mechanism, SETTLE_WORK, Tuning};
 use crate::weight::{Weight, total};
 
-/// What a refresh may spend on finding the nodes in reach.
+/// What a refresh may spend.
 #[derive(Clone, Copy)]
 pub(in crate::tuned) struct Allowance {
-    /// The work of listing tours, and failing that, the arcs to read.
+    /// To find the nodes in reach: the work of listing tours, and failing that, the arcs to read.
     pub tour_work: u64,
     pub arcs: usize,
+    /// To find better multipliers.
+    pub ascent_work: u64,
 }
 
 pub(in crate::tuned) enum Outcome<W> {
@@ -43,6 +46,8 @@ pub(in crate::tuned) struct Refresher<W: Ord> {
     /// For each of its nodes, that of the component, and a lower bound on the slack back to the path.
     nodes: Vec<u32>,
     way_back: Vec<W>,
+    multipliers: Option<Multipliers>,
+    pub ascent: Ascent,
 }
 
 impl<W: Weight> Refresher<W> {
@@ -68,7 +73,7 @@ impl<W: Weight> Refresher<W> {
         effort.count(Mechanism::Refresh);
         effort.bounds += 1;
         self.contract(sub, &region, meter)?;
-        if !self.shrink(sub, tuning, effort, meter)? {
+        if !self.shrink(sub, allowance.ascent_work, tuning, effort, meter)? {
             return Ok(Outcome::Empty);
         }
         self.assemble(sub, meter).map(Outcome::Narrowed)
@@ -99,6 +104,7 @@ impl<W: Weight> Refresher<W> {
     }
 
     /// Poses the region's assignment problem, with the old duals and matching as a warm start.
+    /// Duals that hold multipliers would stay too weak, so those give way to the component's own.
     fn contract(
         &mut self,
         sub: &Subproblem<W>,
@@ -113,27 +119,32 @@ impl<W: Weight> Refresher<W> {
         cover.slacks.clear();
         cover.prizes.clear();
         cover.predecessors.clear();
-        let mut work = 0;
+        let (mut work, is_warm) = (0, sub.view.multipliers.is_none());
+        self.multipliers = sub.view.multipliers.as_ref().map(|old| old.renumbered(positions));
         for (&node, &stands_for) in region.iter().zip([sub.root].iter().chain(&region[1..])) {
+            let prize =
+                if is_warm { &sub.view.prizes[node as usize] } else { sub.first_prize(node) };
             work += 2 * sub.for_each_step(node, |edge, step| {
                 let head = positions[step.head as usize];
                 if head != NONE {
-                    cover.slacks.items.push(Link { head, edge, weight: step.slack.clone() });
+                    let weight = if is_warm { step.slack.clone() } else { step.weight.plus(prize) };
+                    cover.slacks.items.push(Link { head, edge, weight });
                 }
             });
             cover.slacks.end_node();
             nodes.push(sub.view.nodes[stands_for as usize]);
-            cover.prizes.push(sub.view.prizes[node as usize].clone());
+            cover.prizes.push(prize.clone());
             cover.predecessors.push(match sub.view.predecessors[stands_for as usize] {
                 before if before == NONE || (before == sub.root && before != sub.tip) => NONE,
                 before => positions[before as usize],
             });
         }
         region.iter().chain([&sub.root]).for_each(|&node| positions[node as usize] = NONE);
-        cover.prizes[0] = W::zero();
+        let at_tip = std::mem::take(&mut cover.prizes[0]);
         // The prizes out of reach are missed for certain.
-        let missed = sub.free_prizes.minus(&total(&cover.prizes));
-        cover.floor = sub.bound.plus(&missed);
+        let all_missed =
+            if is_warm { sub.bound.plus(&sub.free_prizes) } else { sub.weight.minus(&at_tip) };
+        cover.floor = all_missed.minus(&total(&cover.prizes));
         meter.charge(work)
     }
 
@@ -141,26 +152,50 @@ impl<W: Weight> Refresher<W> {
     fn shrink(
         &mut self,
         sub: &Subproblem<W>,
+        allowed: u64,
         tuning: &Tuning,
         effort: &mut Effort,
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
-        let Self { cover, residual, way_back, .. } = self;
+        let cover = &mut self.cover;
         let prized = cover.prizes.iter().filter(|prize| prize.is_positive()).count();
         // Without prizes the slacks are exact, and there is no cover left to solve.
         let is_exact = tuning.uses(Mechanism::Endings) && cover.drop_prizes(meter)?;
-        let solves = !is_exact && tuning.uses_cover(prized, sub.hops);
+        let has_multipliers = self.multipliers.is_some() || Ascent::cost(cover, tuning) <= allowed;
+        let solves = !is_exact && (tuning.uses_cover(prized, sub.hops) || has_multipliers);
         if solves {
             effort.count(Mechanism::Cover);
             if !cover.solve(0, sub.threshold, u64::MAX, meter)? {
                 return Ok(false);
             }
         }
+        if !self.drop_arcs(sub, solves && tuning.uses(Mechanism::Moats), effort, meter)? {
+            return Ok(false);
+        }
+        // Inherited multipliers are built in again even if there is no work to spare for them.
+        let work = Some(Ascent::cost(&self.cover, tuning)).filter(|&cost| cost <= allowed);
+        let known = self.multipliers.take().or_else(|| work.map(|_| Multipliers::default()));
+        let Some(known) = known.filter(|_| solves) else { return Ok(true) };
+        effort.count(Mechanism::Subtours);
+        self.multipliers =
+            self.ascent.run(&mut self.cover, known, sub, work.unwrap_or(0), meter)?;
+        Ok(self.cover.floor < *sub.threshold && self.drop_arcs(sub, false, effort, meter)?)
+    }
+
+    /// Drops the arcs out of reach, if need be behind moats. Returns whether any cycle is left.
+    fn drop_arcs(
+        &mut self,
+        sub: &Subproblem<W>,
+        digs: bool,
+        effort: &mut Effort,
+        meter: &mut Meter,
+    ) -> Result<bool, Halted> {
+        let Self { cover, residual, way_back, .. } = self;
         let mut keep = vec![true; cover.slacks.items.len()];
         residual.load(&cover.slacks, sub.threshold.minus(&cover.floor), meter)?;
         residual.drop_out_of_reach(&mut keep, meter)?;
         way_back.clone_from(&residual.back);
-        if solves && tuning.uses(Mechanism::Moats) {
+        if digs {
             effort.count(Mechanism::Moats);
             moats::dig(residual, &cover.prizes, meter)?;
             residual.drop_out_of_reach(&mut keep, meter)?;
@@ -197,6 +232,7 @@ impl<W: Weight> Refresher<W> {
                 predecessors[id as usize] = *ids.get(predecessors[node] as usize).unwrap_or(&NONE);
             }
         }
+        self.multipliers = self.multipliers.take().map(|old| old.renumbered(&ids));
         prizes.truncate(count as usize);
         self.nodes.truncate(count as usize);
         predecessors.truncate(count as usize);
@@ -224,6 +260,7 @@ impl<W: Weight> Refresher<W> {
         debug_assert!(steps.items.iter().all(|step| !step.slack.is_negative()));
         let nodes = self.nodes.clone();
         let (prizes, predecessors, floor) = (prizes.clone(), predecessors.clone(), floor.clone());
-        Ok(View { steps, nodes, total_prize: total(&prizes), prizes, floor, predecessors })
+        let (total_prize, multipliers) = (total(&prizes), self.multipliers.clone());
+        Ok(View { steps, nodes, prizes, total_prize, floor, predecessors, multipliers })
     }
 }

@@ -9,6 +9,8 @@ pub(in crate::tuned) struct Subproblem<'a, W> {
     /// The path's first and last node, in the view.
     pub root: u32,
     pub tip: u32,
+    /// The last again, in the component.
+    pub tip_node: u32,
     /// The positions of the arcs by which the path may go on.
     pub first_steps: &'a [u32],
     /// The nodes of the component that are on the path or deleted.
@@ -20,13 +22,19 @@ pub(in crate::tuned) struct Subproblem<'a, W> {
     pub free_prizes: W,
     /// Under the gain rule, what every prefix must weigh less than.
     pub prefix_limit: Option<W>,
-    /// The prizes in the whole component. Only the arcs out of their nodes weigh less than 0.
-    pub first_prizes: &'a [W],
+    /// The whole component. Only the arcs out of its prized nodes weigh less than 0.
+    pub whole: &'a View<W>,
     /// The most arcs that may follow the path.
     pub hops: usize,
 }
 
 impl<W: Weight> Subproblem<'_, W> {
+    /// The prize that a node of the view has in the whole component.
+    pub(super) fn first_prize(&self, at: u32) -> &W {
+        let node = if at == self.tip { self.tip_node } else { self.view.nodes[at as usize] };
+        &self.whole.prizes[node as usize]
+    }
+
     /// Visits the arcs that a cycle may take from `node`, and returns how many it looked at.
     #[inline]
     pub(super) fn for_each_step(&self, node: u32, mut visit: impl FnMut(u32, &Step<W>)) -> usize {

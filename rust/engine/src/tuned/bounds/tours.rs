@@ -111,8 +111,7 @@ impl<W: Weight> Site<W> {
         self.ends.clear();
         self.passed.clear();
         frontier.reset(sub.view.steps.node_count());
-        let is_prized =
-            |node| sub.first_prizes[sub.view.nodes[node as usize] as usize].is_positive();
+        let is_prized = |node| sub.first_prize(node).is_positive();
         let mut next = Some((start, W::zero()));
         while let Some((node, distance)) = next.take().filter(|_| meter.work() < until) {
             let arcs = sub.for_each_step(node, |_, step| {

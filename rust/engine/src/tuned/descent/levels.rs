@@ -88,7 +88,7 @@ impl<W: Weight> Descent<W> {
         let is_plain = self.rule().kind == Mechanism::Elimination
             && !self.tables[last].has_rows()
             && self.limits.required.is_none();
-        let is_exact = last > 0 && view.total_prize.is_zero();
+        let is_exact = last > 0 && view.total_prize.is_zero() && view.multipliers.is_none();
         self.tuning.uses(Mechanism::Endings) && is_plain && is_exact && endings.is_none()
     }
 
@@ -110,7 +110,9 @@ impl<W: Weight> Descent<W> {
         self.trail.retreat(depth);
         let outcome = self.narrow(meter);
         self.trail.return_to(end);
-        self.pace.book(meter.work() - before, self.trail.waste, &self.tuning);
+        let (work, ascent) = (meter.work() - before, self.refresher.ascent.take_work());
+        self.fund.book(work, ascent);
+        self.pace.book(work - ascent, self.trail.waste, &self.tuning);
         match outcome? {
             Outcome::TooLarge => self.levels[last].price *= 2,
             Outcome::Empty => {
@@ -171,6 +173,7 @@ impl<W: Weight> Descent<W> {
             view,
             root: path[0].at,
             tip: frame.at,
+            tip_node: frame.node,
             first_steps: &first_steps,
             blocked: &trail.blocked,
             threshold: &self.limits.threshold,
@@ -178,10 +181,17 @@ impl<W: Weight> Descent<W> {
             free_prizes: view.total_prize.minus(&taken),
             weight: &frame.weight,
             prefix_limit: rule.prefix_limit(&self.first_threshold),
-            first_prizes: &self.component.view.prizes,
+            whole: &self.component.view,
             hops: self.limits.length - trail.depth,
         };
+        // The gain rule wins where prizes are far apart, which is where subtours do not matter.
+        let eliminates = rule.kind == Mechanism::Elimination;
         let allowance = Allowance {
+            ascent_work: if eliminates {
+                self.fund.allowance(trail.waste, &self.tuning)
+            } else {
+                0
+            },
             tour_work: (trail.waste - frame.entered_at).max(0) as u64 / TOUR_DIVISOR,
             arcs: (level.price / self.price_per_arc()) as usize,
         };

@@ -25,7 +25,7 @@ use self::trail::{Frame, Trail};
 use self::walk::{Outlet, Walk};
 use super::bounds::{Endings, HopTable, Neighbourhoods, Refresher};
 use super::component::Component;
-use super::policy::{Credit, Pace};
+use super::policy::{Credit, Fund, Pace};
 use super::rule::Rule;
 use super::view::View;
 use crate::batch::Batch;
@@ -77,6 +77,7 @@ pub(super) struct Descent<W: Ord> {
     tables: Vec<HopTable<W>>,
     refresher: Refresher<W>,
     pace: Pace,
+    fund: Fund,
     /// The waste at which to ask the pace again.
     next_advice: i64,
 }
@@ -99,6 +100,7 @@ impl<W: Weight> Descent<W> {
             tables: vec![HopTable::default()],
             refresher: Refresher::default(),
             pace: Pace::default(),
+            fund: Fund::default(),
             next_advice: 0,
         }
     }

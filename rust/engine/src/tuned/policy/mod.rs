@@ -5,9 +5,11 @@
 //! costs a fixed factor at most.
 
 mod credit;
+mod fund;
 mod pace;
 mod turns;
 
 pub(super) use self::credit::Credit;
+pub(super) use self::fund::Fund;
 pub(super) use self::pace::{Advice, Pace};
 pub(super) use self::turns::Turns;
