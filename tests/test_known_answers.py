@@ -12,6 +12,7 @@ import nx_negcycles as nxn
 import public
 import workloads
 from data import data_file
+from harness import count_until
 from support import ALGORITHMS, ROOT, as_set, graph
 
 EXPECTED = instances.expected_counts()
@@ -123,6 +124,12 @@ def test_the_best_route_of_any_length(name, weight):
     """CP-SAT proves these weights. Without subtours the search does not end."""
     G = instances.graph_of(f"pricing('{name}')")
     assert nxn.most_negative_cycles(G, 1, through=0, timeout=100)[0][1] == weight
+
+
+def test_an_ascent_with_nothing_to_gain_ends_early():
+    G = instances.graph_of("cord(60, 2)")
+    work = [count_until(100, G, without=off)[0]._work() for off in ((), ("Subtours",))]
+    assert work[0] < 1.1 * work[1]
 
 
 def test_binance_streams_distinct_negative_cycles():

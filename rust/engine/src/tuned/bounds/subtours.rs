@@ -66,7 +66,10 @@ impl Ascent {
         self.cover.predecessors.clone_from(&cover.predecessors);
         self.cover.floor = 0;
         let hops = sub.hops.min(cover.prizes.len()) as i64;
-        if !self.climb(&mut multipliers, gap, hops, work, meter)? {
+        let before = meter.work();
+        let is_open = self.climb(&mut multipliers, gap, hops, work, meter)?;
+        self.work = if work > 0 { meter.work() - before } else { 0 };
+        if !is_open {
             cover.floor = sub.threshold.clone();
             return Ok(None);
         }
@@ -105,23 +108,29 @@ impl Ascent {
             let is_open = self.cover.solve(0, &gap, u64::MAX, meter)?;
             let spent = meter.work() - start;
             if !is_open || spent >= work {
-                self.work += if work > 0 { spent } else { 0 };
                 return Ok(is_open);
             }
             let step = (first_step >> (STEP_HALVINGS * spent / work)).max(1);
-            if round % JOINED_COVERS == 0 {
+            let is_alone = round % JOINED_COVERS == 0;
+            if is_alone {
                 self.groups = (0..count as u32).collect();
             }
             self.for_each_subtour(|set| _ = sets.entry(set.to_vec()).or_default());
             meter.charge(SETTLE_WORK * count)?;
+            let mut has_moved = false;
             for (set, multiplier) in &mut *sets {
                 let rise = |excess: i64| (step * excess).clamp(-*multiplier, MAX - *multiplier);
-                *multiplier += self.charge_set(set, rise, meter)?;
+                let rise = self.charge_set(set, rise, meter)?;
+                (*multiplier, has_moved) = (*multiplier + rise, has_moved || rise != 0);
             }
             sets.retain(|_, multiplier| *multiplier > 0);
             let used = self.cover.predecessors.iter().zip(0..).filter(|&(&a, b)| a != b).count();
             change = (step * (used as i64 - hops).signum()).clamp(-*per_arc, MAX - *per_arc);
             *per_arc += change;
+            // If a cover gives no direction by its own cycles, the multipliers are the best.
+            if is_alone && !has_moved && change == 0 {
+                break;
+            }
         }
         Ok(true)
     }
