@@ -132,6 +132,14 @@ def test_an_ascent_with_nothing_to_gain_ends_early():
     assert work[0] < 1.1 * work[1]
 
 
+def test_a_search_rich_in_cycles_spends_little_on_ascents():
+    G = instances.graph_of("market(30, 550, 1)")
+    work = [
+        count_until(100, G, without=("GainRule", *off))[0]._work() for off in ((), ("Subtours",))
+    ]
+    assert work[0] < 1.1 * work[1]
+
+
 def test_binance_streams_distinct_negative_cycles():
     G = instances.graph_of("binance()")
     cycles = as_set(nxn.simple_negative_cycles(G))

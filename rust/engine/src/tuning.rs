@@ -19,6 +19,8 @@ pub(crate) const WRITE_WORK: u64 = 6;
 pub(crate) const USEFUL_WORK: u64 = STEP_WORK;
 /// The same for the pace of refreshes. It is less, since a table of endings saves those steps too.
 pub(crate) const FRUITFUL_WORK: u64 = 2;
+/// The same for ascents. It is more, since they only slow a search whose cycles come this cheaply.
+pub(crate) const CHEAP_WORK: u64 = 64;
 
 /// Root elimination may waste this many times the work that the gain rule wastes.
 pub(crate) const ELIMINATION_SHARE: i64 = 2;

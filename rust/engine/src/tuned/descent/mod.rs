@@ -129,6 +129,7 @@ impl<W: Weight> Descent<W> {
                 }
                 _ if self.trail.waste >= self.next_advice => self.take_advice(meter)?,
                 _ => {
+                    let edges = out.edges().len();
                     let outlet = &mut Outlet {
                         out,
                         footprint,
@@ -139,6 +140,7 @@ impl<W: Weight> Descent<W> {
                         min_open: self.trail.opens_above(self.levels[last].depth),
                     };
                     let (work, entered) = self.walk().run(outlet);
+                    self.fund.edges += (out.edges().len() - edges) as u64;
                     self.effort.subproblems += entered;
                     if std::mem::take(&mut self.trail.dead_ends.cuts) > 0 {
                         self.effort.count(Mechanism::DeadEnds);

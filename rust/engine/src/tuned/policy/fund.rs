@@ -3,13 +3,15 @@
 //! An ascent costs as much as dozens of refreshes, so it waits until the search has earned it. All
 //! ascents together take a fixed multiple of that work, and no single one more than a turn.
 
-use crate::tuning::{Mechanism, TURN_DIVISOR, Tuning};
+use crate::tuning::{CHEAP_WORK, Mechanism, TURN_DIVISOR, Tuning};
 
-/// The work of all refreshes so far, and the part of it that went to ascents.
 #[derive(Default)]
 pub(in crate::tuned) struct Fund {
+    /// The work of all refreshes so far, and the part of it that went to ascents.
     refreshes: u64,
     ascents: u64,
+    /// The edges of the cycles delivered so far.
+    pub edges: u64,
 }
 
 impl Fund {
@@ -17,7 +19,8 @@ impl Fund {
     pub fn allowance(&self, waste: i64, tuning: &Tuning) -> u64 {
         let is_on = tuning.uses(Mechanism::Subtours) && tuning.uses(Mechanism::Cover);
         let work = waste.max(0) as u64 + self.refreshes;
-        let left = (tuning.bound_share * (work - self.ascents)).saturating_sub(self.ascents);
+        let earned = (work - self.ascents).saturating_sub(CHEAP_WORK * self.edges);
+        let left = (tuning.bound_share * earned).saturating_sub(self.ascents);
         if is_on { left.min(work / TURN_DIVISOR as u64) } else { 0 }
     }
 
