@@ -126,12 +126,6 @@ def test_the_best_route_of_any_length(name, weight):
     assert nxn.most_negative_cycles(G, 1, through=0, timeout=100)[0][1] == weight
 
 
-def test_an_ascent_with_nothing_to_gain_ends_early():
-    G = instances.graph_of("cord(60, 2)")
-    work = [count_until(100, G, without=off)[0]._work() for off in ((), ("Subtours",))]
-    assert work[0] < 1.1 * work[1]
-
-
 def test_a_search_rich_in_cycles_spends_little_on_ascents():
     G = instances.graph_of("market(30, 550, 1)")
     work = [

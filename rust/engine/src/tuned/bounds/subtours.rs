@@ -111,26 +111,19 @@ impl Ascent {
                 return Ok(is_open);
             }
             let step = (first_step >> (STEP_HALVINGS * spent / work)).max(1);
-            let is_alone = round % JOINED_COVERS == 0;
-            if is_alone {
+            if round % JOINED_COVERS == 0 {
                 self.groups = (0..count as u32).collect();
             }
             self.for_each_subtour(|set| _ = sets.entry(set.to_vec()).or_default());
             meter.charge(SETTLE_WORK * count)?;
-            let mut has_moved = false;
             for (set, multiplier) in &mut *sets {
                 let rise = |excess: i64| (step * excess).clamp(-*multiplier, MAX - *multiplier);
-                let rise = self.charge_set(set, rise, meter)?;
-                (*multiplier, has_moved) = (*multiplier + rise, has_moved || rise != 0);
+                *multiplier += self.charge_set(set, rise, meter)?;
             }
             sets.retain(|_, multiplier| *multiplier > 0);
             let used = self.cover.predecessors.iter().zip(0..).filter(|&(&a, b)| a != b).count();
             change = (step * (used as i64 - hops).signum()).clamp(-*per_arc, MAX - *per_arc);
             *per_arc += change;
-            // If a cover gives no direction by its own cycles, the multipliers are the best.
-            if is_alone && !has_moved && change == 0 {
-                break;
-            }
         }
         Ok(true)
     }
