@@ -121,7 +121,7 @@ def test_the_best_route_among_clustered_prizes():
     [("B-n45-k6-54", -3574043), ("B-n50-k8-40", -676703), ("P-n50-k7-92", -123443)],
 )
 def test_the_best_route_of_any_length(name, weight):
-    """CP-SAT proves these weights. Without subtours the search does not end."""
+    """CP-SAT proves these weights. Without subtours the search does not end in 15 s."""
     G = instances.graph_of(f"pricing('{name}')")
     assert nxn.most_negative_cycles(G, 1, through=0, timeout=100)[0][1] == weight
 

@@ -137,7 +137,7 @@ fn whole_view<W: Weight>(cover: Cover<W>, meter: &mut Meter) -> Result<View<W>, 
         total_prize,
         floor,
         predecessors,
-        ..View::default()
+        multipliers: None,
     })
 }
 

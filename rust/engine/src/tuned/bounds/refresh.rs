@@ -161,8 +161,8 @@ impl<W: Weight> Refresher<W> {
         let prized = cover.prizes.iter().filter(|prize| prize.is_positive()).count();
         // Without prizes the slacks are exact, and there is no cover left to solve.
         let is_exact = tuning.uses(Mechanism::Endings) && cover.drop_prizes(meter)?;
-        let has_multipliers = self.multipliers.is_some() || Ascent::cost(cover, tuning) <= allowed;
-        let solves = !is_exact && (tuning.uses_cover(prized, sub.hops) || has_multipliers);
+        let may_ascend = self.multipliers.is_some() || Ascent::cost(cover, tuning) <= allowed;
+        let solves = !is_exact && (tuning.uses_cover(prized, sub.hops) || may_ascend);
         if solves {
             effort.count(Mechanism::Cover);
             if !cover.solve(0, sub.threshold, u64::MAX, meter)? {
@@ -242,7 +242,7 @@ impl<W: Weight> Refresher<W> {
     /// Each node's least slack back to the path becomes its potential, which changes no cycle. An
     /// arc's slack then includes what it adds to the cheapest return, so that the descent sees a
     /// detour at its first arc.
-    fn assemble(&self, sub: &Subproblem<W>, meter: &mut Meter) -> Result<View<W>, Halted> {
+    fn assemble(&mut self, sub: &Subproblem<W>, meter: &mut Meter) -> Result<View<W>, Halted> {
         let Cover { slacks, prizes, predecessors, floor, .. } = &self.cover;
         meter.charge(8 * slacks.items.len())?;
         let way_back = &self.way_back;
@@ -260,7 +260,7 @@ impl<W: Weight> Refresher<W> {
         debug_assert!(steps.items.iter().all(|step| !step.slack.is_negative()));
         let nodes = self.nodes.clone();
         let (prizes, predecessors, floor) = (prizes.clone(), predecessors.clone(), floor.clone());
-        let (total_prize, multipliers) = (total(&prizes), self.multipliers.clone());
+        let (total_prize, multipliers) = (total(&prizes), self.multipliers.take());
         Ok(View { steps, nodes, prizes, total_prize, floor, predecessors, multipliers })
     }
 }

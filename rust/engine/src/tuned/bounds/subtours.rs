@@ -66,10 +66,7 @@ impl Ascent {
         self.cover.predecessors.clone_from(&cover.predecessors);
         self.cover.floor = 0;
         let hops = sub.hops.min(cover.prizes.len()) as i64;
-        let before = meter.work();
-        let is_open = self.climb(&mut multipliers, gap, hops, work, meter)?;
-        self.work = if work > 0 { meter.work() - before } else { 0 };
-        if !is_open {
+        if !self.climb(&mut multipliers, gap, hops, work, meter)? {
             cover.floor = sub.threshold.clone();
             return Ok(None);
         }
@@ -96,18 +93,17 @@ impl Ascent {
     ) -> Result<bool, Halted> {
         let (start, count) = (meter.work(), self.cover.prizes.len());
         self.inside = vec![false; count];
-        let mut slacks: Vec<i64> = self.cover.slacks.items.iter().map(|link| link.weight).collect();
-        let rank = (ARCS_PER_NODE * count).min(slacks.len() - 1);
-        let first_step = (*slacks.select_nth_unstable(rank).1).min(gap) / 2;
+        let first_step = if work > 0 { self.first_step(gap) } else { 0 };
         for (set, &multiplier) in &*sets {
             self.charge_set(set, |_| multiplier, meter)?;
         }
-        let mut change = *per_arc;
-        for round in 0.. {
+        let (mut change, mut round) = (*per_arc, 0);
+        loop {
             self.charge_arcs(change, hops, meter)?;
             let is_open = self.cover.solve(0, &gap, u64::MAX, meter)?;
             let spent = meter.work() - start;
             if !is_open || spent >= work {
+                self.work = if work > 0 { spent } else { 0 };
                 return Ok(is_open);
             }
             let step = (first_step >> (STEP_HALVINGS * spent / work)).max(1);
@@ -124,8 +120,15 @@ impl Ascent {
             let used = self.cover.predecessors.iter().zip(0..).filter(|&(&a, b)| a != b).count();
             change = (step * (used as i64 - hops).signum()).clamp(-*per_arc, MAX - *per_arc);
             *per_arc += change;
+            round += 1;
         }
-        Ok(true)
+    }
+
+    /// Half of the slack that the cheapest few arcs for each node stay below, or of the gap.
+    fn first_step(&self, gap: i64) -> i64 {
+        let mut slacks: Vec<i64> = self.cover.slacks.items.iter().map(|link| link.weight).collect();
+        let rank = (ARCS_PER_NODE * self.cover.prizes.len()).min(slacks.len() - 1);
+        (*slacks.select_nth_unstable(rank).1).min(gap) / 2
     }
 
     /// Joins the nodes of each of the cover's cycles, and visits the groups that avoid the path. The
