@@ -30,42 +30,29 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod batch;
-mod cache;
-mod components;
-mod detect;
-mod effort;
 mod exact;
-mod frontier;
 mod graph;
 mod live;
-mod mean;
-mod memory;
-mod meter;
 mod paper;
-mod problem;
-mod query;
+mod paths;
+mod question;
 mod run;
-mod screen;
 mod search;
-mod sort;
-mod task;
+mod support;
 mod tuned;
-mod tuning;
-mod weight;
 
-pub use batch::Batch;
-pub use effort::Effort;
+pub use exact::weight::{Sum, Weights, binary_places};
 pub use exact::{Goal, Number, Share, Trade, profit};
 pub use graph::{Edges, MAX_SIZE};
 pub use live::{Candidates, LiveGraph};
-pub use mean::LeastMean;
-pub use memory::{Headroom, OutOfMemory};
-pub use meter::{Halted, Poll};
-pub use problem::Problem;
-pub use query::{Algorithm, Query};
+pub use paths::mean::LeastMean;
+pub use question::problem::Problem;
+pub use question::query::{Algorithm, Query};
 pub use run::{ByLength, ByWeight, Lightest, Listing, Part, Source, Stats, Stopped, split};
 pub use search::Status;
-pub use task::{Branches, Scope, Task};
-pub use tuning::{Mechanism, Tuning};
-pub use weight::{Sum, Weights, binary_places};
+pub use search::batch::Batch;
+pub use search::effort::Effort;
+pub use search::task::{Branches, Scope, Task};
+pub use search::tuning::{Mechanism, Tuning};
+pub use support::memory::{Headroom, OutOfMemory};
+pub use support::meter::{Halted, Poll};

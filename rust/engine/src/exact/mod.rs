@@ -5,6 +5,7 @@ mod rates;
 mod rough;
 mod ties;
 mod trade;
+pub(crate) mod weight;
 
 pub use number::Number;
 pub(crate) use rates::Rates;

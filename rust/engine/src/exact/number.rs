@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use crate::weight::{binary_places, max_bits, odd_and_exponent};
+use crate::exact::weight::{binary_places, max_bits, odd_and_exponent};
 
 /// A finite number, exactly.
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::ties;
 use super::trade::{Goal, Trade, compare, profit};
-use crate::weight::{Sum, Weights};
+use crate::exact::weight::{Sum, Weights};
 
 /// Each edge's trade, or `None` where there is no market, and the goal.
 pub(crate) struct Rates {

@@ -3,7 +3,7 @@
 use num_traits::ToPrimitive;
 
 use super::number::{Number, power_of_two};
-use crate::weight::odd_and_exponent;
+use crate::exact::weight::odd_and_exponent;
 
 /// `mantissa * 2^exponent`, with the mantissa's top bit set. It errs downwards only: by less than
 /// 2 in the last place of a number, and 4 more for each multiplication.

@@ -10,14 +10,14 @@ use super::plan::PaperPlan;
 use super::split_bound::split_bound;
 use super::subgraph::{Masks, Subgraph};
 use super::walk_bound::Walks;
-use crate::batch::Batch;
-use crate::detect::Detector;
-use crate::effort::Effort;
-use crate::meter::{Halted, Meter};
-use crate::query::{Band, Limits};
+use crate::exact::weight::{Weight, total};
+use crate::paths::detect::Detector;
+use crate::question::query::{Band, Limits};
+use crate::search::batch::Batch;
+use crate::search::effort::Effort;
+use crate::search::task::Task;
 use crate::search::{Search, Slice, Status};
-use crate::task::Task;
-use crate::weight::{Weight, total};
+use crate::support::meter::{Halted, Meter};
 
 /// How a subproblem divides along the arcs `e¹ … eᵏ`.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,9 +1,9 @@
 //! The upper bound, equation 10.
 
 use super::subgraph::Subgraph;
-use crate::frontier::Frontier;
-use crate::meter::{Halted, Meter};
-use crate::weight::Weight;
+use crate::exact::weight::Weight;
+use crate::paths::frontier::Frontier;
+use crate::support::meter::{Halted, Meter};
 
 /// Dijkstra's method, run although arcs may be negative. It settles each node once, so its path
 /// is simple, though not always the lightest. O(m log n) a run.

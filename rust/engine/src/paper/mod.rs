@@ -15,12 +15,12 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 pub(crate) use self::plan::PaperPlan;
-use crate::batch::Batch;
-use crate::effort::Effort;
-use crate::meter::{Halted, Meter};
-use crate::query::Band;
+use crate::exact::weight::Weight;
+use crate::question::query::Band;
+use crate::search::batch::Batch;
+use crate::search::effort::Effort;
 use crate::search::{Plan, Search};
-use crate::weight::Weight;
+use crate::support::meter::{Halted, Meter};
 
 impl<W: Weight> Plan for PaperPlan<W> {
     fn ready(&self) -> &Batch {

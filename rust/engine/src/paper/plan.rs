@@ -1,10 +1,10 @@
 //! What the paper's search works out before it starts.
 
-use crate::batch::Batch;
+use crate::exact::weight::Weight;
 use crate::graph::{Graph, Link};
-use crate::meter::{Halted, Meter};
-use crate::query::{Algorithm, Input, Limits};
-use crate::weight::Weight;
+use crate::question::query::{Algorithm, Input, Limits};
+use crate::search::batch::Batch;
+use crate::support::meter::{Halted, Meter};
 
 /// The whole graph, as the paper searches it.
 pub(crate) struct PaperPlan<W> {

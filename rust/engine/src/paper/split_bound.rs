@@ -2,9 +2,9 @@
 
 use super::subgraph::Subgraph;
 use super::walk_bound::Walks;
+use crate::exact::weight::Weight;
 use crate::graph::NONE;
-use crate::meter::{Halted, Meter};
-use crate::weight::Weight;
+use crate::support::meter::{Halted, Meter};
 
 /// `min(d⁰, d¹)` for the node `c`, or `None` if there is no completion.
 ///

@@ -1,7 +1,7 @@
 //! `G(F, R)`, kept as masks over the one graph.
 
+use crate::exact::weight::Weight;
 use crate::graph::{Graph, Link};
-use crate::weight::Weight;
 
 /// The masks of a subproblem. They are set and undone as the search moves; nothing is copied.
 pub(super) struct Masks<W> {

@@ -3,7 +3,7 @@ use super::split_bound::split_bound;
 use super::subgraph::{Masks, Subgraph};
 use super::walk_bound::Walks;
 use crate::graph::{Graph, Link};
-use crate::meter::Meter;
+use crate::support::meter::Meter;
 
 /// `w(π*)`, by trying every simple path.
 fn optimum(subgraph: &Subgraph<i64>, path: &mut Vec<u32>) -> Option<i64> {

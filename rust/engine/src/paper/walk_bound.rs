@@ -1,9 +1,9 @@
 //! The walk bound, equations 6 to 9: no completion is lighter than the lightest walk.
 
 use super::subgraph::Subgraph;
+use crate::exact::weight::Weight;
 use crate::graph::NONE;
-use crate::meter::{Halted, Meter};
-use crate::weight::Weight;
+use crate::support::meter::{Halted, Meter};
 
 /// The most steps remembered for tracing a walk back; n² of them could be made. Past this the
 /// walk's weight is still exact, but its repeated node is not known.

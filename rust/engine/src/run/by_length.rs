@@ -3,10 +3,10 @@
 use super::listing::Listing;
 use super::source::{Source, Stopped};
 use super::stats::Stats;
-use crate::batch::Batch;
-use crate::meter::Poll;
-use crate::query::Band;
+use crate::question::query::Band;
 use crate::search::Status;
+use crate::search::batch::Batch;
+use crate::support::meter::Poll;
 
 /// A lazy listing in order of length, which holds no cycles.
 ///

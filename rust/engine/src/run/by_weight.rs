@@ -4,9 +4,9 @@ use super::lightest::Lightest;
 use super::listing::Listing;
 use super::source::{Source, Stopped};
 use super::stats::Stats;
-use crate::batch::Batch;
-use crate::meter::Poll;
 use crate::search::Status;
+use crate::search::batch::Batch;
+use crate::support::meter::Poll;
 
 /// Each round searches again, which costs about the same for one cycle as for a hundred. So the
 /// first rounds grow quickly, and the later ones by no more than memory is worth.

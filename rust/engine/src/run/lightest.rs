@@ -16,13 +16,13 @@ use super::listing::{Listing, MAX_BATCH};
 use super::ranking::Ranking;
 use super::source::{Source, Stopped};
 use super::stats::Stats;
-use crate::batch::Batch;
-use crate::memory::OutOfMemory;
-use crate::meter::Poll;
-use crate::problem::Problem;
-use crate::query::Band;
+use crate::question::problem::Problem;
+use crate::question::query::Band;
 use crate::search::Status;
-use crate::tuning::{MAIN_SHARE, Mechanism, PROBE_GROWTH};
+use crate::search::batch::Batch;
+use crate::search::tuning::{MAIN_SHARE, Mechanism, PROBE_GROWTH};
+use crate::support::memory::OutOfMemory;
+use crate::support::meter::Poll;
 
 /// A search for the `k` lightest cycles, in O(k) cycles of memory.
 pub struct Lightest {

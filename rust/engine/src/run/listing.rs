@@ -11,13 +11,13 @@ use super::parts::Part;
 use super::pool::{Orders, Pool, Tally};
 use super::source::{Source, Stopped};
 use super::stats::Stats;
-use crate::batch::Batch;
-use crate::meter::{Halted, Meter, Poll};
-use crate::problem::Problem;
-use crate::query::Band;
+use crate::question::problem::Problem;
+use crate::question::query::Band;
+use crate::search::batch::Batch;
+use crate::search::task::Task;
+use crate::search::tuning::LOAD_WORK;
 use crate::search::{Plan, Search, Slice, Status};
-use crate::task::Task;
-use crate::tuning::LOAD_WORK;
+use crate::support::meter::{Halted, Meter, Poll};
 
 /// The most cycles in a batch.
 pub(super) const MAX_BATCH: usize = 1 << 13;

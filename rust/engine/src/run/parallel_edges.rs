@@ -2,10 +2,10 @@
 
 use num_bigint::BigInt;
 
-use crate::batch::Batch;
+use crate::exact::weight::{Weight, total, with_weights};
 use crate::graph::NONE;
-use crate::problem::Problem;
-use crate::weight::{Weight, total, with_weights};
+use crate::question::problem::Problem;
+use crate::search::batch::Batch;
 
 /// The most choices looked at in one call, wanted or not.
 const MAX_CHOICES: usize = 1 << 14;

@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use crate::batch::Batch;
-use crate::meter::{Halted, Meter, Poll};
-use crate::problem::Problem;
-use crate::query::Band;
+use crate::question::problem::Problem;
+use crate::question::query::Band;
+use crate::search::batch::Batch;
+use crate::search::task::Task;
 use crate::search::{Plan, Search, Slice, Status};
-use crate::task::Task;
+use crate::support::meter::{Halted, Meter, Poll};
 
 /// Tasks are divided until each is estimated at under one part's share divided by this. Estimates
 /// are rough, and it is the number of tasks in a part that evens out their errors.

@@ -11,13 +11,13 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, never};
 use num_bigint::BigInt;
 
 use super::stats::Stats;
-use crate::batch::Batch;
-use crate::effort::Effort;
-use crate::problem::Problem;
-use crate::query::Band;
+use crate::question::problem::Problem;
+use crate::question::query::Band;
+use crate::search::batch::Batch;
+use crate::search::effort::Effort;
+use crate::search::task::Task;
+use crate::search::tuning::LOAD_WORK;
 use crate::search::{Plan, Search, Slice, Status};
-use crate::task::Task;
-use crate::tuning::LOAD_WORK;
 
 /// How long the consumer waits for a report before it returns to its caller.
 const WAIT: Duration = Duration::from_millis(5);

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use crate::batch::Batch;
-use crate::memory::{Headroom, OutOfMemory};
-use crate::problem::Problem;
-use crate::weight::Sum;
+use crate::exact::weight::Sum;
+use crate::question::problem::Problem;
+use crate::search::batch::Batch;
+use crate::support::memory::{Headroom, OutOfMemory};
 
 /// What a cycle takes in memory beside its edges and the digits of its weight, at most.
 const OVERHEAD: usize = 32;

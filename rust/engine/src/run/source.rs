@@ -1,10 +1,10 @@
 //! What all ways of running a search have in common.
 
 use super::stats::Stats;
-use crate::batch::Batch;
-use crate::memory::OutOfMemory;
-use crate::meter::{Halted, Poll};
 use crate::search::Status;
+use crate::search::batch::Batch;
+use crate::support::memory::OutOfMemory;
+use crate::support::meter::{Halted, Poll};
 
 /// Why [`Source::advance`] gave no cycles.
 #[derive(Clone, Debug, PartialEq, Eq)]

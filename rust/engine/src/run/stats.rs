@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::effort::Effort;
+use crate::search::effort::Effort;
 
 /// What a search has cost so far.
 #[derive(Clone, Copy, Debug, Default)]

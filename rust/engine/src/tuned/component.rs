@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::bounds::{Cover, Potentials, centre};
 use super::rule::Rule;
 use super::view::{Step, View, sort_by_slack};
-use crate::components::Components;
-use crate::effort::Effort;
+use crate::exact::weight::{Weight, total};
+use crate::graph::components::Components;
 use crate::graph::{Adjacency, NONE};
-use crate::meter::{Halted, Meter};
-use crate::query::Input;
-use crate::sort::sort_ids;
-use crate::tuning::{COVER_EFFORT, Mechanism};
-use crate::weight::{Weight, total};
+use crate::question::query::Input;
+use crate::search::effort::Effort;
+use crate::search::tuning::{COVER_EFFORT, Mechanism};
+use crate::support::meter::{Halted, Meter};
+use crate::support::sort::sort_ids;
 
 pub(super) struct Component<W> {
     pub view: Arc<View<W>>,

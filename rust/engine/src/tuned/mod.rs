@@ -3,7 +3,7 @@
 //! The [`plan`] makes each strong [`component`] a [`view`], whose weights the [`bounds`] have
 //! rewritten, and gives it two [`rule`]s that each list every cycle once. A [`descent`] follows one
 //! rule depth first. The [`policy`] decides when a descent pays for better bounds, and the [`race`]
-//! runs both descents by turns. All constants are in [`crate::tuning`].
+//! runs both descents by turns. All constants are in [`crate::search::tuning`].
 
 mod bounds;
 mod component;

@@ -7,14 +7,14 @@ use num_bigint::BigInt;
 use super::bounds::HopTable;
 use super::component::Component;
 use super::race::Race;
-use crate::batch::Batch;
-use crate::components::Components;
-use crate::effort::Effort;
-use crate::meter::{Halted, Meter};
-use crate::query::{Band, Input, Limits};
+use crate::exact::weight::Weight;
+use crate::graph::components::Components;
+use crate::question::query::{Band, Input, Limits};
+use crate::search::batch::Batch;
+use crate::search::effort::Effort;
+use crate::search::tuning::{FIRST_HORIZON, Mechanism, Tuning};
 use crate::search::{Plan, Search};
-use crate::tuning::{FIRST_HORIZON, Mechanism, Tuning};
-use crate::weight::Weight;
+use crate::support::meter::{Halted, Meter};
 
 /// Each component that may hold a wanted cycle is one top-level subproblem.
 #[derive(Default)]

@@ -11,14 +11,14 @@ use num_bigint::BigInt;
 use super::component::Component;
 use super::descent::{Descent, Footprint};
 use super::policy::Turns;
-use crate::batch::Batch;
-use crate::effort::Effort;
-use crate::meter::{Halted, Meter};
-use crate::query::Limits;
+use crate::exact::weight::Weight;
+use crate::question::query::Limits;
+use crate::search::batch::Batch;
+use crate::search::effort::Effort;
+use crate::search::task::{Scope, Task};
+use crate::search::tuning::Tuning;
 use crate::search::{Search, Slice, Status};
-use crate::task::{Scope, Task};
-use crate::tuning::Tuning;
-use crate::weight::Weight;
+use crate::support::meter::{Halted, Meter};
 
 /// One rule's side of the race.
 struct Lane {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::exact::weight::{Weight, total};
 use crate::graph::NONE;
-use crate::tuning::Mechanism;
-use crate::weight::{Weight, total};
+use crate::search::tuning::Mechanism;
 
 /// A list of starts, such that every wanted cycle is owned by exactly one.
 ///

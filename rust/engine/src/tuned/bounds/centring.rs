@@ -5,11 +5,11 @@
 //! of potentials, a step away from the hub costs about as much as a step towards it, whatever trend
 //! the weights have, such as that of time in a schedule.
 
-use crate::frontier::Frontier;
+use crate::exact::weight::Weight;
 use crate::graph::{Graph, Link};
-use crate::meter::{Halted, Meter};
-use crate::tuning::SETTLE_WORK;
-use crate::weight::Weight;
+use crate::paths::frontier::Frontier;
+use crate::search::tuning::SETTLE_WORK;
+use crate::support::meter::{Halted, Meter};
 
 /// Moves slack between the arcs of a component, in O(m log n).
 pub(in crate::tuned) fn centre<W: Weight>(

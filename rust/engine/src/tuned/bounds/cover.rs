@@ -5,11 +5,11 @@
 
 use std::collections::VecDeque;
 
-use crate::frontier::Frontier;
+use crate::exact::weight::{Weight, total};
 use crate::graph::{Graph, NONE};
-use crate::meter::{Halted, Meter};
-use crate::tuning::{DISTANCE_PASSES, SETTLE_WORK};
-use crate::weight::{Weight, total};
+use crate::paths::frontier::Frontier;
+use crate::search::tuning::{DISTANCE_PASSES, SETTLE_WORK};
+use crate::support::meter::{Halted, Meter};
 
 /// An assignment problem, in the form of feasible duals and a partial matching of tight arcs.
 ///

@@ -8,11 +8,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use crate::exact::weight::Weight;
 use crate::graph::{Adjacency, NONE};
-use crate::meter::{Halted, Meter};
+use crate::search::tuning::{SETTLE_WORK, Tuning};
+use crate::support::meter::{Halted, Meter};
 use crate::tuned::view::View;
-use crate::tuning::{SETTLE_WORK, Tuning};
-use crate::weight::Weight;
 
 /// A node's bit in the signature of a set of nodes. Sets whose signatures do not meet are disjoint,
 /// and in a small view the converse holds too.

@@ -4,11 +4,11 @@
 //! of vehicle routing, each label also keeps the lightest walk that starts differently. Then no
 //! walk steps straight back, which is how most walks would go round a negative cycle.
 
+use crate::exact::weight::Weight;
 use crate::graph::{Adjacency, NONE};
-use crate::meter::{Halted, Meter};
+use crate::search::tuning::{MENUS_PER_NODE, STEP_WORK};
+use crate::support::meter::{Halted, Meter};
 use crate::tuned::view::View;
-use crate::tuning::{MENUS_PER_NODE, STEP_WORK};
-use crate::weight::Weight;
 
 /// The two lightest walks from a node to the root that differ in their first arc.
 #[derive(Clone)]

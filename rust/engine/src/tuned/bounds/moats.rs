@@ -6,9 +6,9 @@
 //! so that nothing is charged twice. The same then holds for the way back.
 
 use super::residual::{Residual, grow};
-use crate::meter::{Halted, Meter};
-use crate::sort::sort_ids;
-use crate::weight::Weight;
+use crate::exact::weight::Weight;
+use crate::support::meter::{Halted, Meter};
+use crate::support::sort::sort_ids;
 
 /// Narrows the gap, at one bounded run of Dijkstra's method for each prize and direction. The
 /// slacks that are left give a lower bound, but no longer a cycle's exact weight.

@@ -12,10 +12,10 @@
 use rustc_hash::FxHashMap;
 
 use super::hops::HopTable;
+use crate::exact::weight::Weight;
 use crate::graph::NONE;
+use crate::search::tuning::{NEIGHBOURS, SETTLE_WORK, STEP_WORK};
 use crate::tuned::view::View;
-use crate::tuning::{NEIGHBOURS, SETTLE_WORK, STEP_WORK};
-use crate::weight::Weight;
 
 /// Nodes of the component, with `NONE` in the places that are not in use.
 type Nodes = [u32; NEIGHBOURS];

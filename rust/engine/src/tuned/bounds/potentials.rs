@@ -1,10 +1,10 @@
 //! A component's first duals: Bellman-Ford's labels, repaired around the cycles that it finds.
 
 use super::cover::Cover;
-use crate::detect::Detector;
+use crate::exact::weight::{Weight, total};
 use crate::graph::{Graph, Link, NONE};
-use crate::meter::{Halted, Meter};
-use crate::weight::{Weight, total};
+use crate::paths::detect::Detector;
+use crate::support::meter::{Halted, Meter};
 
 /// Potentials under which only the arcs of a few removed nodes are negative.
 pub(in crate::tuned) struct Potentials<W> {

@@ -8,13 +8,13 @@ use super::residual::Residual;
 use super::subproblem::Subproblem;
 use super::subtours::Ascent;
 use super::{moats, tours};
-use crate::effort::Effort;
-use crate::frontier::Frontier;
+use crate::exact::weight::{Weight, total};
 use crate::graph::{Link, NONE};
-use crate::meter::{Halted, Meter};
+use crate::paths::frontier::Frontier;
+use crate::search::effort::Effort;
+use crate::search::tuning::{Mechanism, SETTLE_WORK, Tuning};
+use crate::support::meter::{Halted, Meter};
 use crate::tuned::view::{Multipliers, Step, View, sort_by_slack};
-use crate::tuning::{Mechanism, SETTLE_WORK, Tuning};
-use crate::weight::{Weight, total};
 
 /// What a refresh may spend.
 #[derive(Clone, Copy)]

@@ -1,10 +1,10 @@
 //! Shortest paths by slack, in a subproblem whose node 0 is the path.
 
-use crate::frontier::Frontier;
+use crate::exact::weight::Weight;
 use crate::graph::{Adjacency, Graph};
-use crate::meter::{Halted, Meter};
-use crate::tuning::SETTLE_WORK;
-use crate::weight::Weight;
+use crate::paths::frontier::Frontier;
+use crate::search::tuning::SETTLE_WORK;
+use crate::support::meter::{Halted, Meter};
 
 /// The arcs out of each node or into it, as `(other end, position)`.
 pub(super) type Side = Adjacency<(u32, u32)>;

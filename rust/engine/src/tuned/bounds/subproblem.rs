@@ -1,7 +1,7 @@
 //! What a refresh is asked about.
 
+use crate::exact::weight::Weight;
 use crate::tuned::view::{Step, View};
-use crate::weight::Weight;
 
 /// The cycles that begin with a path and go on by one of some arcs.
 pub(in crate::tuned) struct Subproblem<'a, W> {

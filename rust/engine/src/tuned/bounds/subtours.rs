@@ -8,12 +8,12 @@
 
 use super::cover::Cover;
 use super::subproblem::Subproblem;
+use crate::exact::weight::Weight;
 use crate::graph::Link;
-use crate::meter::{Halted, Meter};
-use crate::sort::sort_ids;
+use crate::search::tuning::{ARCS_PER_NODE, JOINED_COVERS, SETTLE_WORK, STEP_HALVINGS, Tuning};
+use crate::support::meter::{Halted, Meter};
+use crate::support::sort::sort_ids;
 use crate::tuned::view::Multipliers;
-use crate::tuning::{ARCS_PER_NODE, JOINED_COVERS, SETTLE_WORK, STEP_HALVINGS, Tuning};
-use crate::weight::Weight;
 
 /// No gap, first slack or step of an ascent is larger, nor is its work, so no sum can overflow.
 const MAX: i64 = 1 << 30;

@@ -9,10 +9,10 @@
 use rustc_hash::FxHashMap;
 
 use super::subproblem::Subproblem;
-use crate::frontier::Frontier;
-use crate::meter::{Halted, Meter};
-use crate::tuning::SETTLE_WORK;
-use crate::weight::Weight;
+use crate::exact::weight::Weight;
+use crate::paths::frontier::Frontier;
+use crate::search::tuning::SETTLE_WORK;
+use crate::support::meter::{Halted, Meter};
 
 /// A prized node or the path's tip, and what lies within one leg of it.
 #[derive(Default)]

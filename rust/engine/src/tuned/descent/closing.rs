@@ -2,12 +2,12 @@
 
 use super::trail::Frame;
 use super::walk::{Outlet, Walk};
-use crate::task::Scope;
+use crate::exact::weight::Weight;
+use crate::search::task::Scope;
+use crate::search::tuning::{ENDING_WORK, FORCED_STEP_WORK, FRUITFUL_WORK, WRITE_WORK};
 use crate::tuned::bounds::Endings;
 use crate::tuned::rule::Rule;
 use crate::tuned::view::Step;
-use crate::tuning::{ENDING_WORK, FORCED_STEP_WORK, FRUITFUL_WORK, WRITE_WORK};
-use crate::weight::Weight;
 
 impl<'a> Outlet<'a> {
     /// The other rule's scope, unless it is sure to hold this cycle.

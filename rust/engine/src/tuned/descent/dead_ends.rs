@@ -13,8 +13,8 @@
 use std::collections::VecDeque;
 
 use super::trail::Frame;
+use crate::exact::weight::Weight;
 use crate::tuned::view::View;
-use crate::weight::Weight;
 
 /// How to take back a mark.
 struct Undo<W> {
@@ -111,9 +111,9 @@ mod tests {
 
     use fastrand::Rng;
 
-    use crate::query::Band;
+    use crate::question::query::Band;
+    use crate::search::task::Task;
     use crate::search::{Search, Slice};
-    use crate::task::Task;
     use crate::{Batch, Edges, Effort, Mechanism, Problem, Query, Status, Tuning, Weights};
 
     const NODES: u32 = 16;

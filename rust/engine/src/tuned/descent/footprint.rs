@@ -3,7 +3,7 @@
 //! The rule that is behind in the race has mostly listed a few cycles that all begin alike. Only a
 //! cycle with one of their first edges needs the slower look at that rule's scope.
 
-use crate::tuning::FOOTPRINT_SLOTS;
+use crate::search::tuning::FOOTPRINT_SLOTS;
 
 /// The first edges of some cycles. Edges share slots, so it may seem to hold more, but never fewer.
 pub(in crate::tuned) struct Footprint([bool; FOOTPRINT_SLOTS]);

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::trail::Open;
 use super::{Descent, Level};
-use crate::task::{Branches, Scope};
+use crate::exact::weight::Weight;
+use crate::search::task::{Branches, Scope};
+use crate::search::tuning::STEP_WORK;
 use crate::tuned::component::Component;
-use crate::tuning::STEP_WORK;
-use crate::weight::Weight;
 
 impl<W: Weight> Descent<W> {
     /// Drops what it was doing, and takes up this scope.

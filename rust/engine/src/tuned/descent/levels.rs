@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::{Descent, Level};
+use crate::exact::weight::{Weight, total};
 use crate::graph::NONE;
-use crate::meter::{Halted, Meter};
 use crate::search::Slice;
+use crate::search::tuning::{Mechanism, STEP_WORK, TABLE_MARKUP, TOUR_DIVISOR};
+use crate::support::meter::{Halted, Meter};
 use crate::tuned::bounds::{Allowance, Endings, HopTable, Neighbourhoods, Outcome, Subproblem};
 use crate::tuned::policy::{Advice, Credit};
 use crate::tuned::view::View;
-use crate::tuning::{Mechanism, STEP_WORK, TABLE_MARKUP, TOUR_DIVISOR};
-use crate::weight::{Weight, total};
 
 impl<W: Weight> Descent<W> {
     /// Sets up the last level's hop table, which stays empty unless it is `wanted` and can prune.

@@ -28,14 +28,14 @@ use super::component::Component;
 use super::policy::{Credit, Fund, Pace};
 use super::rule::Rule;
 use super::view::View;
-use crate::batch::Batch;
-use crate::effort::Effort;
-use crate::meter::{Halted, Meter};
-use crate::query::Limits;
+use crate::exact::weight::Weight;
+use crate::question::query::Limits;
+use crate::search::batch::Batch;
+use crate::search::effort::Effort;
+use crate::search::task::Scope;
+use crate::search::tuning::{LOAD_WORK, Mechanism, Tuning};
 use crate::search::{Slice, Status};
-use crate::task::Scope;
-use crate::tuning::{LOAD_WORK, Mechanism, Tuning};
-use crate::weight::Weight;
+use crate::support::meter::{Halted, Meter};
 
 /// A view, which serves the frames from `depth` on until the next level takes over.
 struct Level<W> {

@@ -1,10 +1,10 @@
 //! The tests that an arc must pass to extend the path. Each takes constant time.
 
 use super::trail::Frame;
-use crate::query::Limits;
+use crate::exact::weight::Weight;
+use crate::question::query::Limits;
 use crate::tuned::bounds::{Ending, Endings};
 use crate::tuned::view::Step;
-use crate::weight::Weight;
 
 /// What the next arc may cost.
 pub(super) struct Room<W> {

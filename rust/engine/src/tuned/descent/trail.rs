@@ -1,9 +1,9 @@
 //! The stack of the descent: the path, and the arcs that are still to be tried.
 
 use super::dead_ends::DeadEnds;
-use crate::batch::BLOCK;
+use crate::exact::weight::Weight;
+use crate::search::batch::BLOCK;
 use crate::tuned::view::View;
-use crate::weight::Weight;
 
 /// A node on the path, with what is known of the path up to it.
 #[derive(Clone, Default)]

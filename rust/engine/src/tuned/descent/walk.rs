@@ -4,17 +4,17 @@ use super::dead_ends::has_way_back;
 use super::footprint::Footprint;
 use super::room::Room;
 use super::trail::{Frame, Open, Trail};
-use crate::batch::Batch;
-use crate::effort::Effort;
-use crate::query::Limits;
-use crate::task::Scope;
+use crate::exact::weight::Weight;
+use crate::question::query::Limits;
+use crate::search::batch::Batch;
+use crate::search::effort::Effort;
+use crate::search::task::Scope;
+use crate::search::tuning::{FORCED_STEP_WORK, Mechanism, NEIGHBOURHOOD_ARCS, STEP_WORK, Tuning};
 use crate::tuned::bounds::{Endings, HopTable, Means, Neighbourhoods, signature};
 use crate::tuned::component::Component;
 use crate::tuned::policy::Credit;
 use crate::tuned::rule::Rule;
 use crate::tuned::view::{Step, View};
-use crate::tuning::{FORCED_STEP_WORK, Mechanism, NEIGHBOURHOOD_ARCS, STEP_WORK, Tuning};
-use crate::weight::Weight;
 
 /// All that is needed to step within one view.
 pub(super) struct Walk<'a, W> {

@@ -4,7 +4,7 @@
 //! burst more, so a search that wastes little never starts on them. While they cut nothing they are
 //! asked ever more rarely, since even a known answer costs about as much as a step.
 
-use crate::tuning::{MAX_SKIPS, MISSES_PER_SKIP, Mechanism, Tuning};
+use crate::search::tuning::{MAX_SKIPS, MISSES_PER_SKIP, Mechanism, Tuning};
 
 #[derive(Default)]
 pub(in crate::tuned) struct Credit {

@@ -3,7 +3,7 @@
 //! An ascent costs as much as dozens of refreshes, so it waits until the search has earned it. All
 //! ascents together take a fixed multiple of that work, and no single one more than a turn.
 
-use crate::tuning::{CHEAP_WORK, Mechanism, TURN_DIVISOR, Tuning};
+use crate::search::tuning::{CHEAP_WORK, Mechanism, TURN_DIVISOR, Tuning};
 
 #[derive(Default)]
 pub(in crate::tuned) struct Fund {

@@ -6,9 +6,9 @@
 //! within fixed limits. So the descent is never far behind one that always refreshes, or one that
 //! never does.
 
+use crate::exact::weight::Weight;
+use crate::search::tuning::{GOOD_CUT, LONG_RUN, MAX_PATIENCE, Tuning};
 use crate::tuned::view::View;
-use crate::tuning::{GOOD_CUT, LONG_RUN, MAX_PATIENCE, Tuning};
-use crate::weight::Weight;
 
 pub(in crate::tuned) enum Advice {
     /// Search on until the waste reaches this.

@@ -1,6 +1,8 @@
 //! Which of two rules runs next.
 
-use crate::tuning::{ELIMINATION_SHARE, TRIAL_TURNS, TURN_DIVISOR, USEFUL_WORK, WRITE_WORK};
+use crate::search::tuning::{
+    ELIMINATION_SHARE, TRIAL_TURNS, TURN_DIVISOR, USEFUL_WORK, WRITE_WORK,
+};
 
 /// Keeps the waste of the first rule at [`ELIMINATION_SHARE`] times that of the second. A rule
 /// that wastes nothing runs alone.

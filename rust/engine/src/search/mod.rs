@@ -1,14 +1,19 @@
 //! What the searches have in common: they solve subproblems, a slice of work at a time.
 
+pub(crate) mod batch;
+pub(crate) mod effort;
+pub(crate) mod task;
+pub(crate) mod tuning;
+
 use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use crate::batch::Batch;
-use crate::effort::Effort;
-use crate::meter::{Halted, Meter};
-use crate::query::Band;
-use crate::task::Task;
+use crate::question::query::Band;
+use crate::search::batch::Batch;
+use crate::search::effort::Effort;
+use crate::search::task::Task;
+use crate::support::meter::{Halted, Meter};
 
 /// Whether there is more to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

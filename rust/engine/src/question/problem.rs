@@ -4,19 +4,19 @@ use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigInt;
 
-use crate::components::Components;
-use crate::detect::Detector;
+use crate::exact::weight::{Weight, Weights, with_weights};
 use crate::exact::{Goal, Number, Rates, Trade};
+use crate::graph::components::Components;
 use crate::graph::{Edges, MAX_SIZE};
-use crate::mean::{self, LeastMean};
-use crate::meter::{Halted, Meter, Poll};
 use crate::paper::PaperPlan;
-use crate::query::{Algorithm, Input, Query};
-use crate::screen;
+use crate::paths::detect::Detector;
+use crate::paths::mean::{self, LeastMean};
+use crate::paths::screen;
+use crate::question::query::{Algorithm, Input, Query};
 use crate::search::Plan;
+use crate::search::tuning::Mechanism;
+use crate::support::meter::{Halted, Meter, Poll};
 use crate::tuned::TunedPlan;
-use crate::tuning::Mechanism;
-use crate::weight::{Weight, Weights, with_weights};
 
 /// A weighted graph and a query.
 pub struct Problem {

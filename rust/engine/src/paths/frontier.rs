@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::weight::Weight;
+use crate::exact::weight::Weight;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum State {

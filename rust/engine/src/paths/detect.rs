@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use crate::cache::{LOOKAHEAD, prefetch};
+use crate::exact::weight::Weight;
 use crate::graph::{Graph, NONE};
-use crate::meter::{Halted, Meter};
-use crate::weight::Weight;
+use crate::support::cache::{LOOKAHEAD, prefetch};
+use crate::support::meter::{Halted, Meter};
 
 /// Fewer nodes than this fit the cache, and are not worth a sweep.
 const MIN_SWEEP: usize = 1 << 12;

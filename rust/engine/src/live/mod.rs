@@ -7,9 +7,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::batch::Batch;
+use crate::exact::weight::Sum;
 use crate::graph::NONE;
-use crate::weight::Sum;
+use crate::search::batch::Batch;
 
 /// This search has no bounds. It gives up after this much work for each edge of the graph and a
 /// fixed amount more, which is about what the tuned search takes to get going.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 
-use crate::weight::{Sum, Weights};
+use crate::exact::weight::{Sum, Weights};
 
 /// Runs of up to this many edges are copied as one block, with no call and no loop.
 pub(crate) const BLOCK: usize = 16;

@@ -3,10 +3,10 @@
 //! Finding the components and their adjacency takes several passes that each wait for memory. Most
 //! graphs with no negative cycle need none of that: a few rounds of Bellman-Ford settle them.
 
-use crate::cache::{LOOKAHEAD, prefetch};
+use crate::exact::weight::Weight;
 use crate::graph::Edges;
-use crate::meter::{Halted, Meter};
-use crate::weight::Weight;
+use crate::support::cache::{LOOKAHEAD, prefetch};
+use crate::support::meter::{Halted, Meter};
 
 /// The edges between two charges of the meter.
 const PIECE: usize = 1 << 10;

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use crate::batch::Batch;
+use crate::exact::weight::{Weight, total};
 use crate::graph::Edges;
-use crate::sort::sort_ids;
-use crate::tuning::Tuning;
-use crate::weight::{Weight, total};
+use crate::search::batch::Batch;
+use crate::search::tuning::Tuning;
+use crate::support::sort::sort_ids;
 
 /// Which search to run. All list the same cycles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

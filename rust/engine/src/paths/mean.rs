@@ -8,10 +8,10 @@ use std::ops::Mul;
 
 use num_bigint::BigInt;
 
-use crate::components::Components;
+use crate::exact::weight::{Weight, Weights, total};
+use crate::graph::components::Components;
 use crate::graph::{Adjacency, Edges, NONE};
-use crate::meter::{Halted, Meter};
-use crate::weight::{Weight, Weights, total};
+use crate::support::meter::{Halted, Meter};
 
 /// The answer to [`Problem::least_mean`](crate::Problem::least_mean), with cycles as edges.
 #[derive(Clone, Debug, PartialEq, Eq)]

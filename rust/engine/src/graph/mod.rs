@@ -1,13 +1,15 @@
 //! The input's edge list, and the compressed adjacency that searches run on.
 
+pub(crate) mod components;
+
 use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::cache::{LOOKAHEAD, prefetch};
-use crate::meter::{Halted, Meter};
-use crate::sort::sort_ids;
+use crate::support::cache::{LOOKAHEAD, prefetch};
+use crate::support::meter::{Halted, Meter};
+use crate::support::sort::sort_ids;
 
 /// The most nodes, and the most edges, that a graph may have: ids are 32 bits wide.
 pub const MAX_SIZE: usize = i32::MAX as usize;

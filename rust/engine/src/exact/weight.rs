@@ -110,9 +110,9 @@ pub(crate) enum Column {
 macro_rules! with_weights {
     ($weights:expr, $values:ident => $body:expr) => {
         match &$weights.column {
-            $crate::weight::Column::I64($values) => $body,
-            $crate::weight::Column::I128($values) => $body,
-            $crate::weight::Column::Big($values) => $body,
+            $crate::exact::weight::Column::I64($values) => $body,
+            $crate::exact::weight::Column::I128($values) => $body,
+            $crate::exact::weight::Column::Big($values) => $body,
         }
     };
 }

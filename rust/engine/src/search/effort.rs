@@ -1,6 +1,6 @@
 //! What a search has cost.
 
-use crate::tuning::Mechanism;
+use crate::search::tuning::Mechanism;
 
 /// The effort of a search.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,8 +1,8 @@
 //! Strong components. A cycle lies within one, so each is searched on its own.
 
-use crate::cache::{LOOKAHEAD, prefetch};
 use crate::graph::{Adjacency, Edges, Graph, Link, NONE};
-use crate::meter::{Halted, Meter};
+use crate::support::cache::{LOOKAHEAD, prefetch};
+use crate::support::meter::{Halted, Meter};
 
 /// The position of a node that is a component by itself.
 const ALONE: u32 = NONE - 1;

@@ -1,0 +1,6 @@
+//! Shortest paths, and the questions that they answer in polynomial time.
+
+pub(crate) mod detect;
+pub(crate) mod frontier;
+pub(crate) mod mean;
+pub(crate) mod screen;

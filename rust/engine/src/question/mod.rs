@@ -1,0 +1,4 @@
+//! What is asked: a weighted graph, and which of its cycles are wanted.
+
+pub(crate) mod problem;
+pub(crate) mod query;

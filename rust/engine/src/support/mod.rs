@@ -1,0 +1,6 @@
+//! Tools that know nothing of graphs.
+
+pub(crate) mod cache;
+pub(crate) mod memory;
+pub(crate) mod meter;
+pub(crate) mod sort;
