@@ -11,7 +11,8 @@ from pathlib import Path
 import instances
 import nx_negcycles as nxn
 from data import MissingData
-from nx_negcycles._search.options import Query, Run
+from nx_negcycles._search.options import Run
+from nx_negcycles._search.query import Query
 from nx_negcycles._search.search import Search
 
 EXPECTED = instances.expected_counts()

@@ -13,7 +13,8 @@ from data import MissingData
 from harness import check, median_times, seconds, table, verdict
 from nx_negcycles import _native
 from nx_negcycles._graphs.input import read_weights
-from nx_negcycles._search.options import Query, Run
+from nx_negcycles._search.options import Run
+from nx_negcycles._search.query import Query
 from nx_negcycles._search.search import Search
 from pipelines import edge_frame
 from workloads import FAMILIES, Question, questions
@@ -78,6 +79,7 @@ def time_without(question, without, cap):
     graph, run = snapshot(question.graph), Run(timeout=cap)
     options = {"threshold": None} if isinstance(question, Unlimited) else {}
     query = Query(question.length_bound, through=question.through, without=without, **options)
+    query = query.located(graph)
     start = time.perf_counter()
     try:
         if question.kind == "best":

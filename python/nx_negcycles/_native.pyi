@@ -65,7 +65,7 @@ class Numbers:
 @final
 class Problem:
     def __new__(
-        cls, edges: Edges, numbers: Numbers, threshold: int | None, question: object
+        cls, edges: Edges, numbers: Numbers, threshold: int | None, query: object
     ) -> Self: ...
     @staticmethod
     def of_market(
@@ -74,7 +74,7 @@ class Problem:
         fees: list[Any] | None,
         terms: tuple[_Ratio, _Ratio],
         convert: _Convert,
-        question: object,
+        query: object,
     ) -> tuple[Problem, int]: ...
     def least_mean(self, transits: Numbers | None) -> tuple[list[int], int, int] | None: ...
     def span_bits(self) -> int: ...
@@ -114,8 +114,7 @@ class Monitor:
         cls,
         *,
         keyed: bool,
-        lengths: tuple[int, int],
-        through: list[int] | None,
+        query: object,
         limit: _Ratio | None,
         fee: _Ratio | None,
         convert: _Convert,

@@ -13,7 +13,8 @@ from ._graphs.input import AnyGraph
 from ._graphs.snapshot import Weight
 from ._native import VERSION
 from ._search.iterator import CycleIterator
-from ._search.options import Query, Run, whole
+from ._search.options import Run, whole
+from ._search.query import Query
 from ._search.search import Search
 
 if TYPE_CHECKING:

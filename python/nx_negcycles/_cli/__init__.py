@@ -94,7 +94,9 @@ def _search(G: AnyGraph, args: Namespace) -> list[Any]:
     if args.rates:
         search = search_of_market(G, "rate", args.terms, query)
     else:
-        search = Search.of_graph(G, "weight", query, as_edges=args.edges or args.key is not None)
+        search = Search.of_graph(
+            G, "weight", replace(query, as_edges=args.edges or args.key is not None)
+        )
     if args.count and args.limit is None:
         print(search.count(run), flush=True)
         return []

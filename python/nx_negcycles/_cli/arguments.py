@@ -10,7 +10,8 @@ from typing import NoReturn
 from .._io import CHOICES, Options
 from .._markets.values import MIN_PROFIT, Terms
 from .._native import VERSION
-from .._search.options import ALGORITHMS, Query, Run, whole
+from .._search.options import Run, whole
+from .._search.query import ALGORITHMS, Query
 from .._text import printable
 
 _EXIT_CODES = """\

@@ -1,6 +1,7 @@
 """Arbitrage: the search runs on logarithms, and exact products decide."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from .._graphs.exact import Number, Unit
@@ -8,8 +9,8 @@ from .._graphs.input import AnyGraph, read_rates
 from .._graphs.snapshot import Snapshot, Structure, Weight
 from .._native import Numbers, Problem
 from .._search.iterator import CycleIterator
-from .._search.options import Query, Run
-from .._search.question import Question
+from .._search.options import Run
+from .._search.query import Query
 from .._search.search import Search
 from .._text import warn
 from .values import MIN_PROFIT, Terms, convert
@@ -90,8 +91,8 @@ def arbitrage_cycles(
 
 def search_of_market(G: AnyGraph, rate: Weight, terms: Terms, query: Query) -> Search:
     structure, rates, fees = read_rates(G, rate, terms.fee_name)
-    question = Question.of(query, structure, as_edges=True)
-    search, closed = market_search(structure, rates, fees, terms, question)
+    query = replace(query, as_edges=True).located(structure)
+    search, closed = market_search(structure, rates, fees, terms, query)
     if closed:
         total = len(structure.edges)
         warn(f"{closed} of {total} edges are no market: the rate is zero, NaN or missing")
@@ -99,7 +100,7 @@ def search_of_market(G: AnyGraph, rate: Weight, terms: Terms, query: Query) -> S
 
 
 def market_search(
-    structure: Structure, rates: Any, fees: list[Any] | None, terms: Terms, question: Question
+    structure: Structure, rates: Any, fees: list[Any] | None, terms: Terms, query: Query
 ) -> tuple[Search, int]:
     """The search among these rates, and how many of them are no market."""
     if isinstance(table := rates, Snapshot):
@@ -110,7 +111,7 @@ def market_search(
         fees,
         (terms.fee.as_integer_ratio(), terms.goal.as_integer_ratio()),
         lambda role, value, edge: convert(role, value, structure.edge(edge)),
-        question,
+        query,
     )
     # The engine works out the profits, which are floats, so the snapshot needs no weights.
     graph = structure.weighted(Numbers([], floats=True), Unit(float))

@@ -14,8 +14,8 @@ from .._graphs.input import AnyGraph, directed
 from .._graphs.snapshot import Structure, Weight
 from .._graphs.table import EdgeTable
 from .._native import Edges, Monitor, read_values
-from .._search.options import Query, Run
-from .._search.question import Question, node_positions
+from .._search.options import Run
+from .._search.query import Query
 from .._search.search import Search
 from .._text import brief
 from .arbitrage import market_search
@@ -28,17 +28,16 @@ class _Monitor:
     """What the two monitors share. Only that of a market has `terms`."""
 
     def __init__(self, G: AnyGraph, value: Weight, query: Query, terms: Terms | None) -> None:
-        self._value, self._query, self._terms = value, query, terms
+        self._value, self._terms = value, terms
         self._keyed = directed(G).is_multigraph()
         changes, fees, nodes = self._read(G)
-        self._through = None
-        if query.through is not None:
-            self._through = node_positions(query.through, Structure(nodes, Edges(0, [], []), None))
+        self._query = replace(query, as_edges=True).located(
+            Structure(nodes, Edges(0, [], []), None)
+        )
         limit = terms.goal if terms else query.threshold
         self._live = Monitor(
             keyed=self._keyed,
-            lengths=(query.min_length, 2**32 if query.length_bound is None else query.length_bound),
-            through=self._through,
+            query=self._query,
             limit=None if limit is None else limit.as_integer_ratio(),
             fee=terms.fee.as_integer_ratio() if terms else None,
             convert=convert,
@@ -77,17 +76,16 @@ class _Monitor:
 
     def _search(self, *, only_news: bool) -> Iterator[Item]:
         nodes, edges, keys, values, fees, changed = self._live.export()
-        structure, query = Structure(nodes, edges, keys), replace(self._query, through=None)
+        structure = Structure(nodes, edges, keys)
         required = changed if only_news and len(changed) < len(edges) else None
-        question = Question.of(query, structure, as_edges=True)
-        question = question._replace(through=self._through, through_edges=required)
+        query = replace(self._query, through_edges=required)
         if self._terms:
-            search, _ = market_search(structure, values, fees, self._terms, question)
+            search, _ = market_search(structure, values, fees, self._terms, query)
         else:
             graph = structure.weighted(read_values(values) or values)
             # A monitor never warns of rounding noise, since it would do so again at each update.
             graph.unit = replace(graph.unit, precision=None)
-            search = Search.posing(graph, query, question)
+            search = Search.posing(graph, query)
         return self._live.until_next_update(search.cycles(Run(with_weight=True)))
 
     def _read(self, G: AnyGraph) -> tuple[list[Any], list[Any] | None, list[Any]]:

@@ -11,7 +11,7 @@ from .._graphs.input import AnyGraph, read_weights
 from .._graphs.snapshot import Graph, Snapshot, Weight, read_edges
 from .._graphs.table import EdgeTable
 from .._search import cycles
-from .._search.options import Query
+from .._search.query import Query
 from .._search.search import Search
 from .dispatch import BACKEND
 

@@ -8,7 +8,8 @@ from .._graphs.input import AnyGraph
 from .._graphs.snapshot import Weight
 from .._networkx.dispatch import dispatchable
 from .iterator import CycleIterator
-from .options import Query, Run, whole
+from .options import Run, whole
+from .query import Query
 from .search import Search
 
 
@@ -174,9 +175,11 @@ def simple_negative_edge_cycles(
     >>> list(nxn.simple_negative_edge_cycles(G))
     [[(0, 1, 0), (1, 0, 0)], [(0, 1, 1), (1, 0, 0)]]
     """
-    query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
+    query = Query.checked(
+        length_bound, min_length, through, through_edges, threshold, algorithm, as_edges=True
+    )
     run = Run.checked(workers, timeout, progress, with_weight, order)
-    return Search.of_graph(G, weight, query, as_edges=True).cycles(run)
+    return Search.of_graph(G, weight, query).cycles(run)
 
 
 def count_negative_cycles(

@@ -9,7 +9,7 @@ from .._graphs.exact import divide
 from .._graphs.input import AnyGraph, read_weights, read_with_transit
 from .._graphs.snapshot import Weight
 from .._text import brief
-from .options import Query
+from .query import Query
 from .search import Search
 
 

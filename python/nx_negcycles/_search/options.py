@@ -12,8 +12,6 @@ from typing import Any
 from .._graphs.exact import divide, exact_ratio
 from .._text import brief
 
-ALGORITHMS = ("auto", "all_nc_prime", "all_nc")
-
 #: More threads than this would only cost memory.
 _MAX_WORKERS = 1024
 
@@ -45,57 +43,12 @@ def whole(name: str, value: object, lowest: int, allowed: str | None = None) -> 
     return min(int(number), sys.maxsize)
 
 
-def _one_of(name: str, value: Any, allowed: tuple[str | None, ...]) -> Any:
+def one_of(name: str, value: Any, allowed: tuple[str | None, ...]) -> Any:
     if not isinstance(value, str | None) or value not in allowed:
         raise ValueError(
             f"{name} must be one of {', '.join(map(repr, allowed))}, not {brief(value)}"
         )
     return value
-
-
-def _is_infinity(value: Any) -> bool:
-    try:
-        return exact_ratio(value) == math.inf
-    except (TypeError, ValueError):
-        return False
-
-
-@dataclass(frozen=True)
-class Query:
-    """Which cycles are wanted, and how to search for them."""
-
-    length_bound: int | None = None
-    min_length: int = 0
-    #: These two are as they were given, since only a graph can check them.
-    through: Any = None
-    through_edges: Any = None
-    #: None stands for infinity.
-    threshold: Fraction | None = Fraction(0)
-    algorithm: str = "auto"
-    #: The mechanisms of the tuned search that a test or benchmark switches off.
-    without: tuple[str, ...] = ()
-
-    @classmethod
-    def checked(
-        cls,
-        length_bound: object,
-        min_length: object,
-        through: object,
-        through_edges: object = None,
-        threshold: object = 0,
-        algorithm: object = "auto",
-    ) -> "Query":
-        limit = None
-        if not _is_infinity(threshold):
-            limit = finite("threshold", threshold, "a number or inf", -math.inf, math.inf)
-        return cls(
-            None if length_bound is None else whole("length_bound", length_bound, 0),
-            0 if min_length is None else whole("min_length", min_length, 0),
-            through,
-            through_edges,
-            limit,
-            _one_of("algorithm", algorithm, ALGORITHMS),
-        )
 
 
 @dataclass(frozen=True)
@@ -140,7 +93,7 @@ class Run:
             seconds,
             bool(progress),
             bool(with_weight),
-            _one_of("order", order, (None, value, "length")),
+            one_of("order", order, (None, value, "length")),
         )
 
 

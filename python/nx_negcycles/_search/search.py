@@ -11,13 +11,13 @@ from .._graphs.snapshot import Snapshot, Weight
 from .._native import Problem
 from .arrow import Columns
 from .iterator import CycleIterator
-from .options import Query, Run
+from .options import Run
 from .progress import ProgressBar
-from .question import Question
+from .query import Query
 
 
 class Search:
-    """A graph and a question, which can be listed any number of times.
+    """A graph and a query, which can be listed any number of times.
 
     `pose` makes the engine's problem. It is called again when the search is unpickled.
     """
@@ -31,19 +31,16 @@ class Search:
         self._columns = Columns(graph, self.problem, as_edges, value)
 
     @classmethod
-    def of_graph(cls, G: AnyGraph, weight: Weight, query: Query, *, as_edges: bool = False) -> Self:
-        graph = read_weights(G, weight, per_key=as_edges)
-        has_edge = getattr(G, "has_edge", None)
-        return cls.posing(
-            graph, query, Question.of(query, graph, as_edges=as_edges, has_edge=has_edge)
-        )
+    def of_graph(cls, G: AnyGraph, weight: Weight, query: Query) -> Self:
+        graph = read_weights(G, weight, per_key=query.as_edges)
+        return cls.posing(graph, query.located(graph, getattr(G, "has_edge", None)))
 
     @classmethod
-    def posing(cls, graph: Snapshot, query: Query, question: Question | None = None) -> Self:
-        question = question or Question.of(query, graph, as_edges=False)
+    def posing(cls, graph: Snapshot, query: Query) -> Self:
+        """The search for a query that has been located in `graph`."""
         threshold = None if query.threshold is None else graph.unit.ceiling(query.threshold)
-        pose = partial(Problem, graph.edges, graph.numbers, threshold, question)
-        return cls(graph, pose, as_edges=question.as_edges)
+        pose = partial(Problem, graph.edges, graph.numbers, threshold, query)
+        return cls(graph, pose, as_edges=query.as_edges)
 
     def __reduce__(self) -> tuple[Any, ...]:
         graph, pose, as_edges, value = self._arguments

@@ -13,6 +13,7 @@ use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
 use crate::edges::Edges;
 use crate::news::News;
+use crate::problem::to_query;
 use crate::values::{FLOAT, INT, Reader, to_number};
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -67,8 +68,6 @@ pub struct Monitor {
     total: Py<PyAny>,
     /// The items in an edge's tuple.
     width: usize,
-    /// The position of each `through` node in their list, if there is one.
-    through: Option<HashMap<u32, u32>>,
     nodes: Py<PyList>,
     /// From a node to its position, and from an edge to its id.
     positions: Py<PyDict>,
@@ -87,18 +86,16 @@ pub struct Monitor {
 impl Monitor {
     /// `limit` is the threshold, or with a `fee` the goal of a market. The graph starts empty.
     #[new]
-    #[pyo3(signature = (*, keyed, lengths, through, limit, fee, convert, total))]
-    #[allow(clippy::too_many_arguments)]
+    #[pyo3(signature = (*, keyed, query, limit, fee, convert, total))]
     fn new(
         py: Python<'_>,
         keyed: bool,
-        lengths: (usize, usize),
-        through: Option<Vec<u32>>,
+        query: &Object<'_>,
         limit: Option<(BigInt, BigInt)>,
         fee: Option<(BigInt, BigInt)>,
         convert: Py<PyAny>,
         total: Py<PyAny>,
-    ) -> Self {
+    ) -> PyResult<Self> {
         let (limit, fee) = (limit.map(to_number), fee.map(to_number));
         let (test, limit, scale) = match (limit, &fee) {
             (Some(goal), Some(_)) => {
@@ -112,14 +109,13 @@ impl Monitor {
             }
         };
         let dict = || PyDict::new(py).unbind();
-        Self {
+        Ok(Self {
             graph: LiveGraph::default(),
-            candidates: Candidates { lengths, limit, scale },
+            candidates: Candidates::new(&to_query(query)?, limit, scale),
             test,
             reader: Reader::new(convert, &fee.unwrap_or(Number::Float(0.0))),
             total,
             width: 2 + usize::from(keyed),
-            through: through.map(|nodes| nodes.into_iter().zip(0..).collect()),
             nodes: PyList::empty(py).unbind(),
             positions: dict(),
             ids: dict(),
@@ -128,7 +124,7 @@ impl Monitor {
             kinds: [0; 4],
             changed: Vec::new(),
             updates: Arc::default(),
-        }
+        })
     }
 
     /// Applies all the changes or none. `fees`, if given, has a fee or `None` for each, and the
@@ -333,7 +329,7 @@ impl Monitor {
             (None, None) => return Ok(()),
         };
         if let (Test::Exceeds(goal), Value::Trade(trade)) = (&mut self.test, &value) {
-            goal.allow_for(trade, self.candidates.lengths.1.min(self.nodes.bind(py).len()));
+            goal.allow_for(trade, self.candidates.length().min(self.nodes.bind(py).len()));
         }
         self.records[id as usize] =
             Some(Record { edge, given: given.unbind(), fee: fee.map(Bound::unbind), value });
@@ -357,18 +353,9 @@ impl Monitor {
         Ok((id, edge.unbind()))
     }
 
-    /// A candidate as `(edges, weight or profit)`, if it is wanted.
+    /// A candidate as `(edges, weight or profit)`, if its exact value passes the test.
     fn item<'py>(&self, py: Python<'py>, cycle: &[u32]) -> PyResult<Option<Object<'py>>> {
-        // It starts at the first `through` node that it holds, or without any at its first node.
-        let key = |at: usize| {
-            let [tail, _] = self.graph.ends(cycle[at]);
-            Some((
-                self.through.as_ref().map_or(Some(&tail), |nodes| nodes.get(&tail)).copied()?,
-                at,
-            ))
-        };
-        let Some((_, lead)) = (0..cycle.len()).filter_map(key).min() else { return Ok(None) };
-        let records = cycle[lead..].iter().chain(&cycle[..lead]).map(|&id| self.record(id));
+        let records = cycle.iter().map(|&id| self.record(id));
         let value = match &self.test {
             Test::Exceeds(goal) => {
                 let trades = records.clone().filter_map(|record| match &record.value {
@@ -395,7 +382,7 @@ impl Monitor {
             Value::Trade(_) => None,
         });
         // Rounding keeps the order, so only a tie of the rounded numbers needs the exact ones.
-        let (rounded, limit) = (Number::rounded_sum(numbers.clone()), self.candidates.limit);
+        let (rounded, limit) = (Number::rounded_sum(numbers.clone()), self.candidates.limit());
         let is_exactly_below =
             |threshold: &Number| Number::sum(numbers.clone()) < threshold.to_ratio();
         if rounded > limit || (rounded == limit && !threshold.is_none_or(is_exactly_below)) {

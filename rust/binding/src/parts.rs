@@ -1,37 +1,54 @@
 //! The parts of a search as tuples and lists, which Python can pickle.
 
-use negcycles::{Branches, Part, Scope, Task};
+use negcycles::{Branches, Extent, Part, RuleKind, Scope, Task};
+use pyo3::prelude::*;
 
-/// `(rule, (first start, end), begun, path, open)`.
-type PlainScope = (u32, (u32, u32), u32, Vec<u32>, Vec<(u32, u32)>);
-/// `(root, fixed_path, restricted, scopes, footprint)`.
-type PlainTask = (u32, Vec<u32>, Vec<u32>, Vec<PlainScope>, Vec<u32>);
-/// `((first ready, end), tasks)`.
-pub type PlainPart = ((usize, usize), Vec<PlainTask>);
+/// `(whether it is the gain rule's, (first start, end), begun, path, open)`.
+type PlainScope = (bool, (u32, u32), u32, Vec<u32>, Vec<(u32, u32)>);
+/// `((first ready, end), [(root, extent)])`, with `None` for a whole one.
+pub type PlainPart = ((usize, usize), Vec<(u32, Option<PlainExtent>)>);
+
+/// The fields of an [`Extent`], whose types tell which it is.
+#[derive(FromPyObject, IntoPyObject)]
+pub enum PlainExtent {
+    Paper(Vec<u32>, Vec<u32>),
+    Race(PlainScope, Option<(PlainScope, Vec<u32>)>),
+}
 
 pub fn to_plain(Part { ready, tasks }: Part) -> PlainPart {
     let scope = |Scope { rule, starts, begun, branches }| {
-        (rule, (starts.start, starts.end), begun, branches.path, branches.open)
+        (rule == RuleKind::Gain, (starts.start, starts.end), begun, branches.path, branches.open)
     };
-    let task = |Task { root, fixed_path, restricted, scopes, footprint }| {
-        (root, fixed_path, restricted, scopes.into_iter().map(scope).collect(), footprint)
+    let plain = |extent| match extent {
+        Extent::Whole => None,
+        Extent::Paper { fixed_path, restricted } => {
+            Some(PlainExtent::Paper(fixed_path, restricted))
+        }
+        Extent::Race { divided, other } => {
+            Some(PlainExtent::Race(scope(divided), other.map(|(one, edges)| (scope(one), edges))))
+        }
     };
-    ((ready.start, ready.end), tasks.into_iter().map(task).collect())
+    let tasks = tasks.into_iter().map(|Task { root, extent }| (root, plain(extent)));
+    ((ready.start, ready.end), tasks.collect())
 }
 
 pub fn to_part(((start, end), tasks): PlainPart) -> Part {
-    let scope = |(rule, (start, end), begun, path, open): PlainScope| Scope {
-        rule,
+    let scope = |(gains, (start, end), begun, path, open): PlainScope| Scope {
+        rule: if gains { RuleKind::Gain } else { RuleKind::Elimination },
         starts: start..end,
         begun,
         branches: Branches { path, open },
     };
-    let task = |(root, fixed_path, restricted, scopes, footprint): PlainTask| Task {
-        root,
-        fixed_path,
-        restricted,
-        scopes: scopes.into_iter().map(scope).collect(),
-        footprint,
+    let extent = |plain| match plain {
+        None => Extent::Whole,
+        Some(PlainExtent::Paper(fixed_path, restricted)) => {
+            Extent::Paper { fixed_path, restricted }
+        }
+        Some(PlainExtent::Race(divided, other)) => Extent::Race {
+            divided: scope(divided),
+            other: other.map(|(one, edges)| (scope(one), edges)),
+        },
     };
-    Part { ready: start..end, tasks: tasks.into_iter().map(task).collect() }
+    let tasks = tasks.into_iter().map(|(root, plain)| Task { root, extent: extent(plain) });
+    Part { ready: start..end, tasks: tasks.collect() }
 }

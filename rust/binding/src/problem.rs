@@ -22,44 +22,34 @@ pub fn mechanisms() -> Vec<String> {
     Mechanism::ALL.iter().map(|mechanism| format!("{mechanism:?}")).collect()
 }
 
-/// A query but for its threshold, as Python's `Question` has it.
-#[derive(FromPyObject)]
-struct Question {
-    length_bound: Option<usize>,
-    min_length: usize,
-    through: Option<Vec<u32>>,
-    through_edges: Option<Vec<u32>>,
-    as_edges: bool,
-    algorithm: String,
-    without: Vec<String>,
-}
-
-impl Question {
-    fn into_query(self, threshold: BigInt) -> PyResult<Query> {
-        let unknown = |name: &str| PyValueError::new_err(format!("unknown name {name:?}"));
-        let algorithm = match self.algorithm.as_str() {
-            "auto" => Algorithm::Auto,
-            "all_nc" => Algorithm::AllNc,
-            "all_nc_prime" => Algorithm::AllNcPrime,
-            other => return Err(unknown(other)),
-        };
-        let mechanism = |name: &String| {
-            let position = mechanisms().iter().position(|known| known == name);
-            position.map(|at| Mechanism::ALL[at]).ok_or_else(|| unknown(name))
-        };
-        let off = self.without.iter().map(mechanism).collect::<PyResult<_>>()?;
-        let Self { length_bound, min_length, through, through_edges, as_edges, .. } = self;
-        Ok(Query {
-            threshold,
-            length_bound,
-            min_length,
-            through_edges,
-            through,
-            every_parallel_edge: as_edges,
-            algorithm,
-            tuning: Tuning { off, ..Tuning::default() },
-        })
-    }
+/// The engine's form of Python's `Query`, which has been located in its graph. The threshold is
+/// left at 0, since it needs the scale of the weights.
+pub fn to_query(query: &Object<'_>) -> PyResult<Query> {
+    let unknown = |name: &str| PyValueError::new_err(format!("unknown name {name:?}"));
+    let algorithm = match query.getattr("algorithm")?.extract()? {
+        "auto" => Algorithm::Auto,
+        "all_nc" => Algorithm::AllNc,
+        "all_nc_prime" => Algorithm::AllNcPrime,
+        other => return Err(unknown(other)),
+    };
+    let mechanism = |name: &String| {
+        let position = mechanisms().iter().position(|known| known == name);
+        position.map(|at| Mechanism::ALL[at]).ok_or_else(|| unknown(name))
+    };
+    let without: Vec<String> = query.getattr("without")?.extract()?;
+    Ok(Query {
+        threshold: BigInt::ZERO,
+        length_bound: query.getattr("length_bound")?.extract()?,
+        min_length: query.getattr("min_length")?.extract()?,
+        through_edges: query.getattr("through_edges")?.extract()?,
+        through: query.getattr("through")?.extract()?,
+        every_parallel_edge: query.getattr("as_edges")?.extract()?,
+        algorithm,
+        tuning: Tuning {
+            off: without.iter().map(mechanism).collect::<PyResult<_>>()?,
+            ..Tuning::default()
+        },
+    })
 }
 
 /// A weighted graph and a query.
@@ -75,12 +65,12 @@ impl Problem {
         edges: &Edges,
         numbers: &Numbers,
         threshold: Option<BigInt>,
-        question: Question,
+        query: &Object<'_>,
     ) -> PyResult<Self> {
+        let mut query = to_query(query)?;
         py.detach(|| {
             let (weights, hidden) = numbers.weights(edges.0.node_count);
-            let query = question
-                .into_query(threshold.unwrap_or_else(|| BigInt::from(1) << weights.span_bits()))?;
+            query.threshold = threshold.unwrap_or_else(|| BigInt::from(1) << weights.span_bits());
             Ok(Self(Arc::new(
                 negcycles::Problem::new(edges.0.clone(), weights, query).hiding(&hidden),
             )))
@@ -97,7 +87,7 @@ impl Problem {
         fees: Option<Vec<Object<'py>>>,
         terms: (Ratio, Ratio),
         convert: Py<PyAny>,
-        question: Question,
+        query: &Object<'py>,
     ) -> PyResult<(Self, usize)> {
         let py = rates.py();
         let mut reader = Reader::new(convert, &to_number(terms.0));
@@ -118,7 +108,7 @@ impl Problem {
         }
         let closed = numbers.iter().filter(|rate| rate.is_none()).count();
         let trades = reader.trades(py, numbers, fees.as_deref())?;
-        let query = question.into_query(BigInt::ZERO)?;
+        let query = to_query(query)?;
         let problem =
             negcycles::Problem::of_market(edges.0.clone(), trades, &to_number(terms.1), query);
         Ok((Self(Arc::new(problem)), closed))

@@ -52,7 +52,7 @@ pub use run::{ByLength, ByWeight, Lightest, Listing, Part, Source, Stats, Stoppe
 pub use search::Status;
 pub use search::batch::Batch;
 pub use search::effort::Effort;
-pub use search::task::{Branches, Scope, Task};
+pub use search::task::{Branches, Extent, RuleKind, Scope, Task};
 pub use search::tuning::{Mechanism, Tuning};
 pub use support::memory::{Headroom, OutOfMemory};
 pub use support::meter::{Halted, Poll};

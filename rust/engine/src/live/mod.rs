@@ -5,10 +5,15 @@
 //! small. Nor are its *leaves* ever scanned: the nodes with one neighbour, which no path can pass.
 //! Costs are floats with a bound on their error, and the caller settles each candidate exactly.
 
+#[cfg(test)]
+mod tests;
+
 use rustc_hash::FxHashMap;
 
 use crate::exact::weight::Sum;
 use crate::graph::NONE;
+use crate::question::lead::Lead;
+use crate::question::query::{Limits, Query};
 use crate::search::batch::Batch;
 
 /// This search has no bounds. It gives up after this much work for each edge of the graph and a
@@ -37,12 +42,39 @@ struct Edge {
 
 /// Which cycles are candidates.
 pub struct Candidates {
-    /// The fewest and the most edges.
-    pub lengths: (usize, usize),
-    /// About what their costs sum to less than.
-    pub limit: f64,
+    /// Its threshold is about what their costs sum to less than.
+    limits: Limits<f64>,
+    /// The position of each `through` node in their list, if there is one.
+    lead_keys: Option<FxHashMap<u32, u32>>,
     /// Costs are only known to a small fraction of this, however small they are.
-    pub scale: f64,
+    scale: f64,
+}
+
+impl Candidates {
+    /// The cycles that the query's lengths and `through` nodes allow, and that may cost less than
+    /// `limit`, given that costs are only known to a small fraction of `scale`.
+    pub fn new(query: &Query, limit: f64, scale: f64) -> Self {
+        let keys = |nodes: &Vec<u32>| nodes.iter().copied().zip(0..).collect();
+        Self {
+            limits: Limits::of(query, limit),
+            lead_keys: query.through.as_ref().map(keys),
+            scale,
+        }
+    }
+
+    /// About what their costs sum to less than.
+    pub fn limit(&self) -> f64 {
+        self.limits.threshold
+    }
+
+    /// The most edges in one.
+    pub fn length(&self) -> usize {
+        self.limits.length
+    }
+
+    fn lead_key(&self, node: u32) -> u32 {
+        self.lead_keys.as_ref().map_or(node, |keys| keys.get(&node).copied().unwrap_or(NONE))
+    }
 }
 
 /// A multigraph that takes O(1) time for each change, and uses the ids of removed edges again.
@@ -150,8 +182,8 @@ impl LiveGraph {
         std::iter::successors(self.between.get(&ends).copied(), next)
     }
 
-    /// The candidates that use any of these distinct edges, each once and with no weight, or `None`
-    /// if the tuned search would be quicker.
+    /// The candidates that use any of these distinct edges, each once, turned to begin where it
+    /// should, and with no weight. It is `None` if the tuned search would be quicker.
     pub fn cycles_through(&mut self, changed: &[u32], wanted: &Candidates) -> Option<Batch> {
         let size = self.edges.len() - self.free.len();
         if changed.len() > SMALL_BATCH + size / BATCH_DIVISOR {
@@ -188,7 +220,7 @@ impl Path<'_> {
         let Edge { ends: [tail, head], cost, .. } = self.graph.edges[id as usize];
         if tail == head {
             self.offer(None, cost, cost.abs());
-        } else if self.wanted.lengths.1 > 1 {
+        } else if self.wanted.length() > 1 {
             (self.on_path[tail as usize], self.on_path[head as usize]) = (true, true);
             let outcome = self.extend([head, tail], cost, cost.abs());
             (self.on_path[tail as usize], self.on_path[head as usize]) = (false, false);
@@ -212,7 +244,7 @@ impl Path<'_> {
                 self.offer(Some(id), cost + edge.cost, size + edge.cost.abs());
             }
         }
-        if self.len() + 2 > self.wanted.lengths.1 {
+        if self.len() + 2 > self.wanted.length() {
             return Some(());
         }
         let lists = [0, 1].map(|side| &graph.lists[side][tips[side] as usize]);
@@ -237,15 +269,19 @@ impl Path<'_> {
     /// Keeps the cycle unless it surely costs too much. A sum that overflowed is never sure.
     #[inline]
     fn offer(&mut self, closing: Option<u32>, cost: f64, size: f64) {
-        let Candidates { lengths: (fewest, most), limit, scale } = *self.wanted;
+        let (limit, scale) = (self.wanted.limit(), self.wanted.scale);
         let length = self.len() + usize::from(closing.is_some());
         let is_too_costly =
             cost - EPSILON * length as f64 * (size + scale) > limit + EPSILON * limit.abs();
-        if !is_too_costly && (fewest..=most).contains(&length) {
+        if !is_too_costly {
             let [after, before] = &self.halves;
             let cycle: Vec<u32> =
                 after.iter().chain(&closing).chain(before.iter().rev()).copied().collect();
-            self.found.push(&cycle, Sum::Small(0));
+            let lead =
+                Lead::of(cycle.iter().map(|&id| self.wanted.lead_key(self.graph.ends(id)[0])));
+            if self.wanted.limits.admit_shape(&cycle, lead) {
+                self.found.push_rotated(&cycle, length, lead.position(), Sum::Small(0));
+            }
         }
     }
 }

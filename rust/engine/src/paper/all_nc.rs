@@ -12,10 +12,11 @@ use super::subgraph::{Masks, Subgraph};
 use super::walk_bound::Walks;
 use crate::exact::weight::{Weight, total};
 use crate::paths::detect::Detector;
-use crate::question::query::{Band, Limits};
+use crate::question::lead::Lead;
+use crate::question::query::{Limits, Subquery};
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
-use crate::search::task::Task;
+use crate::search::task::{Extent, Task};
 use crate::search::{Search, Slice, Status};
 use crate::support::meter::{Halted, Meter};
 
@@ -52,9 +53,9 @@ pub(super) struct AllNc<W: Ord> {
 }
 
 impl<W: Weight> AllNc<W> {
-    pub fn new(plan: Arc<PaperPlan<W>>, band: &Band) -> Self {
+    pub fn new(plan: Arc<PaperPlan<W>>, subquery: &Subquery) -> Self {
         Self {
-            limits: plan.limits.within(band),
+            limits: plan.limits.within(subquery),
             root: 0,
             masks: Masks::new(&plan.graph),
             stack: Vec::new(),
@@ -159,11 +160,16 @@ impl<W: Weight> AllNc<W> {
         let key = |&arc: &u32| plan.lead_keys[plan.tails[arc as usize] as usize];
         let weight = total(cycle.iter().map(|&arc| &plan.graph.items[arc as usize].weight));
         let edges = self.edges(&[cycle]);
-        if let Some((key, lead)) = cycle.iter().map(key).zip(0..).min()
-            && self.limits.admit(&edges, &weight, key)
-        {
-            out.push_rotated(&edges, cycle.len(), lead, weight.widen());
+        let lead = Lead::of(cycle.iter().map(key));
+        if self.limits.admit(&edges, &weight, lead) {
+            out.push_rotated(&edges, cycle.len(), lead.position(), weight.widen());
         }
+    }
+
+    /// The task `P(F, R)`, of arcs that come in pieces.
+    fn task(&self, fixed: &[&[u32]], restricted: &[&[u32]]) -> Task {
+        let (fixed_path, restricted) = (self.edges(fixed), self.edges(restricted));
+        Task { root: self.root, extent: Extent::Paper { fixed_path, restricted } }
     }
 
     fn edges(&self, pieces: &[&[u32]]) -> Vec<u32> {
@@ -181,11 +187,10 @@ impl<W: Weight> Search for AllNc<W> {
         for &node in plan.through.iter().flatten().take(task.root as usize) {
             self.masks.is_blocked[node as usize] = true;
         }
-        for &edge in &task.fixed_path {
-            self.masks.fix(&plan.graph, plan.arc_of_edge[edge as usize]);
-        }
-        for &edge in &task.restricted {
-            self.masks.restrict(plan.arc_of_edge[edge as usize]);
+        if let Extent::Paper { fixed_path, restricted } = &task.extent {
+            let arc = |&edge: &u32| plan.arc_of_edge[edge as usize];
+            fixed_path.iter().map(arc).for_each(|arc| self.masks.fix(&plan.graph, arc));
+            restricted.iter().map(arc).for_each(|arc| self.masks.restrict(arc));
         }
         self.stack.clear();
         (self.root, self.pending) = (task.root, true);
@@ -212,17 +217,15 @@ impl<W: Weight> Search for AllNc<W> {
             Branching::AroundCycle => (&frame.arcs[..child], &frame.arcs[child..=child]),
             Branching::Uncertain => (&frame.arcs[child..=child], &[][..]),
         };
-        Some(Task {
-            fixed_path: self.edges(&[&self.masks.fixed_path[..frame.fixed], fixed]),
-            restricted: self.edges(&[&self.masks.restricted[..frame.restricted], restricted]),
-            ..Task::root(self.root)
-        })
+        Some(self.task(
+            &[&self.masks.fixed_path[..frame.fixed], fixed],
+            &[&self.masks.restricted[..frame.restricted], restricted],
+        ))
     }
 
     fn branch(&mut self, meter: &mut Meter) -> Result<Vec<Task>, Halted> {
         let cycle = self.solve(meter)?;
-        let closed =
-            cycle.map(|arcs| Task { fixed_path: self.edges(&[&arcs]), ..Task::root(self.root) });
+        let closed = cycle.map(|arcs| self.task(&[&arcs], &[]));
         Ok(std::iter::from_fn(|| self.share()).chain(closed).collect())
     }
 

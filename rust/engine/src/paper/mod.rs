@@ -16,7 +16,7 @@ use num_bigint::BigInt;
 
 pub(crate) use self::plan::PaperPlan;
 use crate::exact::weight::Weight;
-use crate::question::query::Band;
+use crate::question::query::Subquery;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::{Plan, Search};
@@ -43,7 +43,7 @@ impl<W: Weight> Plan for PaperPlan<W> {
         Ok(2)
     }
 
-    fn search(self: Arc<Self>, band: &Band) -> Box<dyn Search> {
-        Box::new(all_nc::AllNc::new(self, band))
+    fn search(self: Arc<Self>, subquery: &Subquery) -> Box<dyn Search> {
+        Box::new(all_nc::AllNc::new(self, subquery))
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
+use super::lead::Lead;
 use crate::exact::weight::{Weight, total};
 use crate::graph::Edges;
 use crate::search::batch::Batch;
@@ -48,13 +49,13 @@ pub struct Query {
 
 /// Some of a query's cycles, for one of several searches of the same plan.
 #[derive(Clone, Debug)]
-pub(crate) struct Band {
+pub(crate) struct Subquery {
     pub threshold: Option<BigInt>,
     pub min_length: usize,
     pub length: usize,
 }
 
-impl Band {
+impl Subquery {
     pub const ALL: Self = Self::of_lengths(0, usize::MAX);
 
     pub const fn of_lengths(min_length: usize, length: usize) -> Self {
@@ -74,13 +75,23 @@ pub(crate) struct Limits<W> {
     pub lead: u32,
 }
 
-impl<W: Weight> Limits<W> {
-    /// Whether a cycle is wanted. `lead_key` is the lowest of its nodes.
+impl<W> Limits<W> {
+    /// All but the required edges, which only a graph can mark.
+    pub fn of(query: &Query, threshold: W) -> Self {
+        Self {
+            threshold,
+            min_length: query.min_length,
+            length: query.length_bound.unwrap_or(usize::MAX),
+            required: None,
+            lead: query.through.as_ref().map_or(u32::MAX, |nodes| nodes.len() as u32),
+        }
+    }
+
+    /// Whether a cycle is wanted if it is light enough.
     #[inline(always)]
-    pub fn admit(&self, edges: &[u32], weight: &W, lead_key: u32) -> bool {
-        *weight < self.threshold
-            && (self.min_length..=self.length).contains(&edges.len())
-            && lead_key < self.lead
+    pub fn admit_shape(&self, edges: &[u32], lead: Lead) -> bool {
+        (self.min_length..=self.length).contains(&edges.len())
+            && lead.key() < self.lead
             && self.is_served_by(edges.iter().copied())
     }
 
@@ -89,12 +100,20 @@ impl<W: Weight> Limits<W> {
     pub fn is_served_by(&self, mut edges: impl Iterator<Item = u32>) -> bool {
         self.required.as_ref().is_none_or(|required| edges.any(|edge| required[edge as usize]))
     }
+}
 
-    pub fn within(&self, band: &Band) -> Self {
+impl<W: Weight> Limits<W> {
+    /// Whether a cycle is wanted.
+    #[inline(always)]
+    pub fn admit(&self, edges: &[u32], weight: &W, lead: Lead) -> bool {
+        *weight < self.threshold && self.admit_shape(edges, lead)
+    }
+
+    pub fn within(&self, subquery: &Subquery) -> Self {
         let (min_length, length) =
-            (self.min_length.max(band.min_length), self.length.min(band.length));
+            (self.min_length.max(subquery.min_length), self.length.min(subquery.length));
         let mut limits = Self { min_length, length, ..self.clone() };
-        band.threshold.iter().for_each(|threshold| limits.tighten(threshold));
+        subquery.threshold.iter().for_each(|threshold| limits.tighten(threshold));
         limits
     }
 
@@ -120,22 +139,20 @@ impl<'a, W: Weight> Input<'a, W> {
         for (position, &node) in through.iter().enumerate().rev() {
             lead_keys[node as usize] = position as u32;
         }
-        let limits = Limits {
-            threshold: W::narrow(&query.threshold),
-            min_length: query.min_length,
-            required: query.through_edges.as_ref().map(|required| edges.parallel_to(required)),
-            length: query.length_bound.unwrap_or(usize::MAX).min(edges.node_count),
-            lead: query.through.as_ref().map_or(u32::MAX, |nodes| nodes.len() as u32),
-        };
+        let mut limits = Limits::of(query, W::narrow(&query.threshold));
+        limits.required = query.through_edges.as_ref().map(|required| edges.parallel_to(required));
+        limits.length = limits.length.min(edges.node_count);
         Self { edges, weights, query, limits, lead_keys }
     }
 
     /// This cycle, turned to start where it should, if the query wants it.
     pub fn wanted(&self, mut cycle: Vec<u32>) -> Option<Vec<u32>> {
         let key = |&edge: &u32| self.lead_keys[self.edges.tails[edge as usize] as usize];
-        let (key, lead) = cycle.iter().map(key).zip(0..).min()?;
-        cycle.rotate_left(lead);
-        self.limits.admit(&cycle, &self.weight(&cycle), key).then_some(cycle)
+        let lead = Lead::of(cycle.iter().map(key));
+        self.limits.admit(&cycle, &self.weight(&cycle), lead).then(|| {
+            cycle.rotate_left(lead.position());
+            cycle
+        })
     }
 
     pub fn weight(&self, cycle: &[u32]) -> W {

@@ -3,7 +3,7 @@
 use super::listing::Listing;
 use super::source::{Source, Stopped};
 use super::stats::Stats;
-use crate::question::query::Band;
+use crate::question::query::Subquery;
 use crate::search::Status;
 use crate::search::batch::Batch;
 use crate::support::meter::Poll;
@@ -27,13 +27,13 @@ pub struct ByLength {
 impl ByLength {
     /// Orders the cycles of a listing that has not begun.
     pub fn new(listing: Listing) -> Self {
-        let (listing, spent) = (listing.within(Band::of_lengths(1, 1)), Stats::default());
+        let (listing, spent) = (listing.within(Subquery::of_lengths(1, 1)), Stats::default());
         Self { listing, shortest: 1, width: 1, has_delivered: false, is_over: false, spent }
     }
 
     fn open_window(&mut self, shortest: usize, width: usize) {
         self.spent += self.listing.stats();
-        self.listing = self.listing.within(Band::of_lengths(shortest, shortest + width - 1));
+        self.listing = self.listing.within(Subquery::of_lengths(shortest, shortest + width - 1));
         (self.shortest, self.width, self.has_delivered, self.is_over) =
             (shortest, width, false, false);
     }

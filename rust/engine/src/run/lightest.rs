@@ -17,7 +17,7 @@ use super::ranking::Ranking;
 use super::source::{Source, Stopped};
 use super::stats::Stats;
 use crate::question::problem::Problem;
-use crate::question::query::Band;
+use crate::question::query::Subquery;
 use crate::search::Status;
 use crate::search::batch::Batch;
 use crate::search::tuning::{MAIN_SHARE, Mechanism, PROBE_GROWTH};
@@ -110,7 +110,8 @@ impl Lightest {
     /// Starts the main search and the probes afresh.
     fn begin(&mut self) {
         self.ceiling = if self.is_past_zero { self.cutoff() } else { self.cutoff().min(0.into()) };
-        self.main = self.main.within(Band { threshold: Some(self.ceiling.clone()), ..Band::ALL });
+        self.main =
+            self.main.within(Subquery { threshold: Some(self.ceiling.clone()), ..Subquery::ALL });
         (self.ladder, self.planned_at, self.probed, self.is_settled) = (None, None, 0, false);
     }
 
@@ -129,7 +130,7 @@ impl Lightest {
     /// Ends the searches and their threads, and puts the cycles in order.
     fn settle(&mut self) {
         self.spent = self.stats();
-        (self.main, self.probe, self.is_settled) = (self.main.within(Band::ALL), None, true);
+        (self.main, self.probe, self.is_settled) = (self.main.within(Subquery::ALL), None, true);
         self.ranking.sort();
     }
 
@@ -167,8 +168,9 @@ impl Lightest {
                 floor.map(|floor| Ladder { step: step(&floor), floor, last_work: 0, budget });
         }
         if let Some(ladder) = self.ladder.as_mut().filter(|_| self.probe.is_none()) {
-            let band = Band { threshold: Some(ladder.next_threshold(&self.ceiling)), ..Band::ALL };
-            self.probe = Some(self.main.within(band).with_workers(1));
+            let subquery =
+                Subquery { threshold: Some(ladder.next_threshold(&self.ceiling)), ..Subquery::ALL };
+            self.probe = Some(self.main.within(subquery).with_workers(1));
             self.spent.effort.count(Mechanism::Probes);
         }
         Ok(())

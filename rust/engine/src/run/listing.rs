@@ -12,7 +12,7 @@ use super::pool::{Orders, Pool, Tally};
 use super::source::{Source, Stopped};
 use super::stats::Stats;
 use crate::question::problem::Problem;
-use crate::question::query::Band;
+use crate::question::query::Subquery;
 use crate::search::batch::Batch;
 use crate::search::task::Task;
 use crate::search::tuning::LOAD_WORK;
@@ -53,7 +53,7 @@ pub struct Listing {
     /// It starts at one cycle and doubles, so that the first is not held back.
     batch_size: usize,
     parallel_edges: ParallelEdges,
-    band: Band,
+    subquery: Subquery,
     /// The threshold, if it has fallen since the listing was made.
     threshold: Option<BigInt>,
     stats: Stats,
@@ -70,7 +70,7 @@ impl Listing {
             solo_work: SOLO_WORK,
             batch_size: 1,
             parallel_edges: ParallelEdges::default(),
-            band: Band::ALL,
+            subquery: Subquery::ALL,
             threshold: None,
             stats: Stats::default(),
         }
@@ -92,9 +92,9 @@ impl Listing {
     }
 
     /// A new listing of some of the problem's cycles, with as many workers.
-    pub(super) fn within(&self, band: Band) -> Self {
+    pub(super) fn within(&self, subquery: Subquery) -> Self {
         Self {
-            band,
+            subquery,
             workers: self.workers,
             solo_work: self.solo_work,
             ..Self::new(self.problem.clone())
@@ -125,7 +125,7 @@ impl Listing {
                     self.stats.effort += plan.effort();
                 }
                 let Part { ready, tasks } = part.take().unwrap_or_else(|| Part::whole(&*plan));
-                let (mut search, tasks) = (plan.clone().search(&self.band), tasks.into());
+                let (mut search, tasks) = (plan.clone().search(&self.subquery), tasks.into());
                 self.threshold.iter().for_each(|threshold| search.tighten(threshold));
                 self.state = State::Running { plan, ready, search, tasks, loaded: false, work: 0 };
             }
@@ -133,7 +133,7 @@ impl Listing {
                 let end = ready.end.min(ready.start + self.batch_size);
                 out.append(plan.ready(), std::mem::replace(&mut ready.start, end)..end);
                 out.retain(|cycle, _| {
-                    (self.band.min_length..=self.band.length).contains(&cycle.len())
+                    (self.subquery.min_length..=self.subquery.length).contains(&cycle.len())
                 });
             }
             State::Running { work, .. } if self.workers > 1 && *work >= self.solo_work => {
@@ -144,7 +144,7 @@ impl Listing {
                     let until = if self.tally.is_some() { 16 * SLICE_WORK } else { SLICE_WORK };
                     let report_after = Slice { cycles: MAX_BATCH, until };
                     let orders = Orders {
-                        band: self.band.clone(),
+                        subquery: self.subquery.clone(),
                         workers: self.workers,
                         report_after,
                         tally: self.tally,
@@ -191,7 +191,7 @@ impl Source for Listing {
             let mut edges = std::mem::take(&mut self.parallel_edges);
             let searched =
                 if edges.is_empty() { self.search(&mut edges.lightest, meter) } else { Ok(()) };
-            let thresholds = self.threshold.iter().chain(&self.band.threshold);
+            let thresholds = self.threshold.iter().chain(&self.subquery.threshold);
             let threshold = thresholds.fold(&problem.query().threshold, Ord::min);
             edges.expand(&problem, heavier, threshold, out, self.batch_size);
             self.parallel_edges = edges;
@@ -234,7 +234,7 @@ fn run_tasks(
             let Some(task) = tasks.pop_front() else { return Ok(Status::Done) };
             search.load(&task);
             *loaded = true;
-            meter.charge(LOAD_WORK + task.fixed_path.len())?;
+            meter.charge(LOAD_WORK)?;
         }
         *loaded = search.run(out, slice, meter)? == Status::Paused;
     }

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use crate::question::problem::Problem;
-use crate::question::query::Band;
+use crate::question::query::Subquery;
 use crate::search::batch::Batch;
 use crate::search::task::Task;
 use crate::search::{Plan, Search, Slice, Status};
@@ -44,7 +44,7 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
         return Ok(vec![Part { ready, tasks: fresh }]);
     }
     let (search, trial_work) =
-        (&mut *plan.clone().search(&Band::ALL), problem.query().tuning.trial_work);
+        (&mut *plan.clone().search(&Subquery::ALL), problem.query().tuning.trial_work);
 
     // `(estimated work, index in tasks)`. A task that a trial finished is not worth dividing.
     let (mut tasks, mut divisible, mut small) = (Vec::new(), BinaryHeap::new(), Vec::new());

@@ -12,7 +12,7 @@ use num_bigint::BigInt;
 
 use super::stats::Stats;
 use crate::question::problem::Problem;
-use crate::question::query::Band;
+use crate::question::query::Subquery;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::task::Task;
@@ -25,7 +25,7 @@ const WAIT: Duration = Duration::from_millis(5);
 /// What the workers are to do.
 #[derive(Clone)]
 pub(super) struct Orders {
-    pub band: Band,
+    pub subquery: Subquery,
     pub workers: usize,
     /// The size and the work of one report.
     pub report_after: Slice,
@@ -193,7 +193,7 @@ impl Pool {
                 // closes.
                 let outcome = catch_unwind(AssertUnwindSafe(|| {
                     let (loaded, search) =
-                        (busy.is_some(), busy.unwrap_or_else(|| plan.search(&orders.band)));
+                        (busy.is_some(), busy.unwrap_or_else(|| plan.search(&orders.subquery)));
                     Worker {
                         shared: own.clone(),
                         problem,
@@ -281,7 +281,7 @@ mod tests {
         let plan = problem.plan(&mut problem.meter(&mut || false)).unwrap();
         let unknown_root = [Task::root(7)].into();
         let orders = Orders {
-            band: Band::ALL,
+            subquery: Subquery::ALL,
             workers: 3,
             report_after: Slice { cycles: 1, until: 1 },
             tally: None,

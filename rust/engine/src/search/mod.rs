@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use crate::question::query::Band;
+use crate::question::query::Subquery;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::task::Task;
@@ -82,5 +82,5 @@ pub(crate) trait Plan: Send + Sync {
     /// A number of edges that no wanted cycle is below, self-loops apart.
     fn fewest_edges(&self, meter: &mut Meter) -> Result<usize, Halted>;
 
-    fn search(self: Arc<Self>, band: &Band) -> Box<dyn Search>;
+    fn search(self: Arc<Self>, subquery: &Subquery) -> Box<dyn Search>;
 }

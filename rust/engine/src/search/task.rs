@@ -1,35 +1,108 @@
 //! Pieces of a search, in a form that can go to another thread or process.
 
-use std::ops::Range;
+use std::ops::{Index, IndexMut, Range};
 
 /// A subproblem. The tasks of one search share no cycle.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Task {
     /// Which of the plan's top-level subproblems it belongs to.
     pub root: u32,
-    /// For the paper's search, `F`: the edges that each cycle starts with, or a whole cycle.
-    pub fixed_path: Vec<u32>,
-    /// For the paper's search, `R`: the edges that no cycle uses.
-    pub restricted: Vec<u32>,
-    /// For the tuned search: the task holds the cycles that are in all of these. The first is the
-    /// one to divide further.
-    pub scopes: Vec<Scope>,
-    /// The footprint of the second scope. That of the first is lost by dividing it.
-    pub footprint: Vec<u32>,
+    /// Which of that one's cycles it holds.
+    pub extent: Extent,
 }
 
 impl Task {
     /// A whole top-level subproblem.
     pub(crate) fn root(root: u32) -> Self {
-        Self { root, ..Self::default() }
+        Self { root, extent: Extent::Whole }
+    }
+}
+
+/// Some cycles of a top-level subproblem, in the terms of the search that divided it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Extent {
+    /// All of them.
+    #[default]
+    Whole,
+    /// The paper's subproblem `P(F, R)`.
+    Paper {
+        /// `F`: the edges that each cycle starts with, or a whole cycle.
+        fixed_path: Vec<u32>,
+        /// `R`: the edges that no cycle uses.
+        restricted: Vec<u32>,
+    },
+    /// For the tuned search: the cycles that are in both scopes.
+    Race {
+        /// The scope that was divided to make the task, and is the one to divide further.
+        divided: Scope,
+        /// The scope of the other rule, and the first edges of the cycles that it has listed.
+        /// `None` if only one rule runs.
+        other: Option<(Scope, Vec<u32>)>,
+    },
+}
+
+/// The two ways in which the tuned search lists each cycle once.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum RuleKind {
+    /// List all cycles through a node, and then delete it.
+    #[default]
+    Elimination,
+    /// Follow only the paths whose prefixes are all negative.
+    Gain,
+}
+
+impl RuleKind {
+    pub(crate) fn other(self) -> Self {
+        match self {
+            Self::Elimination => Self::Gain,
+            Self::Gain => Self::Elimination,
+        }
+    }
+}
+
+/// One value for each rule.
+#[derive(Default)]
+pub(crate) struct ByRule<T> {
+    pub elimination: T,
+    pub gain: T,
+}
+
+impl<T> ByRule<T> {
+    pub fn new(mut make: impl FnMut(RuleKind) -> T) -> Self {
+        Self { elimination: make(RuleKind::Elimination), gain: make(RuleKind::Gain) }
+    }
+
+    /// The value of this rule, and that of the other.
+    pub fn split(&mut self, rule: RuleKind) -> (&mut T, &mut T) {
+        match rule {
+            RuleKind::Elimination => (&mut self.elimination, &mut self.gain),
+            RuleKind::Gain => (&mut self.gain, &mut self.elimination),
+        }
+    }
+}
+
+impl<T> Index<RuleKind> for ByRule<T> {
+    type Output = T;
+
+    fn index(&self, rule: RuleKind) -> &T {
+        match rule {
+            RuleKind::Elimination => &self.elimination,
+            RuleKind::Gain => &self.gain,
+        }
+    }
+}
+
+impl<T> IndexMut<RuleKind> for ByRule<T> {
+    fn index_mut(&mut self, rule: RuleKind) -> &mut T {
+        self.split(rule).0
     }
 }
 
 /// The cycles that one rule of the tuned search has still to list.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Scope {
-    /// The rule's position among those of its component.
-    pub rule: u32,
+    /// The rule.
+    pub rule: RuleKind,
     /// The ranks of the starts that it has not begun.
     pub starts: Range<u32>,
     /// The rank of the start that `branches` belong to.

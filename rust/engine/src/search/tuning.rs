@@ -26,8 +26,10 @@ pub(crate) const CHEAP_WORK: u64 = 64;
 pub(crate) const ELIMINATION_SHARE: i64 = 2;
 /// A turn in the race is at least the waste so far divided by this, so that turns grow.
 pub(crate) const TURN_DIVISOR: i64 = 8;
+/// The hop table comes into play once the length bound has cut a path for every so much waste.
+pub(crate) const WASTE_PER_CUT: u64 = 256;
 /// The slots in a rule's record of the edges that its cycles begin with.
-pub(crate) const FOOTPRINT_SLOTS: usize = 1 << 10;
+pub(crate) const FIRST_EDGE_SLOTS: usize = 1 << 10;
 /// Before a component is divided, the rules race for this many of the shortest turns.
 pub(crate) const TRIAL_TURNS: u64 = 256;
 /// A search for the best cycles does this many times the work of its probes from below.
@@ -62,7 +64,7 @@ pub(crate) const LONG_RUN: usize = 8;
 /// The search for the fewest edges in a cycle first looks no further than this.
 pub(crate) const FIRST_HORIZON: usize = 32;
 /// A hop table keeps a node's sorted arcs for this many different numbers of arcs left.
-pub(crate) const MENUS_PER_NODE: usize = 16;
+pub(crate) const RANKINGS_PER_NODE: usize = 16;
 /// The neighbours of each node. One more can double the states, and past this seldom cuts more.
 pub(crate) const NEIGHBOURS: usize = 6;
 /// Neighbourhoods are asked with this many arcs left. Fewer cannot go round three nodes and then
@@ -148,7 +150,7 @@ pub struct Tuning {
     /// neighbourhoods. Ascents may take this many times that waste and the other work of refreshes.
     pub bound_share: u64,
     /// The work of an ascent on the multipliers of subtours, for each arc.
-    pub ascent_work: u64,
+    pub ascent_work_per_arc: u64,
     /// The most labels in one hop table.
     pub max_labels: usize,
     /// The most work on neighbourhoods at one step, and the waste that earns the first.
@@ -173,7 +175,7 @@ impl Default for Tuning {
             first_price: 1 << 10,
             price_per_arc: 16,
             bound_share: 2,
-            ascent_work: 1 << 10,
+            ascent_work_per_arc: 1 << 10,
             max_labels: 1 << 21,
             burst: 1 << 14,
             max_states: 1 << 18,

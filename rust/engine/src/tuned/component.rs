@@ -11,22 +11,25 @@ use crate::graph::components::Components;
 use crate::graph::{Adjacency, NONE};
 use crate::question::query::Input;
 use crate::search::effort::Effort;
+use crate::search::task::{ByRule, RuleKind};
 use crate::search::tuning::{COVER_EFFORT, Mechanism};
 use crate::support::meter::{Halted, Meter};
 use crate::support::sort::sort_ids;
 
+#[derive(Default)]
 pub(super) struct Component<W> {
     pub view: Arc<View<W>>,
     /// A cycle is listed from its node of lowest key.
     pub lead_keys: Vec<u32>,
-    /// The rules that are switched on, root elimination first.
-    pub rules: Vec<Rule<W>>,
-    /// Whether the rules have the same starts, so that one deleted by the first is gone for both.
+    pub rules: ByRule<Rule<W>>,
+    /// The rule that runs alone, unless they race.
+    pub sole_rule: Option<RuleKind>,
+    /// Whether the rules have the same starts, so that one deleted by elimination is gone for both.
     pub shares_starts: bool,
     /// No cycle weighs more than this.
     pub heaviest: W,
     /// A wanted cycle that the plan lists in advance, or no edges.
-    pub witness: Vec<u32>,
+    pub first_cycle: Vec<u32>,
 }
 
 impl<W: Weight> Component<W> {
@@ -56,7 +59,7 @@ impl<W: Weight> Component<W> {
             return Ok(None);
         };
         let first_cycle = potentials.removal.first_cycle.iter();
-        let witness =
+        let first_cycle =
             input.wanted(first_cycle.map(|&arc| graph.items[arc as usize].edge).collect());
 
         let heaviest_out = |node| graph.of(node).iter().map(|link| &link.weight).max();
@@ -75,15 +78,21 @@ impl<W: Weight> Component<W> {
         }
         let view = whole_view(cover, meter)?;
 
-        let (rules, shares_starts) = rules(input, &view, &lead_keys);
-        let (view, witness) = (Arc::new(view), witness.unwrap_or_default());
-        Ok(Some(Self { view, lead_keys, rules, shares_starts, heaviest, witness }))
+        let rules = rules(input, &view, &lead_keys);
+        let shares_starts =
+            limits.required.is_none() && rules.elimination.starts == rules.gain.starts;
+        // With no prize the gain rule is itself elimination.
+        let sole_rule = match tuning.uses(Mechanism::GainRule) && view.total_prize.is_positive() {
+            true => (!tuning.uses(Mechanism::Elimination)).then_some(RuleKind::Gain),
+            false => Some(RuleKind::Elimination),
+        };
+        let (view, first_cycle) = (Arc::new(view), first_cycle.unwrap_or_default());
+        Ok(Some(Self { view, lead_keys, rules, sole_rule, shares_starts, heaviest, first_cycle }))
     }
 }
 
-/// The rules that are switched on and differ, and whether the first deletes starts for both.
-fn rules<W: Weight>(input: &Input<W>, view: &View<W>, lead_keys: &[u32]) -> (Vec<Rule<W>>, bool) {
-    let (limits, tuning, prizes) = (&input.limits, &input.query.tuning, &view.prizes[..]);
+fn rules<W: Weight>(input: &Input<W>, view: &View<W>, lead_keys: &[u32]) -> ByRule<Rule<W>> {
+    let (limits, prizes) = (&input.limits, &view.prizes[..]);
     let starts = |test: &dyn Fn(usize) -> bool| starts(view, limits.length < lead_keys.len(), test);
     // Only the arcs of prized nodes are negative, so those nodes lie on every negative cycle.
     let mut all = starts(&|node| prizes[node].is_positive());
@@ -103,13 +112,7 @@ fn rules<W: Weight>(input: &Input<W>, view: &View<W>, lead_keys: &[u32]) -> (Vec
     } else {
         Rule::elimination(all.clone(), prizes)
     };
-    let shares_starts = limits.required.is_none() && elimination.starts == all;
-    // With no prize the gain rule is itself elimination.
-    let applies = tuning.uses(Mechanism::GainRule) && prized > 0;
-    let gain = applies.then(|| Rule::gain(all, prized, prizes));
-    let elimination =
-        (tuning.uses(Mechanism::Elimination) || gain.is_none()).then_some(elimination);
-    (elimination.into_iter().chain(gain).collect(), shares_starts)
+    ByRule { elimination, gain: Rule::gain(all, prized, prizes) }
 }
 
 fn whole_view<W: Weight>(cover: Cover<W>, meter: &mut Meter) -> Result<View<W>, Halted> {

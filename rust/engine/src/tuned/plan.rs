@@ -9,7 +9,7 @@ use super::component::Component;
 use super::race::Race;
 use crate::exact::weight::Weight;
 use crate::graph::components::Components;
-use crate::question::query::{Band, Input, Limits};
+use crate::question::query::{Input, Limits, Subquery};
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::tuning::{FIRST_HORIZON, Mechanism, Tuning};
@@ -40,10 +40,10 @@ impl<W: Weight> TunedPlan<W> {
                 continue;
             };
             // One cycle in advance keeps the promise, and more would only slow the search.
-            if ready.is_empty() && !component.witness.is_empty() {
-                ready.push(&component.witness, input.weight(&component.witness).widen());
+            if ready.is_empty() && !component.first_cycle.is_empty() {
+                ready.push(&component.first_cycle, input.weight(&component.first_cycle).widen());
             } else {
-                component.witness.clear();
+                component.first_cycle.clear();
             }
             components.push(Arc::new(component));
         }
@@ -90,7 +90,9 @@ impl<W: Weight> Plan for TunedPlan<W> {
             for Component { view, rules, .. } in self.components.iter().map(Arc::as_ref) {
                 let mut deleted = vec![false; view.nodes.len()];
                 table.forget_view();
-                for (&root, lost) in rules[0].starts.iter().zip(&rules[0].lost_prizes) {
+                for (&root, lost) in
+                    rules.elimination.starts.iter().zip(&rules.elimination.lost_prizes)
+                {
                     let limit = threshold.plus(&view.total_prize).minus(lost);
                     table.aim(root, fewest.saturating_sub(2), limit);
                     let max_labels = self.tuning.max_labels;
@@ -106,7 +108,7 @@ impl<W: Weight> Plan for TunedPlan<W> {
         }
     }
 
-    fn search(self: Arc<Self>, band: &Band) -> Box<dyn Search> {
-        Box::new(Race::new(self.components.clone(), &self.limits.within(band), &self.tuning))
+    fn search(self: Arc<Self>, subquery: &Subquery) -> Box<dyn Search> {
+        Box::new(Race::new(self.components.clone(), &self.limits.within(subquery), &self.tuning))
     }
 }

@@ -9,23 +9,24 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::component::Component;
-use super::descent::{Descent, Footprint};
+use super::descent::{Descent, FirstEdges};
 use super::policy::Turns;
 use crate::exact::weight::Weight;
 use crate::question::query::Limits;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
-use crate::search::task::{Scope, Task};
+use crate::search::task::{ByRule, Extent, RuleKind, Scope, Task};
 use crate::search::tuning::Tuning;
 use crate::search::{Search, Slice, Status};
 use crate::support::meter::{Halted, Meter};
 
-/// One rule's side of the race.
-struct Lane {
+/// How far one rule has come.
+#[derive(Default)]
+struct Progress {
     /// What it had still to list when its last turn ended.
     scope: Scope,
-    /// Of the cycles that have left its scope but not the other rule's.
-    footprint: Footprint,
+    /// Those of the cycles that have left its scope but not the other rule's.
+    first_edges: FirstEdges,
     /// Whether its descent has taken up the scope. A rule that never gets a turn costs nothing.
     is_loaded: bool,
     delivered: usize,
@@ -34,37 +35,40 @@ struct Lane {
 pub(super) struct Race<W: Ord> {
     components: Arc<[Arc<Component<W>>]>,
     root: u32,
-    /// By rule.
-    lanes: Vec<Lane>,
-    descents: Vec<Descent<W>>,
+    progress: ByRule<Progress>,
+    descents: ByRule<Descent<W>>,
     turns: Turns,
     /// The rule whose scope was divided to make the task, if any.
-    divided: Option<usize>,
+    divided: Option<RuleKind>,
 }
 
 impl<W: Weight> Race<W> {
     pub fn new(components: Arc<[Arc<Component<W>>]>, limits: &Limits<W>, tuning: &Tuning) -> Self {
-        let two = |first| [first; 2].map(|first| Descent::new(Arc::clone(first), limits, tuning));
-        let descents = components.iter().take(1).flat_map(two).collect();
-        let turns = Turns::new(tuning.turn, 0);
-        Self { components, root: 0, lanes: Vec::new(), descents, turns, divided: None }
+        Self {
+            components,
+            root: 0,
+            progress: ByRule::default(),
+            descents: ByRule::new(|_| Descent::new(limits, tuning)),
+            turns: Turns::new(tuning.turn, RuleKind::Elimination),
+            divided: None,
+        }
     }
 
     fn component(&self) -> &Arc<Component<W>> {
         &self.components[self.root as usize]
     }
 
-    fn descent(&mut self, rule: usize) -> &mut Descent<W> {
-        let (lane, descent) = (&mut self.lanes[rule], &mut self.descents[rule]);
-        if !std::mem::replace(&mut lane.is_loaded, true) {
-            descent.load(&self.components[self.root as usize], &lane.scope);
+    fn descent(&mut self, rule: RuleKind) -> &mut Descent<W> {
+        let (progress, descent) = (&mut self.progress[rule], &mut self.descents[rule]);
+        if !std::mem::replace(&mut progress.is_loaded, true) {
+            descent.load(&self.components[self.root as usize], &progress.scope);
         }
         descent
     }
 
-    fn record_scope(&mut self, rule: usize) {
-        if self.lanes[rule].is_loaded {
-            self.lanes[rule].scope = self.descents[rule].scope();
+    fn record_scope(&mut self, rule: RuleKind) {
+        if self.progress[rule].is_loaded {
+            self.progress[rule].scope = self.descents[rule].scope();
         }
     }
 
@@ -73,21 +77,21 @@ impl<W: Weight> Race<W> {
         self.turns.switch();
         if self.component().shares_starts {
             // No cycle through a deleted root is left, whichever rule would have listed it.
-            let deleted = self.descent(0).first_unfinished();
-            self.descent(1).skip_to(deleted);
-            self.record_scope(1);
+            let deleted = self.descent(RuleKind::Elimination).first_unfinished();
+            self.descent(RuleKind::Gain).skip_to(deleted);
+            self.record_scope(RuleKind::Gain);
         }
     }
 
     /// Whether the `other` rule has passed no cycle that the current one can still meet.
-    fn has_passed_none(&self, other: usize) -> bool {
-        if self.lanes[other].footprint.is_empty() {
+    fn has_passed_none(&self, other: RuleKind) -> bool {
+        if self.progress[other].first_edges.is_empty() {
             return true;
         }
-        let (scope, component) = (&self.lanes[other].scope, self.component());
+        let (scope, component) = (&self.progress[other].scope, self.component());
         let mut first_met = 0;
-        if other == 1 && component.shares_starts {
-            first_met = self.descents[0].first_unfinished();
+        if other == RuleKind::Gain && component.shares_starts {
+            first_met = self.descents.elimination.first_unfinished();
         }
         scope.starts.start <= first_met
             && scope.starts.end as usize == component.rules[other].starts.len()
@@ -95,46 +99,51 @@ impl<W: Weight> Race<W> {
 
     /// The rule that is likelier to finish first, by the cycles it has delivered and then by the
     /// share of its starts that it has begun. A wrong guess only divides the work less well.
-    fn leader(&self) -> usize {
-        let progress = |&rule: &usize| {
-            let (Lane { scope, delivered, .. }, all) = (&self.lanes[rule], &self.component().rules);
-            let begun =
-                (u64::from(scope.starts.start) << 32) / all[rule].starts.len().max(1) as u64;
-            (*delivered, begun)
-        };
-        (0..self.lanes.len()).rev().max_by_key(progress).unwrap_or(0)
+    fn leader(&self) -> RuleKind {
+        let component = self.component();
+        let ByRule { elimination, gain } = ByRule::new(|rule| {
+            let Progress { scope, delivered, .. } = &self.progress[rule];
+            let starts = component.rules[rule].starts.len().max(1) as u64;
+            (*delivered, (u64::from(scope.starts.start) << 32) / starts)
+        });
+        let ahead = if gain > elimination { RuleKind::Gain } else { RuleKind::Elimination };
+        component.sole_rule.unwrap_or(ahead)
     }
 
-    /// The task that holds the cycles of `scope` which the other rule has still to list.
-    fn task(&self, scope: Scope) -> Task {
-        let other = self.lanes.get(1 - scope.rule as usize);
-        Task {
-            scopes: [scope].into_iter().chain(other.map(|lane| lane.scope.clone())).collect(),
-            footprint: other.map(|lane| lane.footprint.edges()).unwrap_or_default(),
-            ..Task::root(self.root)
-        }
+    /// The task that holds the cycles of `divided` which the other rule has still to list.
+    fn task(&self, divided: Scope) -> Task {
+        let Progress { scope, first_edges, .. } = &self.progress[divided.rule.other()];
+        let is_race = self.component().sole_rule.is_none();
+        let other = is_race.then(|| (scope.clone(), first_edges.edges()));
+        Task { root: self.root, extent: Extent::Race { divided, other } }
     }
 }
 
 impl<W: Weight> Search for Race<W> {
     fn load(&mut self, task: &Task) {
-        (self.root, self.divided) = (task.root, task.scopes.first().map(|one| one.rule as usize));
-        let rules = self.components[task.root as usize].rules.iter().zip(0..);
-        let lane = |(starts, rule): (usize, u32)| {
-            let given = task.scopes.iter().find(|scope| scope.rule == rule).cloned();
-            let whole = || Scope { rule, starts: 0..starts as u32, ..Scope::default() };
-            let is_lost = self.divided == Some(rule as usize);
-            let footprint = if is_lost { Footprint::ALL } else { Footprint::of(&task.footprint) };
-            Lane { scope: given.unwrap_or_else(whole), footprint, is_loaded: false, delivered: 0 }
-        };
-        self.lanes = rules.map(|(rule, at)| (rule.starts.len(), at)).map(lane).collect();
-        self.turns = Turns::new(self.turns.shortest, self.divided.unwrap_or(0));
+        (self.root, self.divided) = (task.root, None);
+        let component = &self.components[task.root as usize];
+        self.progress = ByRule::new(|rule| {
+            let starts = 0..component.rules[rule].starts.len() as u32;
+            Progress { scope: Scope { rule, starts, ..Scope::default() }, ..Progress::default() }
+        });
+        if let Extent::Race { divided, other } = &task.extent {
+            let (ours, theirs) = self.progress.split(divided.rule);
+            (ours.scope, ours.first_edges) = (divided.clone(), FirstEdges::ALL);
+            if let Some((scope, edges)) = other {
+                (theirs.scope, theirs.first_edges) = (scope.clone(), FirstEdges::of(edges));
+            }
+            self.divided = Some(divided.rule);
+        }
+        let first = self.divided.or(component.sole_rule).unwrap_or(RuleKind::Elimination);
+        self.turns = Turns::new(self.turns.shortest, first);
     }
 
     fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted> {
-        if self.lanes.len() == 1 {
-            self.descent(0);
-            return self.descents[0].run(out, &mut self.lanes[0].footprint, slice, None, meter);
+        if let Some(rule) = self.component().sole_rule {
+            self.descent(rule);
+            let first_edges = &mut self.progress[rule].first_edges;
+            return self.descents[rule].run(out, first_edges, slice, None, meter);
         }
         while !slice.is_over(out, meter) {
             if self.turns.allowance() == 0 {
@@ -144,13 +153,11 @@ impl<W: Weight> Search for Race<W> {
             let (rule, work) = (self.turns.current, meter.work());
             let (cycles, edges) = (out.len(), out.edges().len());
             self.descent(rule);
-            let is_in_doubt = !self.has_passed_none(1 - rule);
-            let Ok([ours, theirs]) = self.lanes.get_disjoint_mut([rule, 1 - rule]) else {
-                unreachable!("a race has two rules");
-            };
-            let others = is_in_doubt.then_some((&theirs.scope, &theirs.footprint));
+            let is_in_doubt = !self.has_passed_none(rule.other());
+            let (ours, theirs) = self.progress.split(rule);
+            let others = is_in_doubt.then_some((&theirs.scope, &theirs.first_edges));
             let turn = Slice { until: slice.until.min(work + self.turns.allowance()), ..slice };
-            let status = self.descents[rule].run(out, &mut ours.footprint, turn, others, meter);
+            let status = self.descents[rule].run(out, &mut ours.first_edges, turn, others, meter);
             self.turns.book(meter.work() - work, out.edges().len() - edges);
             ours.delivered += out.len() - cycles;
             if status? == Status::Done {
@@ -162,19 +169,19 @@ impl<W: Weight> Search for Race<W> {
 
     fn share(&mut self) -> Option<Task> {
         // Dividing the slower rule only repeats the work of the faster, so a trial comes first.
-        let is_tried = self.lanes.len() == 1 || self.turns.is_past_trial();
+        let is_tried = self.component().sole_rule.is_some() || self.turns.is_past_trial();
         let inherited = if is_tried { None } else { Some(self.divided?) };
         self.record_scope(self.turns.current);
         let leader = inherited.unwrap_or_else(|| self.leader());
         let given = self.descent(leader).give_away()?;
         self.record_scope(leader);
-        self.lanes[leader].footprint = Footprint::ALL;
+        self.progress[leader].first_edges = FirstEdges::ALL;
         Some(self.task(given))
     }
 
     fn branch(&mut self, meter: &mut Meter) -> Result<Vec<Task>, Halted> {
-        let mut rule = self.divided.unwrap_or(0);
-        if self.divided.is_none() && self.lanes.len() > 1 {
+        let mut rule = self.turns.current;
+        if self.divided.is_none() && self.component().sole_rule.is_none() {
             let (mut batch, mut status) = (Batch::default(), Status::Paused);
             while status == Status::Paused && !self.turns.is_past_trial() {
                 let until = meter.work() + self.turns.shortest;
@@ -194,16 +201,17 @@ impl<W: Weight> Search for Race<W> {
 
     fn open_by_level(&self) -> Vec<u32> {
         let rule = self.divided.unwrap_or_else(|| self.leader());
-        if self.lanes[rule].is_loaded { self.descents[rule].open_by_level() } else { Vec::new() }
+        if self.progress[rule].is_loaded { self.descents[rule].open_by_level() } else { Vec::new() }
     }
 
     fn tighten(&mut self, threshold: &BigInt) {
-        self.descents.iter_mut().for_each(|descent| descent.tighten(threshold));
+        self.descents.elimination.tighten(threshold);
+        self.descents.gain.tighten(threshold);
     }
 
     fn take_effort(&mut self) -> Effort {
-        let mut effort = Effort::default();
-        self.descents.iter_mut().for_each(|descent| effort += std::mem::take(&mut descent.effort));
+        let mut effort = std::mem::take(&mut self.descents.elimination.effort);
+        effort += std::mem::take(&mut self.descents.gain.effort);
         effort
     }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::exact::weight::{Weight, total};
 use crate::graph::NONE;
-use crate::search::tuning::Mechanism;
+use crate::question::lead::Lead;
+use crate::search::task::RuleKind;
 
 /// A list of starts, such that every wanted cycle is owned by exactly one.
 ///
@@ -17,12 +18,12 @@ use crate::search::tuning::Mechanism;
 /// which keeps the search near its start. The first start that gives such a rotation owns the
 /// cycle. Under a positive threshold, that threshold takes the place of 0. The cycles with no prized
 /// node then come last, by elimination.
+#[derive(Default)]
 pub(super) struct Rule<W> {
-    /// [`Mechanism::Elimination`] or [`Mechanism::GainRule`].
-    pub kind: Mechanism,
+    pub kind: RuleKind,
     pub starts: Vec<u32>,
     /// The edges by which a path may leave its start, unless all may.
-    pub first_edges: Option<Arc<[bool]>>,
+    pub required: Option<Arc<[bool]>>,
     /// From the first of these ranks on, the starts before the second are deleted once they are
     /// done, since they have then listed every cycle through them.
     deleting: (u32, u32),
@@ -44,11 +45,11 @@ impl<W: Weight> Rule<W> {
             ranks[node as usize] = rank as u32;
             lost_prizes.push(lost_prizes[rank].plus(&prizes[node as usize]));
         }
-        let (kind, lightest_path) = (Mechanism::Elimination, -total(prizes));
+        let (kind, lightest_path) = (RuleKind::Elimination, -total(prizes));
         Self {
             kind,
             starts,
-            first_edges: None,
+            required: None,
             deleting: (0, NONE),
             ranks,
             lost_prizes,
@@ -58,13 +59,13 @@ impl<W: Weight> Rule<W> {
 
     /// Elimination of `required` edges. All edges out of the first `whole` starts are required.
     pub fn of_edges(starts: Vec<u32>, whole: usize, required: Arc<[bool]>, prizes: &[W]) -> Self {
-        let first_edges = Some(required);
-        Self { first_edges, deleting: (0, whole as u32), ..Self::elimination(starts, prizes) }
+        let required = Some(required);
+        Self { required, deleting: (0, whole as u32), ..Self::elimination(starts, prizes) }
     }
 
     /// The gain rule. The first `prized` starts are the nodes with a prize.
     pub fn gain(starts: Vec<u32>, prized: usize, prizes: &[W]) -> Self {
-        let kind = Mechanism::GainRule;
+        let kind = RuleKind::Gain;
         Self { kind, deleting: (prized as u32, NONE), ..Self::elimination(starts, prizes) }
     }
 
@@ -76,25 +77,35 @@ impl<W: Weight> Rule<W> {
     /// What every prefix of a path must weigh less than, if this is the gain rule. `threshold` is
     /// the one that the search began with: a limit that moved would change who owns what.
     pub fn prefix_limit(&self, threshold: &W) -> Option<W> {
-        (self.kind == Mechanism::GainRule).then(|| threshold.clone().max(W::zero()))
+        (self.kind == RuleKind::Gain).then(|| threshold.clone().max(W::zero()))
     }
 
     /// A weight from which no path keeps the gain rule's `limit`.
     #[inline(always)]
-    pub fn no_rival(&self, limit: &W) -> W {
+    pub fn no_earlier_start(&self, limit: &W) -> W {
         self.lightest_path.minus(limit)
     }
 
-    /// Mostly spares the gain rule a look for the [owner](Self::owner). A *rival* is an earlier start
-    /// on the path, from which all prefixes have kept the rule so far. The one at the highest point
-    /// outlasts the others, so its weight stands for all. This gives it after a step to `node`.
+    /// Follows the starts of lower rank that the path has passed, and from which every prefix has
+    /// kept the gain rule so far. If one keeps it all the way round, it owns the cycle. The one
+    /// where the path was heaviest lasts longest, so the path's weight there stands for all.
+    ///
+    /// Given that weight, this returns it after a step to `node`. With it most cycles need no
+    /// search for their [owner](Self::owner).
     #[inline(always)]
-    pub fn rival_after(&self, rival: &W, node: u32, weight: &W, rank: u32, limit: &W) -> W {
+    pub fn earlier_start_after(
+        &self,
+        earlier_start: &W,
+        node: u32,
+        weight: &W,
+        rank: u32,
+        limit: &W,
+    ) -> W {
         let or_none = |holds, value: &W| {
-            std::hint::select_unpredictable(holds, value.clone(), self.no_rival(limit))
+            std::hint::select_unpredictable(holds, value.clone(), self.no_earlier_start(limit))
         };
         let newcomer = or_none(self.ranks[node as usize] < rank, weight);
-        or_none(weight.minus(rival) < *limit, rival).max(newcomer)
+        or_none(weight.minus(earlier_start) < *limit, earlier_start).max(newcomer)
     }
 
     /// The rank of the start that owns a wanted cycle, and that start's position on the cycle. The
@@ -106,10 +117,10 @@ impl<W: Weight> Rule<W> {
         weight: &W,
         threshold: &W,
     ) -> (u32, usize) {
-        let mut best = u64::MAX;
+        let mut best = Lead::NONE;
         let mut offer_if = |can_start: bool, at: usize, node: u32| {
-            let key = u64::from(self.ranks[node as usize]) << 32 | at as u64;
-            best = best.min(std::hint::select_unpredictable(can_start, key, u64::MAX));
+            let key = Lead::new(self.ranks[node as usize], at);
+            best = best.min(std::hint::select_unpredictable(can_start, key, Lead::NONE));
         };
         if let Some(limit) = self.prefix_limit(threshold) {
             // `peak` is the highest point in one lap from a node. That lap holds the later nodes as
@@ -129,12 +140,12 @@ impl<W: Weight> Rule<W> {
                 }
             }
         } else {
-            let first_edges = self.first_edges.as_deref();
+            let required = self.required.as_deref();
             for (at, (node, edge, _)) in visits.enumerate() {
-                offer_if(first_edges.is_none_or(|edges| edges[edge as usize]), at, node);
+                offer_if(required.is_none_or(|edges| edges[edge as usize]), at, node);
             }
         }
-        debug_assert!((best >> 32) as u32 != NONE, "every wanted cycle has an owner");
-        ((best >> 32) as u32, best as u32 as usize)
+        debug_assert!(best.key() != NONE, "every wanted cycle has an owner");
+        (best.key(), best.position())
     }
 }

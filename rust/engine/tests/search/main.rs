@@ -8,8 +8,8 @@ use std::sync::Arc;
 use cases::Case;
 use fastrand::Rng;
 use negcycles::{
-    Algorithm, Batch, ByLength, ByWeight, Effort, Lightest, Listing, Mechanism, Problem, Query,
-    Source, Status, Stopped, Tuning, split,
+    Algorithm, Batch, ByLength, ByWeight, Effort, Extent, Lightest, Listing, Mechanism, Problem,
+    Query, Source, Status, Stopped, Tuning, split,
 };
 use num_bigint::BigInt;
 
@@ -133,7 +133,7 @@ fn parts_planned_in_one_place_run_in_another() {
         let count = 1 + case.weights.len() % 9;
         let parts = split(&problem, count, &mut || false).unwrap();
         let tasks = parts.iter().flat_map(|part| &part.tasks);
-        divided += tasks.filter(|task| !task.scopes.is_empty()).count();
+        divided += tasks.filter(|task| matches!(task.extent, Extent::Race { .. })).count();
         let elsewhere = case.problem(problem.query().algorithm, &problem.query().tuning);
         let list = |part| drain(case, &mut Listing::of_part(elsewhere.clone(), part));
         parts.len() <= count && sorted(parts.into_iter().flat_map(list).collect()) == expected
@@ -261,7 +261,7 @@ fn subtours_save_steps_and_lose_no_cycle() {
                 first_price: 1,
                 price_per_arc: 1,
                 bound_share: 256,
-                ascent_work: 8,
+                ascent_work_per_arc: 8,
                 ..Tuning::default()
             };
             let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));

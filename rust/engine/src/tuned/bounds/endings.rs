@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use crate::exact::weight::Weight;
 use crate::graph::{Adjacency, NONE};
+use crate::question::lead::Lead;
 use crate::search::tuning::{SETTLE_WORK, Tuning};
 use crate::support::meter::{Halted, Meter};
 use crate::tuned::view::View;
@@ -25,8 +26,8 @@ pub(in crate::tuned) fn signature(node: u32) -> u64 {
 #[derive(Clone, Default)]
 pub(in crate::tuned) struct Ending<W> {
     pub slack: W,
-    /// The lowest lead key of the nodes that it leaves in the high half, and that node's position.
-    pub lead: u64,
+    /// That of the nodes that it leaves.
+    pub lead: Lead,
     /// That of the nodes between its ends.
     pub signature: u64,
     /// Where its arcs stand in the table.
@@ -60,7 +61,8 @@ impl<W: Weight> Endings<W> {
         let mut complete_below = vec![gap.clone(); view.nodes.len()];
         let mut counts = vec![0; view.nodes.len()];
         let (mut steps, mut nodes) = (Vec::new(), Vec::new());
-        let mut found = vec![(0, Ending { slack: W::zero(), lead: u64::MAX, ..Ending::default() })];
+        let mut found =
+            vec![(0, Ending { slack: W::zero(), lead: Lead::NONE, ..Ending::default() })];
         // `(slack, position in into, the ending to extend)`; `NONE` stands for all those left out.
         let mut heap = BinaryHeap::new();
         let mut last = Some((0, W::zero(), 0));
@@ -100,8 +102,8 @@ impl<W: Weight> Endings<W> {
             steps.extend_from_within(rest.arcs.clone());
             nodes.push(arcs[step as usize].node);
             nodes.extend_from_within(rest.arcs.clone());
-            let key = u64::from(lead_keys[view.nodes[node as usize] as usize]) << 32;
-            let lead = key.min(rest.lead.saturating_add(1));
+            let lead =
+                Lead::new(lead_keys[view.nodes[node as usize] as usize], 0).min(rest.lead.after(1));
             let head = arcs[step as usize].head;
             let signature = if head == 0 { 0 } else { rest.signature | signature(head) };
             last = Some((node, slack.clone(), found.len() as u32));

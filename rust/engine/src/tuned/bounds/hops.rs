@@ -6,7 +6,7 @@
 
 use crate::exact::weight::Weight;
 use crate::graph::{Adjacency, NONE};
-use crate::search::tuning::{MENUS_PER_NODE, STEP_WORK};
+use crate::search::tuning::{RANKINGS_PER_NODE, STEP_WORK};
 use crate::support::meter::{Halted, Meter};
 use crate::tuned::view::View;
 
@@ -54,24 +54,24 @@ struct Inbound<W> {
     weight: W,
 }
 
-/// An arc on a menu.
+/// An arc, with a lower bound on the ways back that begin with it.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::tuned) struct Choice<W> {
+pub(in crate::tuned) struct RankedArc<W> {
     /// The weight of the arc and the lightest walk after it.
-    pub promise: W,
+    pub bound: W,
     /// Its position in the view, and its head in the component.
     pub step: u32,
     pub node: u32,
 }
 
-/// The arcs out of one node, for one number of arcs left.
+/// The arcs out of one node, in order of their bounds, for one number of arcs left.
 #[derive(Clone, Default)]
-struct Menu<W> {
+struct Ranked<W> {
     /// The table's `generation` plus the arcs left, when it was made.
     key: u64,
-    /// It holds every arc whose promise is below this.
+    /// It holds every arc whose bound is below this.
     room: W,
-    arcs: Vec<Choice<W>>,
+    arcs: Vec<RankedArc<W>>,
 }
 
 /// It grows a row at a time and touches only what is in reach, so one table can serve many roots.
@@ -92,7 +92,7 @@ pub(in crate::tuned) struct HopTable<W> {
     /// The labels that changed in the last row. With none, it holds for any number of arcs.
     changed: Vec<(u32, Label<W>)>,
     /// By arcs left, modulo their number, and then by node.
-    menus: [Vec<Menu<W>>; MENUS_PER_NODE],
+    lists: [Vec<Ranked<W>>; RANKINGS_PER_NODE],
     /// It moves past every key in use each time that the table starts afresh.
     generation: u64,
 }
@@ -230,42 +230,42 @@ impl<W: Weight> HopTable<W> {
     }
 
     /// The arcs out of `tail` that can close a cycle for less than `room`, and perhaps more, by
-    /// rising promise. The arcs looked at to find them are added to `work`.
+    /// rising bound. The arcs looked at to find them are added to `work`.
     #[inline(always)]
-    pub fn menu(
+    pub fn ranked_arcs(
         &mut self,
         view: &View<W>,
         tail: u32,
         left: usize,
         room: &W,
         work: &mut u64,
-    ) -> &[Choice<W>] {
+    ) -> &[RankedArc<W>] {
         debug_assert!(self.covers(left));
         let left = left.min(self.rows + 1);
         let is_fresh =
-            |menu: &Menu<W>| menu.key == self.generation + left as u64 && *room <= menu.room;
-        if !self.menus[left % MENUS_PER_NODE].get(tail as usize).is_some_and(is_fresh) {
-            *work += self.make_menu(view, tail, left, room);
+            |list: &Ranked<W>| list.key == self.generation + left as u64 && *room <= list.room;
+        if !self.lists[left % RANKINGS_PER_NODE].get(tail as usize).is_some_and(is_fresh) {
+            *work += self.rank_arcs(view, tail, left, room);
         }
-        &self.menus[left % MENUS_PER_NODE][tail as usize].arcs
+        &self.lists[left % RANKINGS_PER_NODE][tail as usize].arcs
     }
 
     #[inline(never)]
-    fn make_menu(&mut self, view: &View<W>, tail: u32, left: usize, room: &W) -> u64 {
-        let menus = &mut self.menus[left % MENUS_PER_NODE];
-        if menus.len() <= tail as usize {
-            menus.resize(tail as usize + 1, Menu::default());
+    fn rank_arcs(&mut self, view: &View<W>, tail: u32, left: usize, room: &W) -> u64 {
+        let lists = &mut self.lists[left % RANKINGS_PER_NODE];
+        if lists.len() <= tail as usize {
+            lists.resize(tail as usize + 1, Ranked::default());
         }
-        let menu = &mut menus[tail as usize];
-        // A menu that has proved too short once is made whole, so that none is made three times.
-        let is_again = menu.key == self.generation + left as u64;
-        menu.room = if is_again { self.limit.clone().max(room.clone()) } else { room.clone() };
-        menu.key = self.generation + left as u64;
-        menu.arcs.clear();
+        let list = &mut lists[tail as usize];
+        // A list that has proved too short once is made whole, so that none is made three times.
+        let is_again = list.key == self.generation + left as u64;
+        list.room = if is_again { self.limit.clone().max(room.clone()) } else { room.clone() };
+        list.key = self.generation + left as u64;
+        list.arcs.clear();
         // The way back may lead straight to the root, but to no other node just left.
         let behind = if tail == self.root { NONE } else { tail };
         for (step, at) in view.steps.of(tail).iter().zip(view.steps.range(tail)) {
-            let promise = if step.head == self.root {
+            let bound = if step.head == self.root {
                 step.weight.clone()
             } else {
                 let labels = &self.history[step.head as usize];
@@ -275,11 +275,11 @@ impl<W: Weight> HopTable<W> {
                     _ => continue,
                 }
             };
-            if promise < menu.room {
-                menu.arcs.push(Choice { promise, step: at as u32, node: step.node });
+            if bound < list.room {
+                list.arcs.push(RankedArc { bound, step: at as u32, node: step.node });
             }
         }
-        menu.arcs.sort_unstable();
-        STEP_WORK * menu.arcs.len() as u64 + 3 * view.steps.of(tail).len() as u64
+        list.arcs.sort_unstable();
+        STEP_WORK * list.arcs.len() as u64 + 3 * view.steps.of(tail).len() as u64
     }
 }

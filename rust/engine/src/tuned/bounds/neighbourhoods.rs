@@ -109,20 +109,21 @@ impl<W: Weight> Neighbourhoods<W> {
         let (mut lightest, mut position) = (None::<W>, 0);
         let weight = loop {
             means.work += STEP_WORK;
-            // The arcs come by rising promise, and those that are not on the menu have no room.
-            let choice = means.table.menu(view, at, left, room, &mut means.work).get(position);
-            let promise = choice.map_or(room, |choice| &choice.promise).clone();
+            // The arcs come by rising bound, and those that are left out have no room.
+            let choice =
+                means.table.ranked_arcs(view, at, left, room, &mut means.work).get(position);
+            let bound = choice.map_or(room, |choice| &choice.bound).clone();
             let to_beat = lightest.as_ref().map_or(room, |lightest| lightest.min(room));
-            let Some(choice) = choice.filter(|_| promise < *to_beat) else {
-                break lesser(lightest, promise);
+            let Some(choice) = choice.filter(|_| bound < *to_beat) else {
+                break lesser(lightest, bound);
             };
             position += 1;
             let step = &view.steps.items[choice.step as usize];
             if memory.contains(&step.node) {
                 continue;
             }
-            let mut weight = promise;
-            // With one arc to follow, or none, the promise is exact.
+            let mut weight = bound;
+            // With one arc to follow, or none, the bound is exact.
             if left > 2 && step.head != means.table.root() {
                 let is_visited = |node| node == view.nodes[at as usize] || memory.contains(&node);
                 if let Some(memory) = self.memory(step.head, is_visited, means) {

@@ -16,14 +16,15 @@ use crate::search::tuning::{Mechanism, SETTLE_WORK, Tuning};
 use crate::support::meter::{Halted, Meter};
 use crate::tuned::view::{Multipliers, Step, View, sort_by_slack};
 
-/// What a refresh may spend.
-#[derive(Clone, Copy)]
+/// What a refresh may spend, and what its ascent has spent.
 pub(in crate::tuned) struct Allowance {
-    /// To find the nodes in reach: the work of listing tours, and failing that, the arcs to read.
-    pub tour_work: u64,
+    /// To find the nodes in reach: the work of listing tours, if they may be listed, and failing
+    /// that, the arcs to read.
+    pub tour_work: Option<u64>,
     pub arcs: usize,
     /// To find better multipliers.
     pub ascent_work: u64,
+    pub spent_on_ascent: u64,
 }
 
 pub(in crate::tuned) enum Outcome<W> {
@@ -47,7 +48,7 @@ pub(in crate::tuned) struct Refresher<W: Ord> {
     nodes: Vec<u32>,
     way_back: Vec<W>,
     multipliers: Option<Multipliers>,
-    pub ascent: Ascent,
+    ascent: Ascent,
 }
 
 impl<W: Weight> Refresher<W> {
@@ -55,14 +56,14 @@ impl<W: Weight> Refresher<W> {
     pub fn refresh(
         &mut self,
         sub: &Subproblem<W>,
-        allowance: Allowance,
+        allowance: &mut Allowance,
         tuning: &Tuning,
         effort: &mut Effort,
         meter: &mut Meter,
     ) -> Result<Outcome<W>, Halted> {
         let mut region = None;
-        if let Some(limit) = sub.prefix_limit.as_ref().filter(|_| tuning.uses(Mechanism::Tours)) {
-            let until = meter.work() + allowance.tour_work;
+        if let Some((limit, work)) = sub.prefix_limit.as_ref().zip(allowance.tour_work) {
+            let until = meter.work() + work;
             region = tours::region(sub, limit, &mut self.scout, until, meter)?;
             region.iter().for_each(|_| effort.count(Mechanism::Tours));
         }
@@ -73,7 +74,7 @@ impl<W: Weight> Refresher<W> {
         effort.count(Mechanism::Refresh);
         effort.bounds += 1;
         self.contract(sub, &region, meter)?;
-        if !self.shrink(sub, allowance.ascent_work, tuning, effort, meter)? {
+        if !self.shrink(sub, allowance, tuning, effort, meter)? {
             return Ok(Outcome::Empty);
         }
         self.assemble(sub, meter).map(Outcome::Narrowed)
@@ -152,12 +153,12 @@ impl<W: Weight> Refresher<W> {
     fn shrink(
         &mut self,
         sub: &Subproblem<W>,
-        allowed: u64,
+        allowance: &mut Allowance,
         tuning: &Tuning,
         effort: &mut Effort,
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
-        let cover = &mut self.cover;
+        let (cover, allowed) = (&mut self.cover, allowance.ascent_work);
         let prized = cover.prizes.iter().filter(|prize| prize.is_positive()).count();
         // Without prizes the slacks are exact, and there is no cover left to solve.
         let is_exact = tuning.uses(Mechanism::Endings) && cover.drop_prizes(meter)?;
@@ -177,8 +178,10 @@ impl<W: Weight> Refresher<W> {
         let known = self.multipliers.take().or_else(|| work.map(|_| Multipliers::default()));
         let Some(known) = known.filter(|_| solves) else { return Ok(true) };
         effort.count(Mechanism::Subtours);
+        let before = meter.work();
         self.multipliers =
             self.ascent.run(&mut self.cover, known, sub, work.unwrap_or(0), meter)?;
+        allowance.spent_on_ascent = work.map_or(0, |_| meter.work() - before);
         Ok(self.cover.floor < *sub.threshold && self.drop_arcs(sub, false, effort, meter)?)
     }
 

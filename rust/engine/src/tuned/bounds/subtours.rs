@@ -25,19 +25,13 @@ pub(in crate::tuned) struct Ascent {
     /// Each node's group, in a union-find forest that joins the cycles of the last few covers.
     groups: Vec<u32>,
     inside: Vec<bool>,
-    work: u64,
 }
 
 impl Ascent {
     /// The work that an ascent from this cover needs.
     pub(super) fn cost<W: Weight>(cover: &Cover<W>, tuning: &Tuning) -> u64 {
         let size = cover.slacks.items.len() + ARCS_PER_NODE * cover.prizes.len();
-        (tuning.ascent_work * size as u64).clamp(1, MAX as u64)
-    }
-
-    /// The work spent on improving multipliers since the last call.
-    pub fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.work)
+        (tuning.ascent_work_per_arc * size as u64).clamp(1, MAX as u64)
     }
 
     /// Spends about `work` on the `multipliers`. If they then raise the floor of the solved `cover`,
@@ -103,7 +97,6 @@ impl Ascent {
             let is_open = self.cover.solve(0, &gap, u64::MAX, meter)?;
             let spent = meter.work() - start;
             if !is_open || spent >= work {
-                self.work = if work > 0 { spent } else { 0 };
                 return Ok(is_open);
             }
             let step = (first_step >> (STEP_HALVINGS * spent / work)).max(1);

@@ -31,7 +31,7 @@ struct Site<W> {
 struct Stop<W> {
     node: u32,
     /// The next leg must weigh less than this.
-    credit: W,
+    room: W,
     legs_tried: usize,
     closes: bool,
 }
@@ -47,14 +47,14 @@ pub(super) fn region<W: Weight>(
 ) -> Result<Option<Vec<u32>>, Halted> {
     let (mut sites, mut tour) = (FxHashMap::<u32, Site<W>>::default(), Vec::<Stop<W>>::new());
     let mut arriving = Some((sub.tip, limit.minus(sub.weight)));
-    // A tour closes if it comes back to the root with more credit than this.
+    // A tour closes if it comes back to the root with more room than this.
     let needed = limit.minus(sub.threshold);
     loop {
-        if let Some((node, credit)) = arriving.take() {
+        if let Some((node, room)) = arriving.take() {
             let site = sites.entry(node).or_default();
             if !std::mem::replace(&mut site.is_on_tour, true) {
-                site.measure(sub, node, &credit, frontier, until, meter)?;
-                tour.push(Stop { node, credit, legs_tried: 0, closes: false });
+                site.measure(sub, node, &room, frontier, until, meter)?;
+                tour.push(Stop { node, room, legs_tried: 0, closes: false });
             }
         }
         meter.charge(SETTLE_WORK)?;
@@ -63,8 +63,8 @@ pub(super) fn region<W: Weight>(
         }
         let Some(mut stop) = tour.pop() else { break };
         let site = sites.entry(stop.node).or_default();
-        if let Some((end, leg)) = site.ends.get(stop.legs_tried).filter(|end| end.1 < stop.credit) {
-            let left = stop.credit.minus(leg);
+        if let Some((end, leg)) = site.ends.get(stop.legs_tried).filter(|end| end.1 < stop.room) {
+            let left = stop.room.minus(leg);
             stop.legs_tried += 1;
             stop.closes |= *end == sub.root && left > needed;
             arriving = (*end != sub.root).then_some((*end, left));
@@ -72,7 +72,7 @@ pub(super) fn region<W: Weight>(
         } else {
             site.is_on_tour = false;
             if stop.closes {
-                site.reach = site.reach.take().max(Some(stop.credit));
+                site.reach = site.reach.take().max(Some(stop.room));
                 tour.last_mut().into_iter().for_each(|before| before.closes = true);
             }
         }
@@ -91,22 +91,22 @@ pub(super) fn region<W: Weight>(
 }
 
 impl<W: Weight> Site<W> {
-    /// Finds the legs from `start` that `credit` pays for, unless the meter reads `until` first.
+    /// Finds the legs from `start` that `room` pays for, unless the meter reads `until` first.
     /// Dijkstra's method is exact here, since only a leg's first arc can be negative.
     fn measure(
         &mut self,
         sub: &Subproblem<W>,
         start: u32,
-        credit: &W,
+        room: &W,
         frontier: &mut Frontier<W>,
         until: u64,
         meter: &mut Meter,
     ) -> Result<(), Halted> {
         let radius = match &self.radius {
-            None => credit.clone(),
-            Some(radius) if radius >= credit => return Ok(()),
-            // With room to spare, or a credit that creeps up would repeat the work each time.
-            Some(_) => credit.plus(&(credit.clone() / W::from(4))),
+            None => room.clone(),
+            Some(radius) if radius >= room => return Ok(()),
+            // With room to spare, or a room that creeps up would repeat the work each time.
+            Some(_) => room.plus(&(room.clone() / W::from(4))),
         };
         self.ends.clear();
         self.passed.clear();

@@ -3,6 +3,7 @@
 use super::trail::Frame;
 use super::walk::{Outlet, Walk};
 use crate::exact::weight::Weight;
+use crate::question::lead::Lead;
 use crate::search::task::Scope;
 use crate::search::tuning::{ENDING_WORK, FORCED_STEP_WORK, FRUITFUL_WORK, WRITE_WORK};
 use crate::tuned::bounds::Endings;
@@ -13,7 +14,7 @@ impl<'a> Outlet<'a> {
     /// The other rule's scope, unless it is sure to hold this cycle.
     #[inline(always)]
     fn scope_in_doubt(&self, cycle: &[u32]) -> Option<&'a Scope> {
-        self.others.filter(|(_, footprint)| footprint.may_hold(cycle)).map(|(scope, _)| scope)
+        self.others.filter(|(_, first_edges)| first_edges.may_hold(cycle)).map(|(scope, _)| scope)
     }
 }
 
@@ -29,7 +30,7 @@ impl<W: Weight> Walk<'_, W> {
             return 0;
         }
         if let Some(scope) = outlet.scope_in_doubt(&self.trail.edges[..=depth]) {
-            let (rank, at) = self.owner(&self.component.rules[scope.rule as usize], &weight);
+            let (rank, at) = self.owner(&self.component.rules[scope.rule], &weight);
             if !scope.holds(rank, self.trail.rotated(depth + 1, at)) {
                 return 2 * depth as u64;
             }
@@ -47,8 +48,8 @@ impl<W: Weight> Walk<'_, W> {
                 continue;
             }
             let arcs = ending.arcs.clone();
-            self.trail.dead_ends.barren = 0;
-            let (length, lead) = (depth + arcs.len(), frame.lead.min(ending.lead + depth as u64));
+            self.trail.note_way_back();
+            let (length, lead) = (depth + arcs.len(), frame.lead.min(ending.lead.after(depth)));
             let weight = frame.bound.plus(&ending.slack);
             self.trail.edges[depth..length].copy_from_slice(&endings.edges[arcs.clone()]);
             if outlet.scope_in_doubt(&self.trail.edges[..length]).is_some() {
@@ -66,15 +67,15 @@ impl<W: Weight> Walk<'_, W> {
         let Some((&last, inner)) = steps.split_last() else { return 0 };
         inner.iter().for_each(|&step| _ = self.enter(&arcs[step as usize]));
         let work = self.close(&arcs[last as usize], outlet);
-        self.trail.retreat(depth);
+        self.trail.look_back_to(depth);
         work + FORCED_STEP_WORK * inner.len() as u64
     }
 
     /// Whether the query wants the cycle of the trail's first `length` edges. If so, the steps to
     /// it were no waste, even if it is listed elsewhere: no bound could have avoided them.
     #[inline(always)]
-    fn admit(&mut self, length: usize, lead: u64, weight: &W) -> bool {
-        let is_wanted = self.limits.admit(&self.trail.edges[..length], weight, (lead >> 32) as u32);
+    fn admit(&mut self, length: usize, lead: Lead, weight: &W) -> bool {
+        let is_wanted = self.limits.admit(&self.trail.edges[..length], weight, lead);
         self.trail.waste -= (FRUITFUL_WORK * length as u64 * u64::from(is_wanted)) as i64;
         is_wanted
     }
@@ -83,10 +84,10 @@ impl<W: Weight> Walk<'_, W> {
     #[inline(always)]
     fn is_owned(&self, weight: &W) -> bool {
         let look = || self.owner(self.rule, weight).0 == self.rank;
-        let rival = &self.trail.frames[self.trail.depth].rival;
-        let is_owned = match &self.prefix_limit {
-            // Under a limit of 0, a rival that lasts to the end also lasts once more round.
-            Some(limit) => weight.minus(rival) >= *limit || (limit.is_positive() && look()),
+        let earlier_start = &self.trail.frames[self.trail.depth].earlier_start;
+        let is_owned = match &self.permits.prefix_limit {
+            // Under a limit of 0, an earlier start that keeps the rule this far keeps it all the way round.
+            Some(limit) => weight.minus(earlier_start) >= *limit || (limit.is_positive() && look()),
             None => self.rule.deleted_before(self.rank) == self.rank || look(),
         };
         debug_assert_eq!(is_owned, look());
@@ -106,10 +107,11 @@ impl<W: Weight> Walk<'_, W> {
 
     /// Writes out the trail's first `length` edges, unless the plan has listed them in advance.
     #[inline(always)]
-    fn write(&mut self, length: usize, lead: u64, weight: W, outlet: &mut Outlet) -> u64 {
-        outlet.footprint.add(self.trail.edges[0]);
-        let (lead, witness) = (lead as u32 as usize, &self.component.witness);
-        if witness.len() != length || !self.trail.rotated(length, lead).eq(witness.iter().copied())
+    fn write(&mut self, length: usize, lead: Lead, weight: W, outlet: &mut Outlet) -> u64 {
+        outlet.first_edges.add(self.trail.edges[0]);
+        let (lead, first_cycle) = (lead.position(), &self.component.first_cycle);
+        if first_cycle.len() != length
+            || !self.trail.rotated(length, lead).eq(first_cycle.iter().copied())
         {
             outlet.out.push_rotated(&self.trail.edges, length, lead, weight.widen());
         }

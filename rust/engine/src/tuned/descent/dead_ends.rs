@@ -1,12 +1,12 @@
 //! Dead ends: nodes from which the path has cut off every way back that it could afford.
 //!
 //! The bounds do not know which nodes the path blocks, so the search would find that out again and
-//! again. A node from which nothing closed is therefore marked with the room that it had, and is
-//! not searched again with as little. The mark outlives each frame above it that also closes
+//! again. A node from which nothing closed is therefore marked with the gap that it had, and is
+//! not searched again with one as small. The mark outlives each frame above it that also closes
 //! nothing: slacks are never negative, so a way back through that frame's node would have fitted
-//! the frame's own room. It goes when the search leaves a frame from which a cycle did close.
+//! the frame's own gap. It goes when the search leaves a frame from which a cycle did close.
 //!
-//! With unlimited room this is R. Tarjan's marking, by which a cycle takes O(m) work ("Enumeration
+//! With an unlimited gap this is R. Tarjan's marking, by which a cycle takes O(m) work ("Enumeration
 //! of the elementary circuits of a directed graph", 1973). It holds only while slack is the sole
 //! test of an arc, and for one view and one threshold.
 
@@ -26,11 +26,13 @@ struct Undo<W> {
 
 #[derive(Default)]
 pub(super) struct DeadEnds<W> {
-    /// For each node of the component, the room with which it is known to close nothing.
+    /// For each node of the component, the gap with which it is known to close nothing.
     marks: Vec<W>,
     undo: Vec<Undo<W>>,
     /// How many frames, from the last of the path up, have closed nothing so far.
-    pub barren: usize,
+    fruitless: usize,
+    /// The level and the threshold that the marks were made for.
+    made_for: (usize, W),
     /// How many subproblems the marks have cut.
     pub cuts: u64,
 }
@@ -41,10 +43,23 @@ impl<W: Weight> DeadEnds<W> {
         self.marks.resize(node_count, W::zero());
     }
 
-    /// Takes back all marks, as anything must do that moves the trail by other means.
+    /// Takes back all marks, unless they were made in the same view and under the same threshold.
+    pub fn keep_if_made_for(&mut self, level: usize, threshold: &W) {
+        if (self.made_for.0, &self.made_for.1) != (level, threshold) {
+            self.forget();
+            self.made_for = (level, threshold.clone());
+        }
+    }
+
+    #[inline(always)]
+    pub fn note_way_back(&mut self) {
+        self.fruitless = 0;
+    }
+
+    /// Takes back all marks.
     pub fn forget(&mut self) {
         self.free_while(|_| true);
-        self.barren = 0;
+        self.fruitless = 0;
     }
 
     #[inline(always)]
@@ -56,46 +71,46 @@ impl<W: Weight> DeadEnds<W> {
 
     /// Takes note of a new frame at `node`, and returns whether it is a dead end.
     #[inline(always)]
-    pub fn enter(&mut self, node: u32, room: &W) -> bool {
-        let is_dead = *room <= self.marks[node as usize];
-        (self.barren, self.cuts) = (self.barren + 1, self.cuts + u64::from(is_dead));
+    pub fn enter(&mut self, node: u32, gap: &W) -> bool {
+        let is_dead = *gap <= self.marks[node as usize];
+        (self.fruitless, self.cuts) = (self.fruitless + 1, self.cuts + u64::from(is_dead));
         is_dead
     }
 
     /// Takes note that the path is about to lose these `frames`, which follow the one at `depth`.
     #[inline(always)]
-    pub fn leave(&mut self, frames: &[Frame<W>], depth: u32, room_of: impl Fn(&Frame<W>) -> W) {
-        let Some(barren) = self.barren.checked_sub(frames.len()) else {
-            self.barren = 0;
+    pub fn leave(&mut self, frames: &[Frame<W>], depth: u32, gap_of: impl Fn(&Frame<W>) -> W) {
+        let Some(fruitless) = self.fruitless.checked_sub(frames.len()) else {
+            self.fruitless = 0;
             return self.free_while(|undo| undo.depth > depth);
         };
-        self.barren = barren;
+        self.fruitless = fruitless;
         for frame in frames {
-            let (room, mark) = (room_of(frame), &mut self.marks[frame.node as usize]);
-            if room > *mark {
-                let former = std::mem::replace(mark, room);
+            let (gap, mark) = (gap_of(frame), &mut self.marks[frame.node as usize]);
+            if gap > *mark {
+                let former = std::mem::replace(mark, gap);
                 self.undo.push(Undo { depth, node: frame.node, former });
             }
         }
     }
 }
 
-/// Whether a way from `at` to `root` avoids the `blocked` nodes and has less slack than `room`. It
+/// Whether a way from `at` to `root` avoids the `blocked` nodes and has less slack than `gap`. It
 /// is what a mark denies, worked out the slow way for a debug assertion.
 pub(super) fn has_way_back<W: Weight>(
     view: &View<W>,
     blocked: &[bool],
     (at, root): (u32, u32),
-    room: W,
+    gap: W,
 ) -> bool {
-    let mut most_room = vec![W::zero(); view.nodes.len()];
-    let mut queue = VecDeque::from([(at, room)]);
-    while let Some((at, room)) = queue.pop_front() {
-        for step in view.steps.of(at).iter().take_while(|step| step.slack < room) {
+    let mut widest = vec![W::zero(); view.nodes.len()];
+    let mut queue = VecDeque::from([(at, gap)]);
+    while let Some((at, gap)) = queue.pop_front() {
+        for step in view.steps.of(at).iter().take_while(|step| step.slack < gap) {
             if step.node == root {
                 return true;
             }
-            let (left, most) = (room.minus(&step.slack), &mut most_room[step.head as usize]);
+            let (left, most) = (gap.minus(&step.slack), &mut widest[step.head as usize]);
             if !blocked[step.node as usize] && left > *most {
                 *most = left.clone();
                 queue.push_back((step.head, left));
@@ -111,7 +126,7 @@ mod tests {
 
     use fastrand::Rng;
 
-    use crate::question::query::Band;
+    use crate::question::query::Subquery;
     use crate::search::task::Task;
     use crate::search::{Search, Slice};
     use crate::{Batch, Edges, Effort, Mechanism, Problem, Query, Status, Tuning, Weights};
@@ -141,7 +156,7 @@ mod tests {
         let meter = &mut problem.meter(&mut poll);
         let plan = problem.plan(meter).unwrap();
         let mut tasks: Vec<Task> = (0..plan.root_count()).map(Task::root).collect();
-        let (mut search, mut cycles) = (plan.search(&Band::ALL), Vec::new());
+        let (mut search, mut cycles) = (plan.search(&Subquery::ALL), Vec::new());
         while let Some(task) = tasks.pop() {
             search.load(&task);
             let mut status = Status::Paused;

@@ -79,7 +79,7 @@ impl<W: Weight> Descent<W> {
             if step.node == walk.trail.frames[0].node {
                 return;
             }
-            walk.trail.pop();
+            walk.pop();
             walk.enter(step);
             walk.expand();
         }
@@ -107,11 +107,9 @@ impl<W: Weight> Descent<W> {
 
     /// Takes what is open from `depth` on off the trail, and shortens the path to that depth.
     pub(super) fn suspend(&mut self, depth: usize) -> Branches {
-        self.trail.dead_ends.forget();
         let kept = self.trail.opens_above(depth);
         let branches = self.branches(&self.trail.agenda()[kept..]);
-        self.trail.open = kept;
-        self.trail.retreat(depth);
+        self.trail.abandon(depth);
         branches
     }
 

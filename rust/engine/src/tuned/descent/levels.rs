@@ -2,31 +2,34 @@
 
 use std::sync::Arc;
 
+use super::permits::Permits;
 use super::{Descent, Level};
 use crate::exact::weight::{Weight, total};
-use crate::graph::NONE;
 use crate::search::Slice;
 use crate::search::tuning::{Mechanism, STEP_WORK, TABLE_MARKUP, TOUR_DIVISOR};
 use crate::support::meter::{Halted, Meter};
 use crate::tuned::bounds::{Allowance, Endings, HopTable, Neighbourhoods, Outcome, Subproblem};
-use crate::tuned::policy::{Advice, Credit};
+use crate::tuned::policy::{Advice, NeighbourhoodPace};
 use crate::tuned::view::View;
 
 impl<W: Weight> Descent<W> {
-    /// Sets up the last level's hop table, which stays empty unless it is `wanted` and can prune.
-    pub(super) fn aim_table(&mut self, root: u32, wanted: bool) {
-        let last = self.levels.len() - 1;
-        let (level, frames) = (&self.levels[last], &self.trail.frames);
-        let left = self.limits.length - level.depth;
-        let binds = self.length_binds() && self.tuning.uses(Mechanism::HopTable);
+    /// Works out what the last level may use, and sets up its hop table if that is due.
+    pub(super) fn equip_level(&mut self) {
+        self.permits = Permits::of(self);
+        let (last, level) = (self.levels.len() - 1, self.level());
+        if level.has_table {
+            return;
+        }
+        let (frame, left) = (&self.trail.frames[level.depth], self.limits.length - level.depth);
         // The arcs before a walk form a path, which weighs no less than minus all prizes.
         let prizes = self.component.view.total_prize.minus(&self.rule().lost_prizes[self.deleted]);
-        let limit = self.limits.threshold.minus(&frames[level.depth].weight).plus(&prizes);
-        let rows = if wanted && binds { left.saturating_sub(1) } else { 0 };
-        self.tables[last].aim(root, rows, limit);
+        let limit = self.limits.threshold.minus(&frame.weight).plus(&prizes);
+        let rows = if self.permits.hop_table { left.saturating_sub(1) } else { 0 };
+        self.tables[last].aim(if last == 0 { frame.node } else { 0 }, rows, limit);
         let level = &mut self.levels[last];
-        level.neighbourhoods = Neighbourhoods::default();
-        level.credit = Credit::new(self.trail.waste, &self.tuning);
+        (level.has_table, level.neighbourhoods) =
+            (self.permits.hop_table, Neighbourhoods::default());
+        level.neighbourhood_pace = NeighbourhoodPace::new(self.trail.waste, &self.tuning);
     }
 
     /// Adds rows to the last level's table, and judges that level's open subproblems by it.
@@ -46,7 +49,7 @@ impl<W: Weight> Descent<W> {
             self.effort.bounds += 1;
         }
         if last > 0 {
-            self.pace.book(meter.work() - before, self.trail.waste, &self.tuning);
+            self.refresh_pace.book(meter.work() - before, self.trail.waste, &self.tuning);
         }
         let work = self.resume(&branches);
         outcome.and_then(|()| meter.charge(work as usize))
@@ -56,14 +59,12 @@ impl<W: Weight> Descent<W> {
         let (level, trail) = (&self.levels[self.levels.len() - 1], &self.trail);
         // A view is as fresh as it can be for the frame that it was made for.
         let first = level.depth + usize::from(self.levels.len() > 1);
-        let forks = || trail.forks(first).map(|depth| (depth, trail.frames[depth].entered_at));
-        // If every cycle is light enough and dead ends are marked, a refresh can only find a view
-        // too small or without a `through` node.
-        let asks_more = self.limits.min_length > 3
-            || (self.limits.required.is_some() && self.limits.lead != NONE);
-        let can_help = asks_more || !(self.all_are_light() && self.marks_dead_ends());
-        let advice = match can_help && self.tuning.uses(Mechanism::Refresh) {
-            true => self.pace.advise(trail.waste, level.price as i64, forks()),
+        let forks = || {
+            let forks = trail.forks(first).filter(|&depth| !trail.frames[depth].has_no_room);
+            forks.map(|depth| (depth, trail.frames[depth].entered_at))
+        };
+        let advice = match self.permits.refresh {
+            true => self.refresh_pace.advise(trail.waste, level.price as i64, forks()),
             // A falling threshold may change that.
             false => Advice::SearchUntil(trail.waste + self.tuning.turn as i64),
         };
@@ -74,22 +75,12 @@ impl<W: Weight> Descent<W> {
                 self.next_advice = waste.max(trail.waste + look as i64 + 1);
                 Ok(())
             }
-            Advice::Refresh(_) if self.lacks_endings() => self.add_endings(meter),
+            // The first refresh that a level earns goes to its table of endings.
+            Advice::Refresh(_) if self.permits.endings && level.endings.is_none() => {
+                self.add_endings(meter)
+            }
             Advice::Refresh(depth) => self.refresh(depth, meter),
         }
-    }
-
-    /// Whether the last level could have a table of endings and has none. Its first refresh then
-    /// goes to that. The gain rule, the hop table and required edges judge each arc, so they cannot
-    /// use one.
-    fn lacks_endings(&self) -> bool {
-        let last = self.levels.len() - 1;
-        let Level { view, endings, .. } = &self.levels[last];
-        let is_plain = self.rule().kind == Mechanism::Elimination
-            && !self.tables[last].has_rows()
-            && self.limits.required.is_none();
-        let is_exact = last > 0 && view.total_prize.is_zero() && view.multipliers.is_none();
-        self.tuning.uses(Mechanism::Endings) && is_plain && is_exact && endings.is_none()
     }
 
     fn add_endings(&mut self, meter: &mut Meter) -> Result<(), Halted> {
@@ -99,7 +90,7 @@ impl<W: Weight> Descent<W> {
         *endings = Some(Endings::new(view, &gap, &self.component.lead_keys, &self.tuning, meter)?);
         self.effort.count(Mechanism::Endings);
         self.effort.bounds += 1;
-        self.pace.book(meter.work() - before, self.trail.waste, &self.tuning);
+        self.refresh_pace.book(meter.work() - before, self.trail.waste, &self.tuning);
         Ok(())
     }
 
@@ -107,24 +98,25 @@ impl<W: Weight> Descent<W> {
     /// A try that fails leaves the trail as it was, with its dead ends.
     fn refresh(&mut self, depth: usize, meter: &mut Meter) -> Result<(), Halted> {
         let (before, last, end) = (meter.work(), self.levels.len() - 1, self.trail.depth);
-        self.trail.retreat(depth);
-        let outcome = self.narrow(meter);
+        let allowance = &mut self.allowance(depth);
+        self.trail.look_back_to(depth);
+        let outcome = self.narrow(allowance, meter);
         self.trail.return_to(end);
-        let (work, ascent) = (meter.work() - before, self.refresher.ascent.take_work());
-        self.fund.book(work, ascent);
-        self.pace.book(work - ascent, self.trail.waste, &self.tuning);
+        let work = meter.work() - before - allowance.spent_on_ascent;
+        self.ascent_pace.book(allowance.spent_on_ascent, work, &self.tuning);
+        self.refresh_pace.book(work, self.trail.waste, &self.tuning);
         match outcome? {
             Outcome::TooLarge => self.levels[last].price *= 2,
             Outcome::Empty => {
-                self.pace.judge(&self.levels[last].view, None);
+                self.refresh_pace.judge(&self.levels[last].view, None);
                 self.suspend(depth);
             }
             Outcome::Narrowed(view) => {
-                self.pace.judge(&self.levels[last].view, Some(&view));
+                self.refresh_pace.judge(&self.levels[last].view, Some(&view));
                 if self.has_room_for(&view) {
                     return self.descend_into(view, depth, meter);
                 }
-                self.trail.frames[depth].entered_at = i64::MAX / 2;
+                self.trail.frames[depth].has_no_room = true;
             }
         }
         meter.charge(end - depth)
@@ -142,16 +134,16 @@ impl<W: Weight> Descent<W> {
         (frame.at, frame.signature, frame.bound) = (0, 0, view.floor.clone());
         let arcs = view.steps.items.len() as u64;
         self.levels.push(Level::new(Arc::new(view), depth));
-        self.levels[new].price = (arcs * self.price_per_arc()).max(1);
         self.tables.resize_with(self.tables.len().max(new + 1), HopTable::default);
         self.tables[new].forget_view();
-        self.aim_table(0, true);
+        self.equip_level();
+        self.levels[new].price = (arcs * self.price_per_arc()).max(1);
         meter.charge(self.resume(&branches) as usize)
     }
 
     /// The waste that earns a refresh in the last level, for each arc that it will read.
     pub(super) fn price_per_arc(&self) -> u64 {
-        self.tuning.price_per_arc * if self.length_binds() { TABLE_MARKUP } else { 1 }
+        self.tuning.price_per_arc * if self.length_binds { TABLE_MARKUP } else { 1 }
     }
 
     fn has_room_for(&self, view: &View<W>) -> bool {
@@ -159,13 +151,30 @@ impl<W: Weight> Descent<W> {
         held == 0 || held + view.steps.items.len() <= self.tuning.max_view_arcs
     }
 
+    /// What a refresh of the frame at `depth` has earned.
+    fn allowance(&self, depth: usize) -> Allowance {
+        let (waste, frame) = (self.trail.waste, &self.trail.frames[depth]);
+        let tour_work = (waste - frame.entered_at).max(0) as u64 / TOUR_DIVISOR;
+        let ascent_work = self.ascent_pace.allowance(waste, &self.tuning);
+        Allowance {
+            tour_work: self.permits.tours.then_some(tour_work),
+            arcs: (self.level().price / self.price_per_arc()) as usize,
+            ascent_work: if self.permits.ascents { ascent_work } else { 0 },
+            spent_on_ascent: 0,
+        }
+    }
+
     /// Refreshes the bounds for the open subproblems that begin with the trail's path.
-    fn narrow(&mut self, meter: &mut Meter) -> Result<Outcome<W>, Halted> {
+    fn narrow(
+        &mut self,
+        allowance: &mut Allowance,
+        meter: &mut Meter,
+    ) -> Result<Outcome<W>, Halted> {
         let (level, trail) = (&self.levels[self.levels.len() - 1], &self.trail);
         let (view, frame, is_whole) =
             (&*level.view, &trail.frames[trail.depth], self.levels.len() == 1);
         let first_steps = trail.steps_onward(view);
-        let rule = &self.component.rules[self.rule as usize];
+        let rule = &self.component.rules[self.rule];
         let path = &trail.frames[level.depth..=trail.depth];
         let lost = is_whole.then_some(&rule.lost_prizes[self.deleted]);
         let taken = total(path.iter().map(|frame| &view.prizes[frame.at as usize]).chain(lost));
@@ -180,20 +189,9 @@ impl<W: Weight> Descent<W> {
             bound: &frame.bound,
             free_prizes: view.total_prize.minus(&taken),
             weight: &frame.weight,
-            prefix_limit: rule.prefix_limit(&self.first_threshold),
+            prefix_limit: self.permits.prefix_limit.clone(),
             whole: &self.component.view,
             hops: self.limits.length - trail.depth,
-        };
-        // The gain rule wins where prizes are far apart, which is where subtours do not matter.
-        let eliminates = rule.kind == Mechanism::Elimination;
-        let allowance = Allowance {
-            ascent_work: if eliminates {
-                self.fund.allowance(trail.waste, &self.tuning)
-            } else {
-                0
-            },
-            tour_work: (trail.waste - frame.entered_at).max(0) as u64 / TOUR_DIVISOR,
-            arcs: (level.price / self.price_per_arc()) as usize,
         };
         let outcome = self.refresher.refresh(
             &subproblem,

@@ -4,13 +4,14 @@
 //! there is [`room`]. When the pace advises it, [`levels`] moves the open subproblems below some
 //! frame into a smaller view with fresh bounds. [`handover`] takes them off the trail and back.
 //! [`dead_ends`] remembers where the path has walled itself in. [`closing`] lists the cycles, and
-//! leaves a [`footprint`] of them for the other rule.
+//! notes their [`first_edges`] for the other rule. [`permits`] says which of all this may run together.
 
 mod closing;
 mod dead_ends;
-mod footprint;
+mod first_edges;
 mod handover;
 mod levels;
+mod permits;
 mod room;
 mod trail;
 mod walk;
@@ -20,20 +21,22 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-pub(super) use self::footprint::Footprint;
+pub(super) use self::first_edges::FirstEdges;
+use self::permits::Permits;
 use self::trail::{Frame, Trail};
 use self::walk::{Outlet, Walk};
 use super::bounds::{Endings, HopTable, Neighbourhoods, Refresher};
 use super::component::Component;
-use super::policy::{Credit, Fund, Pace};
+use super::policy::{AscentPace, NeighbourhoodPace, RefreshPace};
 use super::rule::Rule;
 use super::view::View;
 use crate::exact::weight::Weight;
+use crate::question::lead::Lead;
 use crate::question::query::Limits;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
-use crate::search::task::Scope;
-use crate::search::tuning::{LOAD_WORK, Mechanism, Tuning};
+use crate::search::task::{RuleKind, Scope};
+use crate::search::tuning::{LOAD_WORK, Mechanism, Tuning, WASTE_PER_CUT};
 use crate::search::{Slice, Status};
 use crate::support::meter::{Halted, Meter};
 
@@ -44,18 +47,20 @@ struct Level<W> {
     /// The waste below a frame that earns it a refresh.
     price: u64,
     endings: Option<Endings<W>>,
-    /// They sharpen the level's hop table, as far as their credit goes.
+    /// Whether its hop table has been set up.
+    has_table: bool,
     neighbourhoods: Neighbourhoods<W>,
-    credit: Credit,
+    neighbourhood_pace: NeighbourhoodPace,
 }
 
 impl<W: Weight> Level<W> {
     fn new(view: Arc<View<W>>, depth: usize) -> Self {
-        let (neighbourhoods, credit) = Default::default();
-        Self { view, depth, price: 0, endings: None, neighbourhoods, credit }
+        let (price, endings, has_table, neighbourhoods, neighbourhood_pace) = Default::default();
+        Self { view, depth, price, endings, has_table, neighbourhoods, neighbourhood_pace }
     }
 }
 
+#[derive(Default)]
 pub(super) struct Descent<W: Ord> {
     limits: Limits<W>,
     /// The threshold before it was ever lowered.
@@ -63,8 +68,8 @@ pub(super) struct Descent<W: Ord> {
     pub effort: Effort,
     tuning: Tuning,
     component: Arc<Component<W>>,
-    /// The rule's position in the component, the rank of the current start, and those to come.
-    rule: u32,
+    rule: RuleKind,
+    /// The rank of the current start, and those to come.
     rank: u32,
     starts: Range<u32>,
     /// How many of the first starts are blocked, and how many the other rule has deleted.
@@ -75,43 +80,35 @@ pub(super) struct Descent<W: Ord> {
     levels: Vec<Level<W>>,
     /// One for each level, and spare ones whose memory can be used again.
     tables: Vec<HopTable<W>>,
+    /// Those of the last level.
+    permits: Permits<W>,
+    /// Whether the length bound has cut paths so often that hop tables are worth their cost.
+    length_binds: bool,
     refresher: Refresher<W>,
-    pace: Pace,
-    fund: Fund,
-    /// The waste at which to ask the pace again.
+    refresh_pace: RefreshPace,
+    ascent_pace: AscentPace,
+    /// The waste at which to ask again whether a refresh is due.
     next_advice: i64,
 }
 
 impl<W: Weight> Descent<W> {
-    pub fn new(component: Arc<Component<W>>, limits: &Limits<W>, tuning: &Tuning) -> Self {
+    pub fn new(limits: &Limits<W>, tuning: &Tuning) -> Self {
         Self {
             limits: limits.clone(),
             first_threshold: limits.threshold.clone(),
-            effort: Effort::default(),
             tuning: tuning.clone(),
-            component,
-            rule: 0,
-            rank: 0,
-            starts: 0..0,
-            deleted: 0,
-            deleted_elsewhere: 0,
-            trail: Trail::default(),
-            levels: Vec::new(),
             tables: vec![HopTable::default()],
-            refresher: Refresher::default(),
-            pace: Pace::default(),
-            fund: Fund::default(),
-            next_advice: 0,
+            ..Self::default()
         }
     }
 
-    /// Adds its next cycles to `out` and `footprint`, if they are in the scope of the `others`.
+    /// Adds its next cycles to `out` and `first_edges`, if they are in the scope of the `others`.
     pub fn run(
         &mut self,
         out: &mut Batch,
-        footprint: &mut Footprint,
+        first_edges: &mut FirstEdges,
         slice: Slice,
-        others: Option<(&Scope, &Footprint)>,
+        others: Option<(&Scope, &FirstEdges)>,
         meter: &mut Meter,
     ) -> Result<Status, Halted> {
         while !slice.is_over(out, meter) {
@@ -121,7 +118,7 @@ impl<W: Weight> Descent<W> {
                 None => meter.charge(LOAD_WORK + self.begin_next() as usize)?,
                 Some(next) if (next.depth as usize) < self.levels[last].depth => {
                     self.levels.pop();
-                    self.trail.dead_ends.forget();
+                    self.equip_level();
                     self.next_advice = self.trail.waste;
                 }
                 _ if self.tables[last].is_growing(self.tuning.max_labels) => {
@@ -132,7 +129,7 @@ impl<W: Weight> Descent<W> {
                     let edges = out.edges().len();
                     let outlet = &mut Outlet {
                         out,
-                        footprint,
+                        first_edges,
                         others,
                         max_cycles: slice.cycles,
                         max_work: meter.interval().min(slice.until - meter.work()),
@@ -140,11 +137,12 @@ impl<W: Weight> Descent<W> {
                         min_open: self.trail.opens_above(self.levels[last].depth),
                     };
                     let (work, entered) = self.walk().run(outlet);
-                    self.fund.edges += (out.edges().len() - edges) as u64;
+                    self.ascent_pace.book_cycles(out.edges().len() - edges);
                     self.effort.subproblems += entered;
-                    if std::mem::take(&mut self.trail.dead_ends.cuts) > 0 {
+                    if self.trail.take_dead_ends_met() > 0 {
                         self.effort.count(Mechanism::DeadEnds);
                     }
+                    self.watch_length_bound();
                     meter.charge(work as usize)?;
                 }
             }
@@ -155,45 +153,38 @@ impl<W: Weight> Descent<W> {
     /// Lowers the threshold for what is left of the search.
     pub fn tighten(&mut self, threshold: &BigInt) {
         self.limits.tighten(threshold);
-        self.trail.dead_ends.forget();
+        if !self.levels.is_empty() {
+            self.permits = Permits::of(self);
+        }
     }
 
-    fn all_are_light(&self) -> bool {
-        self.limits.threshold > self.component.heaviest
+    /// A bound that cuts few paths is left to do so one at a time. Until it binds, the search is
+    /// that of the same question with no bound.
+    fn watch_length_bound(&mut self) {
+        let cuts = self.trail.length_cuts;
+        if !self.length_binds && cuts > 0 && (WASTE_PER_CUT * cuts) as i64 >= self.trail.waste {
+            self.length_binds = true;
+            self.equip_level();
+        }
     }
 
-    /// Whether the length bound can cut a path in the last level's view.
-    fn length_binds(&self) -> bool {
-        let level = &self.levels[self.levels.len() - 1];
-        self.limits.length - level.depth < level.view.steps.node_count()
-    }
-
-    fn marks_dead_ends(&self) -> bool {
-        self.rule().kind == Mechanism::Elimination
-            && !self.length_binds()
-            && self.tuning.uses(Mechanism::DeadEnds)
+    fn level(&self) -> &Level<W> {
+        &self.levels[self.levels.len() - 1]
     }
 
     fn rule(&self) -> &Rule<W> {
-        &self.component.rules[self.rule as usize]
-    }
-
-    fn prefix_limit(&self) -> Option<W> {
-        self.rule().prefix_limit(&self.first_threshold)
+        &self.component.rules[self.rule]
     }
 
     fn walk(&mut self) -> Walk<'_, W> {
         let last = self.levels.len() - 1;
-        let (prefix_limit, marks_dead_ends) = (self.prefix_limit(), self.marks_dead_ends());
-        let all_room =
-            self.all_are_light().then(|| self.limits.threshold.minus(&self.component.view.floor));
-        let Level { view, endings, neighbourhoods, credit, .. } = &mut self.levels[last];
+        let Level { view, endings, neighbourhoods, neighbourhood_pace, .. } =
+            &mut self.levels[last];
         Walk {
-            prefix_limit,
-            marks_dead_ends,
-            all_room,
+            permits: &self.permits,
+            level: last,
             neighbourhoods,
-            credit,
+            neighbourhood_pace,
             tuning: &self.tuning,
             effort: &mut self.effort,
             trail: &mut self.trail,
@@ -201,9 +192,8 @@ impl<W: Weight> Descent<W> {
             table: &mut self.tables[last],
             component: &self.component,
             limits: &self.limits,
-            is_whole: last == 0,
-            endings: endings.as_ref(),
-            rule: &self.component.rules[self.rule as usize],
+            endings: endings.as_ref().filter(|_| self.permits.endings),
+            rule: &self.component.rules[self.rule],
             rank: self.rank,
             first_threshold: &self.first_threshold,
         }
@@ -211,7 +201,7 @@ impl<W: Weight> Descent<W> {
 
     /// Blocks the first `count` starts, and no others.
     fn delete_first(&mut self, count: usize) {
-        let (starts, old) = (&self.component.rules[self.rule as usize].starts, self.deleted);
+        let (starts, old) = (&self.component.rules[self.rule].starts, self.deleted);
         for &node in &starts[old.min(count)..old.max(count)] {
             self.trail.blocked[node as usize] = old < count;
         }
@@ -226,9 +216,9 @@ impl<W: Weight> Descent<W> {
             return 0;
         }
         let work = self.walk().expand();
-        if let Some(first_edges) = &self.component.rules[self.rule as usize].first_edges {
+        if let Some(required) = &self.component.rules[self.rule].required {
             let steps = &self.component.view.steps.items;
-            self.trail.retain_from(0, |open| first_edges[steps[open.step as usize].edge as usize]);
+            self.trail.retain_from(0, |open| required[steps[open.step as usize].edge as usize]);
         }
         // A refresh of the start would read all these arcs, so an earlier try could only fail.
         self.set_price(self.tuning.first_price.max(self.price_per_arc() * self.trail.open as u64));
@@ -241,25 +231,26 @@ impl<W: Weight> Descent<W> {
 
     /// Puts the start at `rank` on the trail, with nothing open yet.
     fn begin(&mut self, rank: u32) {
-        self.trail.dead_ends.forget();
-        self.trail.retreat(0);
+        self.trail.abandon(0);
         self.levels.truncate(1);
-        let (kind, node) = (self.rule().kind, self.rule().starts[rank as usize]);
+        let node = self.rule().starts[rank as usize];
         self.delete_first(self.rule().deleted_before(rank).max(self.deleted_elsewhere) as usize);
-        self.effort.count(kind);
+        self.effort.count(match self.rule {
+            RuleKind::Elimination => Mechanism::Elimination,
+            RuleKind::Gain => Mechanism::GainRule,
+        });
+        let (rule, limit) = (self.rule(), self.rule().prefix_limit(&self.first_threshold));
         self.trail.frames[0] = Frame {
             at: node,
             node,
-            lead: u64::from(self.component.lead_keys[node as usize]) << 32,
-            weight: W::zero(),
-            bound: self.component.view.floor.plus(&self.rule().lost_prizes[self.deleted]),
-            rival: self.prefix_limit().map_or_else(W::zero, |limit| self.rule().no_rival(&limit)),
+            lead: Lead::new(self.component.lead_keys[node as usize], 0),
+            bound: self.component.view.floor.plus(&rule.lost_prizes[self.deleted]),
+            earlier_start: limit.map_or_else(W::zero, |limit| rule.no_earlier_start(&limit)),
             entered_at: self.trail.waste,
-            signature: 0,
+            ..Frame::default()
         };
-        self.rank = rank;
+        (self.rank, self.levels[0].has_table) = (rank, false);
         self.set_price(self.tuning.first_price);
-        // The gain rule is there to stay near its start, so it does without a table of the whole.
-        self.aim_table(node, kind == Mechanism::Elimination);
+        self.equip_level();
     }
 }

@@ -2,6 +2,7 @@
 
 use super::dead_ends::DeadEnds;
 use crate::exact::weight::Weight;
+use crate::question::lead::Lead;
 use crate::search::batch::BLOCK;
 use crate::tuned::view::View;
 
@@ -11,18 +12,20 @@ pub(super) struct Frame<W> {
     /// The node in the view that it was entered in, and in the component.
     pub at: u32,
     pub node: u32,
-    /// The lowest lead key on the path in the high half, and that node's depth in the low half.
-    pub lead: u64,
+    /// Where a cycle of the path's nodes would begin.
+    pub lead: Lead,
     /// The [signature](crate::tuned::bounds::signature) of the path's nodes in that view.
     pub signature: u64,
     /// The reduced weight of the path.
     pub weight: W,
     /// The cover bound on every cycle that starts this way.
     pub bound: W,
-    /// Under the gain rule, what [`Rule::rival_after`](crate::tuned::rule::Rule) keeps track of.
-    pub rival: W,
+    /// Under the gain rule, what [`Rule::earlier_start_after`](crate::tuned::rule::Rule) follows.
+    pub earlier_start: W,
     /// The trail's waste when the node was entered.
     pub entered_at: i64,
+    /// Whether a refresh was given up here, because its view did not fit in memory.
+    pub has_no_room: bool,
 }
 
 /// An open subproblem: the path up to `depth`, and then the arc at position `step` in the view of
@@ -46,7 +49,10 @@ pub(super) struct Trail<W> {
     pub open: usize,
     /// The component's nodes that are deleted, or are on the path after its first.
     pub blocked: Vec<bool>,
-    pub dead_ends: DeadEnds<W>,
+    /// They hold only for the path as it has moved, so every move goes through this type.
+    dead_ends: DeadEnds<W>,
+    /// How many times the length bound alone has ended a path.
+    pub length_cuts: u64,
     /// The work of all steps so far, less an allowance for each cycle found.
     pub waste: i64,
 }
@@ -119,18 +125,59 @@ impl<W: Weight> Trail<W> {
         self.frames[self.depth] = frame;
     }
 
-    /// Takes the next subproblem off the agenda, goes back to its depth, and returns its arc.
+    /// Begins or resumes a walk in the view of this level, under this threshold.
+    pub fn begin_walk(&mut self, level: usize, threshold: &W) {
+        self.dead_ends.keep_if_made_for(level, threshold);
+    }
+
+    /// Whether the node just pushed is known to have no way back within `gap`.
     #[inline(always)]
-    pub fn pop(&mut self) -> u32 {
+    pub fn is_dead_end(&mut self, node: u32, gap: &W) -> bool {
+        self.dead_ends.enter(node, gap)
+    }
+
+    /// Takes note that the path has a way back within its gap, wanted or not.
+    #[inline(always)]
+    pub fn note_way_back(&mut self) {
+        self.dead_ends.note_way_back();
+    }
+
+    /// Takes note that the length bound has ended a path which may have had a way back.
+    #[inline(always)]
+    pub fn note_length_cut(&mut self) {
+        self.length_cuts += 1;
+        self.note_way_back();
+    }
+
+    /// How many subproblems have been cut as dead ends since the last call.
+    pub fn take_dead_ends_met(&mut self) -> u64 {
+        std::mem::take(&mut self.dead_ends.cuts)
+    }
+
+    /// Takes the next subproblem off the agenda, goes back to its depth, and returns its arc. Given
+    /// a way to tell a frame's gap, it marks the dead ends that it leaves.
+    #[inline(always)]
+    pub fn pop(&mut self, gap_of: Option<impl Fn(&Frame<W>) -> W>) -> u32 {
         self.open -= 1;
         let Open { step, depth } = self.agenda[self.open];
-        self.retreat(depth as usize);
+        if let Some(gap_of) = gap_of {
+            self.dead_ends.leave(&self.frames[depth as usize + 1..=self.depth], depth, gap_of);
+        }
+        self.look_back_to(depth as usize);
         step
     }
 
-    /// Shortens the path to `depth`.
+    /// Drops all that is open from `depth` on, and shortens the path to that depth.
+    pub fn abandon(&mut self, depth: usize) {
+        self.dead_ends.forget();
+        self.open = self.opens_above(depth);
+        self.look_back_to(depth);
+    }
+
+    /// Shortens the path to `depth` and leaves the dead ends as they are. So it may only take back
+    /// frames that were never searched, or be undone by [`Self::return_to`].
     #[inline(always)]
-    pub fn retreat(&mut self, depth: usize) {
+    pub fn look_back_to(&mut self, depth: usize) {
         debug_assert!(depth <= self.depth);
         while self.depth > depth {
             self.blocked[self.frames[self.depth].node as usize] = false;
@@ -138,7 +185,7 @@ impl<W: Weight> Trail<W> {
         }
     }
 
-    /// Takes back a [retreat](Self::retreat) from `depth`.
+    /// Restores the path that reached `depth` before [`Self::look_back_to`].
     pub fn return_to(&mut self, depth: usize) {
         for frame in &self.frames[self.depth + 1..=depth] {
             self.blocked[frame.node as usize] = true;

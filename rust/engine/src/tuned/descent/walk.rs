@@ -1,10 +1,12 @@
 //! The inner loop: extend the path while the bounds allow.
 
 use super::dead_ends::has_way_back;
-use super::footprint::Footprint;
+use super::first_edges::FirstEdges;
+use super::permits::Permits;
 use super::room::Room;
 use super::trail::{Frame, Open, Trail};
 use crate::exact::weight::Weight;
+use crate::question::lead::Lead;
 use crate::question::query::Limits;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
@@ -12,7 +14,7 @@ use crate::search::task::Scope;
 use crate::search::tuning::{FORCED_STEP_WORK, Mechanism, NEIGHBOURHOOD_ARCS, STEP_WORK, Tuning};
 use crate::tuned::bounds::{Endings, HopTable, Means, Neighbourhoods, signature};
 use crate::tuned::component::Component;
-use crate::tuned::policy::Credit;
+use crate::tuned::policy::NeighbourhoodPace;
 use crate::tuned::rule::Rule;
 use crate::tuned::view::{Step, View};
 
@@ -20,11 +22,12 @@ use crate::tuned::view::{Step, View};
 pub(super) struct Walk<'a, W> {
     pub trail: &'a mut Trail<W>,
     pub view: &'a View<W>,
-    /// Whether the view is the whole component's.
-    pub is_whole: bool,
+    /// The position of the view's level, and what may be used there.
+    pub level: usize,
+    pub permits: &'a Permits<W>,
     pub table: &'a mut HopTable<W>,
     pub neighbourhoods: &'a mut Neighbourhoods<W>,
-    pub credit: &'a mut Credit,
+    pub neighbourhood_pace: &'a mut NeighbourhoodPace,
     pub tuning: &'a Tuning,
     pub effort: &'a mut Effort,
     pub endings: Option<&'a Endings<W>>,
@@ -34,19 +37,14 @@ pub(super) struct Walk<'a, W> {
     pub rule: &'a Rule<W>,
     pub rank: u32,
     pub first_threshold: &'a W,
-    /// Under the gain rule, what every prefix of the path must weigh less than.
-    pub prefix_limit: Option<W>,
-    pub marks_dead_ends: bool,
-    /// If no cycle is too heavy, the most room that any path has. A dead end is then one for all.
-    pub all_room: Option<W>,
 }
 
 /// Where cycles go, and when a walk stops.
 pub(super) struct Outlet<'a> {
     pub out: &'a mut Batch,
-    pub footprint: &'a mut Footprint,
-    /// What the other rule has not listed yet, unless that is everything, and a trace of the rest.
-    pub others: Option<(&'a Scope, &'a Footprint)>,
+    pub first_edges: &'a mut FirstEdges,
+    /// What the other rule has not listed yet, unless that is everything, and how the rest begin.
+    pub others: Option<(&'a Scope, &'a FirstEdges)>,
     /// It stops at this many cycles, work or waste, or when only this many subproblems are open.
     pub max_cycles: usize,
     pub max_work: u64,
@@ -68,7 +66,8 @@ impl Outlet<'_> {
 impl<'a, W: Weight> Walk<'a, W> {
     /// Searches until the outlet says stop. Returns the work done and the nodes entered.
     pub fn run(&mut self, outlet: &mut Outlet) -> (u64, u64) {
-        let (gains, has_table) = (self.prefix_limit.is_some(), self.table.has_rows());
+        self.trail.begin_walk(self.level, &self.limits.threshold);
+        let (gains, has_table) = (self.permits.prefix_limit.is_some(), self.table.has_rows());
         if W::IS_BIG {
             return self.run_with(gains, has_table, outlet);
         }
@@ -93,16 +92,20 @@ impl<'a, W: Weight> Walk<'a, W> {
     fn run_with(&mut self, gains: bool, has_table: bool, outlet: &mut Outlet) -> (u64, u64) {
         // As locals, these can stay in registers.
         let (mut trail, limits) = (std::mem::take(self.trail), self.limits.clone());
+        // These are the same permits, in a form that lets the compiler drop what cannot run.
+        let permits = Permits {
+            prefix_limit: gains.then(|| self.permits.prefix_limit.clone().unwrap_or_default()),
+            dead_ends: self.permits.dead_ends && !gains && !has_table,
+            ..self.permits.clone()
+        };
         let walk = &mut Walk {
             trail: &mut trail,
             limits: &limits,
-            prefix_limit: gains.then(|| self.prefix_limit.clone().unwrap_or_default()),
+            permits: &permits,
             endings: self.endings.filter(|_| !gains && !has_table),
-            marks_dead_ends: self.marks_dead_ends && !gains && !has_table,
-            all_room: self.all_room.clone(),
             table: self.table,
             neighbourhoods: self.neighbourhoods,
-            credit: self.credit,
+            neighbourhood_pace: self.neighbourhood_pace,
             effort: self.effort,
             ..*self
         };
@@ -111,14 +114,14 @@ impl<'a, W: Weight> Walk<'a, W> {
             let step = &walk.view.steps.items[walk.pop() as usize];
             let mut cost = STEP_WORK;
             if step.node == root {
-                walk.trail.dead_ends.barren = 0;
+                walk.trail.note_way_back();
                 work += walk.close(step, outlet);
             } else {
                 let mut frame = walk.enter(step);
                 loop {
                     entered += 1;
                     let room = walk.room(&frame);
-                    if walk.marks_dead_ends && walk.trail.dead_ends.enter(frame.node, &room.slack) {
+                    if permits.dead_ends && walk.trail.is_dead_end(frame.node, &room.slack) {
                         let (blocked, ends) = (&walk.trail.blocked, (frame.at, root));
                         debug_assert!(!has_way_back(walk.view, blocked, ends, room.slack));
                         break;
@@ -144,17 +147,14 @@ impl<'a, W: Weight> Walk<'a, W> {
         (work, entered)
     }
 
-    /// As [`Trail::pop`], but it marks the dead ends that it leaves.
+    /// Goes on to the next open subproblem, and returns its arc.
     #[inline(always)]
-    fn pop(&mut self) -> u32 {
-        if self.marks_dead_ends {
-            let Trail { frames, depth, agenda, open, dead_ends, .. } = &mut *self.trail;
-            let (target, threshold) = (agenda[*open - 1].depth, &self.limits.threshold);
-            dead_ends.leave(&frames[target as usize + 1..=*depth], target, |frame| {
-                self.all_room.clone().unwrap_or_else(|| threshold.minus(&frame.bound))
-            });
-        }
-        self.trail.pop()
+    pub fn pop(&mut self) -> u32 {
+        let (Permits { dead_ends, widest_gap, .. }, threshold) =
+            (self.permits, &self.limits.threshold);
+        let gap_of =
+            |frame: &Frame<W>| widest_gap.clone().unwrap_or_else(|| threshold.minus(&frame.bound));
+        self.trail.pop(dead_ends.then_some(gap_of))
     }
 
     /// Extends the path by `step`, and returns the new frame.
@@ -165,20 +165,21 @@ impl<'a, W: Weight> Walk<'a, W> {
 
     #[inline(always)]
     fn enter_from(&mut self, last: &Frame<W>, step: &Step<W>) -> Frame<W> {
-        let key = u64::from(self.component.lead_keys[step.node as usize]) << 32;
+        let key = self.component.lead_keys[step.node as usize];
         let weight = last.weight.plus(&step.weight);
-        let rival = self.prefix_limit.as_ref().map_or_else(W::zero, |limit| {
-            self.rule.rival_after(&last.rival, step.node, &weight, self.rank, limit)
+        let earlier_start = self.permits.prefix_limit.as_ref().map_or_else(W::zero, |limit| {
+            self.rule.earlier_start_after(&last.earlier_start, step.node, &weight, self.rank, limit)
         });
         let frame = Frame {
             at: step.head,
             node: step.node,
-            lead: last.lead.min(key | (self.trail.depth as u64 + 1)),
+            lead: last.lead.min(Lead::new(key, self.trail.depth + 1)),
             signature: last.signature | signature(step.head),
             weight,
             bound: last.bound.plus(&step.slack),
-            rival,
+            earlier_start,
             entered_at: self.trail.waste,
+            has_no_room: false,
         };
         self.trail.push(step.edge, frame.clone());
         frame
@@ -186,24 +187,29 @@ impl<'a, W: Weight> Walk<'a, W> {
 
     #[inline(always)]
     pub fn room(&self, frame: &Frame<W>) -> Room<W> {
-        Room::after(frame, self.trail.depth, self.limits, self.prefix_limit.as_ref())
+        Room::after(frame, self.trail.depth, self.limits, self.permits.prefix_limit.as_ref())
     }
 
     /// Whether the neighbourhoods rule out the path, which has `left` arcs left. They add their
     /// work to `work`. It is no waste, or they would pay for themselves.
     #[inline(always)]
     fn has_no_way_back(&mut self, frame: &Frame<W>, left: usize, work: &mut u64) -> bool {
-        if !NEIGHBOURHOOD_ARCS.contains(&left) || !self.table.covers(left) {
+        if !self.permits.neighbourhoods
+            || !NEIGHBOURHOOD_ARCS.contains(&left)
+            || !self.table.covers(left)
+        {
             return false;
         }
         let states = self.neighbourhoods.state_count();
-        let Some(max_work) = self.credit.allowance(self.trail.waste, states, self.tuning) else {
+        let Some(max_work) =
+            self.neighbourhood_pace.allowance(self.trail.waste, states, self.tuning)
+        else {
             return false;
         };
         let means = &mut Means { view: self.view, table: self.table, work: 0, max_work };
         let (room, blocked) = (self.limits.threshold.minus(&frame.weight), &self.trail.blocked);
         let is_cut = self.neighbourhoods.excludes((frame.at, left), &room, blocked, means);
-        self.credit.book(means.work, is_cut, self.tuning);
+        self.neighbourhood_pace.book(means.work, is_cut, self.tuning);
         *work += means.work;
         if is_cut {
             self.effort.count(Mechanism::Neighbourhoods);
@@ -238,9 +244,9 @@ impl<'a, W: Weight> Walk<'a, W> {
             // Hop table: no path back is lighter than the lightest walk of as many arcs. It is the
             // sharper bound here, so the cover bound waits until the next node.
             let rest = self.limits.threshold.minus(&frame.weight);
-            let menu = self.table.menu(self.view, frame.at, room.arcs, &rest, &mut work);
-            let passed = menu.iter().take_while(|choice| choice.promise < rest).count();
-            let choices = menu[..passed].iter().map(|choice| {
+            let ranked = self.table.ranked_arcs(self.view, frame.at, room.arcs, &rest, &mut work);
+            let passed = ranked.iter().take_while(|choice| choice.bound < rest).count();
+            let choices = ranked[..passed].iter().map(|choice| {
                 let gains = room.gains(|| &steps.items[choice.step as usize]);
                 (choice.step, !blocked[choice.node as usize] & gains)
             });
@@ -248,7 +254,9 @@ impl<'a, W: Weight> Walk<'a, W> {
             return 2 * (work + passed as u64);
         }
         // The arcs are in order, so once one fails a test that they are sorted for, all do.
-        let in_order = |step: &&Step<W>| room.fits(step) && (!self.is_whole || room.gains(|| step));
+        let in_order = |step: &&Step<W>| {
+            room.fits(step) && (!self.permits.is_ordered_by_weight || room.gains(|| step))
+        };
         let range = steps.range(frame.at);
         let arcs = &steps.items[range.clone()];
         let passed = arcs.iter().take_while(in_order).count();
@@ -261,9 +269,13 @@ impl<'a, W: Weight> Walk<'a, W> {
                 .iter()
                 .find(|one| steps.items[one.step as usize].node == root)
                 .copied();
-            (free[0], count) = (closing.unwrap_or_default(), usize::from(closing.is_some()));
+            let kept = usize::from(closing.is_some());
+            free[0] = closing.unwrap_or_default();
+            if std::mem::replace(&mut count, kept) > kept {
+                self.trail.note_length_cut();
+            }
         }
-        *open += count;
+        self.trail.open += count;
         2 * passed as u64
     }
 }

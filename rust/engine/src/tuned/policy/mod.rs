@@ -4,12 +4,13 @@
 //! None predicts anything. Each gives its options fixed shares of the waste, so a wrong guess
 //! costs a fixed factor at most.
 
-mod credit;
-mod fund;
-mod pace;
+mod account;
+mod ascents;
+mod neighbourhoods;
+mod refreshes;
 mod turns;
 
-pub(super) use self::credit::Credit;
-pub(super) use self::fund::Fund;
-pub(super) use self::pace::{Advice, Pace};
+pub(super) use self::ascents::AscentPace;
+pub(super) use self::neighbourhoods::NeighbourhoodPace;
+pub(super) use self::refreshes::{Advice, RefreshPace};
 pub(super) use self::turns::Turns;

@@ -1,16 +1,17 @@
 //! Which of two rules runs next.
 
+use crate::search::task::{ByRule, RuleKind};
 use crate::search::tuning::{
     ELIMINATION_SHARE, TRIAL_TURNS, TURN_DIVISOR, USEFUL_WORK, WRITE_WORK,
 };
 
-/// Keeps the waste of the first rule at [`ELIMINATION_SHARE`] times that of the second. A rule
+/// Keeps the waste of elimination at [`ELIMINATION_SHARE`] times that of the gain rule. A rule
 /// that wastes nothing runs alone.
 #[derive(Default)]
 pub(in crate::tuned) struct Turns {
     /// The rule whose turn it is.
-    pub current: usize,
-    waste: [i64; 2],
+    pub current: RuleKind,
+    waste: ByRule<i64>,
     /// The waste at which its turn ends.
     end: i64,
     /// The shortest turn, and the work of all turns so far.
@@ -19,7 +20,7 @@ pub(in crate::tuned) struct Turns {
 }
 
 impl Turns {
-    pub fn new(shortest: u64, first: usize) -> Self {
+    pub fn new(shortest: u64, first: RuleKind) -> Self {
         Self { current: first, end: shortest as i64, shortest, ..Self::default() }
     }
 
@@ -43,10 +44,12 @@ impl Turns {
     /// Gives the other rule a turn, in which it catches up and then goes a little ahead.
     pub fn switch(&mut self) {
         let theirs = self.waste[self.current];
-        self.current = 1 - self.current;
+        self.current = self.current.other();
         self.end = match self.current {
-            0 => ELIMINATION_SHARE * theirs + (self.shortest as i64).max(theirs / TURN_DIVISOR),
-            _ => theirs / ELIMINATION_SHARE,
+            RuleKind::Elimination => {
+                ELIMINATION_SHARE * theirs + (self.shortest as i64).max(theirs / TURN_DIVISOR)
+            }
+            RuleKind::Gain => theirs / ELIMINATION_SHARE,
         };
     }
 }

@@ -4,23 +4,21 @@
 //! burst more, so a search that wastes little never starts on them. While they cut nothing they are
 //! asked ever more rarely, since even a known answer costs about as much as a step.
 
-use crate::search::tuning::{MAX_SKIPS, MISSES_PER_SKIP, Mechanism, Tuning};
+use super::account::Account;
+use crate::search::tuning::{MAX_SKIPS, MISSES_PER_SKIP, Tuning};
 
 #[derive(Default)]
-pub(in crate::tuned) struct Credit {
-    /// The waste at which the work so far is paid for.
-    paid_at: i64,
+pub(in crate::tuned) struct NeighbourhoodPace {
+    account: Account,
     /// The questions in a row that have cut nothing, and the steps to pass over before the next.
     misses: u32,
     skips: u32,
 }
 
-impl Credit {
+impl NeighbourhoodPace {
     /// For a search that begins at this waste.
     pub fn new(waste: i64, tuning: &Tuning) -> Self {
-        let is_on = tuning.uses(Mechanism::Neighbourhoods);
-        let paid_at = if is_on { waste + tuning.burst as i64 } else { i64::MAX };
-        Self { paid_at, ..Self::default() }
+        Self { account: Account::opening_at(waste + tuning.burst as i64), ..Self::default() }
     }
 
     /// The work that they may do at this step, if they are to be asked. They hold `states` states.
@@ -30,14 +28,14 @@ impl Credit {
             self.skips -= 1;
             return None;
         }
-        let may_grow = waste >= self.paid_at && states < tuning.max_states;
+        let may_grow = self.account.balance(waste) >= 0 && states < tuning.max_states;
         (may_grow || states > 0).then_some(if may_grow { tuning.burst } else { 0 })
     }
 
     #[inline(always)]
     pub fn book(&mut self, work: u64, is_cut: bool, tuning: &Tuning) {
-        self.paid_at += (work / tuning.bound_share) as i64;
         self.misses = if is_cut { 0 } else { self.misses.saturating_add(1) };
         self.skips = (self.misses / MISSES_PER_SKIP).min(MAX_SKIPS);
+        self.account.spend(work / tuning.bound_share);
     }
 }

@@ -6,6 +6,7 @@
 //! within fixed limits. So the descent is never far behind one that always refreshes, or one that
 //! never does.
 
+use super::account::Account;
 use crate::exact::weight::Weight;
 use crate::search::tuning::{GOOD_CUT, LONG_RUN, MAX_PATIENCE, Tuning};
 use crate::tuned::view::View;
@@ -18,16 +19,16 @@ pub(in crate::tuned) enum Advice {
 }
 
 #[derive(Default)]
-pub(in crate::tuned) struct Pace {
-    /// The waste that must be reached before the refreshes so far are paid for.
-    paid_at: i64,
-    /// How far off that was after the last refresh. Cycles lower the waste, but add no debt.
+pub(in crate::tuned) struct RefreshPace {
+    /// Refreshes never save up, or a long calm would be followed by a run of them.
+    account: Account,
+    /// The debt after the last refresh. Cycles lower the waste, but must not add to the debt.
     debt: i64,
     /// It rises with each refresh that cuts little, and halves with each that cuts a lot.
     streak: u32,
 }
 
-impl Pace {
+impl RefreshPace {
     /// `forks` are the frames that may be refreshed, from the top, each with the waste at which it
     /// was entered. `price` is the waste that earns a refresh.
     pub fn advise(
@@ -36,9 +37,9 @@ impl Pace {
         price: i64,
         forks: impl Iterator<Item = (usize, i64)>,
     ) -> Advice {
-        self.paid_at = self.paid_at.min(waste + self.debt);
-        if waste < self.paid_at {
-            return Advice::SearchUntil(self.paid_at);
+        self.account.write_off(waste, self.debt);
+        if let debt @ 1.. = -self.account.balance(waste) {
+            return Advice::SearchUntil(waste + debt);
         }
         let price = price << self.patience();
         let (mut due, mut next) = (Vec::new(), waste + price);
@@ -60,9 +61,9 @@ impl Pace {
 
     /// Books the work of a refresh, or of its hop table.
     pub fn book(&mut self, work: u64, waste: i64, tuning: &Tuning) {
-        let cost = ((work << self.patience()) / tuning.bound_share) as i64;
-        self.debt = (self.paid_at - waste).clamp(0, self.debt) + cost;
-        self.paid_at = waste + self.debt;
+        self.account.write_off(waste, self.debt);
+        self.account.spend((work << self.patience()) / tuning.bound_share);
+        self.debt = -self.account.balance(waste);
     }
 
     /// Takes note of what a refresh has left of a view. It has cut a lot if it removed many arcs, or

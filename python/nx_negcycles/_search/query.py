@@ -1,46 +1,88 @@
-"""A query's nodes and edges, as positions in one copy of a graph."""
+"""Which cycles are wanted."""
 
+import math
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, Self
 
 import networkx as nx
 
+from .._graphs.exact import exact_ratio
 from .._graphs.snapshot import Structure
 from .._text import brief
-from .options import Query
+from .options import finite, one_of, whole
+
+ALGORITHMS = ("auto", "all_nc_prime", "all_nc")
 
 #: Whether the user's graph has an edge, which its copy lacks if the weight hid it.
 HasEdge = Callable[..., bool]
 
 
-class Question(NamedTuple):
-    """A query but for its threshold and its order, as the engine takes it."""
+@dataclass(frozen=True)
+class Query:
+    """Which cycles are wanted, and how to search for them."""
 
-    length_bound: int | None
-    min_length: int
-    through: list[int] | None
-    through_edges: list[int] | None
-    as_edges: bool
-    algorithm: str
-    without: tuple[str, ...]
+    length_bound: int | None = None
+    min_length: int = 0
+    #: These two are as they were given, until `located` turns them into positions.
+    through: Any = None
+    through_edges: Any = None
+    #: None stands for infinity.
+    threshold: Fraction | None = Fraction(0)
+    algorithm: str = "auto"
+    #: Whether each choice of parallel edges is a cycle of its own.
+    as_edges: bool = False
+    #: The mechanisms of the tuned search that a test or benchmark switches off.
+    without: tuple[str, ...] = ()
 
     @classmethod
-    def of(
-        cls, query: Query, graph: Structure, *, as_edges: bool, has_edge: HasEdge | None = None
-    ) -> "Question":
-        nodes = None if query.through is None else node_positions(query.through, graph)
-        edges = None
-        if query.through_edges is not None:
-            edges = _edge_positions(query.through_edges, graph, as_edges, has_edge)
-        lengths = query.length_bound, query.min_length
-        return cls(*lengths, nodes, edges, as_edges, query.algorithm, query.without)
+    def checked(
+        cls,
+        length_bound: object,
+        min_length: object,
+        through: object,
+        through_edges: object = None,
+        threshold: object = 0,
+        algorithm: object = "auto",
+        *,
+        as_edges: bool = False,
+    ) -> Self:
+        limit = None
+        if not _is_infinity(threshold):
+            limit = finite("threshold", threshold, "a number or inf", -math.inf, math.inf)
+        return cls(
+            None if length_bound is None else whole("length_bound", length_bound, 0),
+            0 if min_length is None else whole("min_length", min_length, 0),
+            through,
+            through_edges,
+            limit,
+            one_of("algorithm", algorithm, ALGORITHMS),
+            as_edges,
+        )
+
+    def located(self, graph: Structure, has_edge: HasEdge | None = None) -> Self:
+        """The same query as the engine takes it, with positions in `graph` for nodes and edges."""
+        nodes, edges = self.through, self.through_edges
+        if nodes is not None:
+            nodes = _node_positions(nodes, graph)
+        if edges is not None:
+            edges = _edge_positions(edges, graph, self.as_edges, has_edge)
+        return replace(self, through=nodes, through_edges=edges)
+
+
+def _is_infinity(value: Any) -> bool:
+    try:
+        return exact_ratio(value) == math.inf
+    except (TypeError, ValueError):
+        return False
 
 
 def _is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
-def node_positions(through: Any, graph: Structure) -> list[int]:
+def _node_positions(through: Any, graph: Structure) -> list[int]:
     """Where the `through` nodes stand, in the order in which they lead a cycle."""
     is_several = _is_collection(through) and graph.position(through) is None
     positions = []
