@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use negcycles::{Batch, ByLength, ByWeight, Lightest, Listing, Source, Stats};
+use negcycles::{Batch, ByLength, ByWeight, Lightest, Listing, Scouted, Source, Stats};
 use num_bigint::BigInt;
 use pyo3::exceptions::{PyRuntimeError, PyStopIteration, PyValueError};
 use pyo3::prelude::*;
@@ -169,6 +169,7 @@ impl Cycles {
         run: Run,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
+        let is_part = run.part.is_some();
         let listing = match run.part {
             Some(part) => Listing::of_part(problem.0.clone(), to_part(part)),
             None => Listing::new(problem.0.clone()),
@@ -178,7 +179,8 @@ impl Cycles {
             (Some(k), _) => Box::new(Lightest::new(listing, k)),
             (None, Some("length")) => Box::new(ByLength::new(listing)),
             (None, Some(_)) => Box::new(ByWeight::new(listing)),
-            (None, None) => Box::new(listing),
+            (None, None) if is_part => Box::new(listing),
+            (None, None) => Box::new(Scouted::new(listing)),
         };
         let precision: Option<u32> = graph.getattr("unit")?.getattr("precision")?.extract()?;
         // Above 0 the threshold is not where rounding noise could decide.

@@ -48,7 +48,9 @@ pub use live::{Candidates, LiveGraph};
 pub use paths::mean::LeastMean;
 pub use question::problem::Problem;
 pub use question::query::{Algorithm, Query};
-pub use run::{ByLength, ByWeight, Lightest, Listing, Part, Source, Stats, Stopped, split};
+pub use run::{
+    ByLength, ByWeight, Lightest, Listing, Part, Scouted, Source, Stats, Stopped, split,
+};
 pub use search::Status;
 pub use search::batch::Batch;
 pub use search::effort::Effort;

@@ -1,9 +1,12 @@
 //! Strong components. A cycle lies within one, so each is searched on its own.
 
+use std::collections::VecDeque;
+
 use crate::graph::{Adjacency, Edges, Graph, Link, NONE};
 use crate::support::cache::{LOOKAHEAD, prefetch};
 use crate::support::meter::{Halted, Meter};
 
+const UNSEEN: u32 = 0;
 /// The position of a node that is a component by itself.
 const ALONE: u32 = NONE - 1;
 
@@ -24,12 +27,38 @@ impl Components {
         sources: impl Iterator<Item = u32>,
         meter: &mut Meter,
     ) -> Result<Self, Halted> {
-        const UNSEEN: u32 = 0;
-        let pairs = edges.tails.iter().copied().zip(edges.heads.iter().copied().zip(0..));
-        let out = Adjacency::group(edges.node_count, pairs, meter)?;
+        Self::among(edges.out(meter)?, vec![UNSEEN; edges.node_count], sources, meter)
+    }
+
+    /// The same, without the nodes that are on no closed walk of at most `length` edges which
+    /// starts and ends at the `sources`. No cycle that short through a source can use them.
+    pub fn near(
+        edges: &Edges,
+        sources: &[u32],
+        length: usize,
+        meter: &mut Meter,
+    ) -> Result<Self, Halted> {
+        let (out, count) = (edges.out(meter)?, edges.node_count);
+        let there = hops(&out, sources, |_, hops| hops < length, meter)?;
+        let tails = out.nodes().filter(|&node| there[node as usize] != NONE);
+        let arcs = tails
+            .flat_map(|tail| out.of(tail).iter().map(move |&(head, edge)| (head, (tail, edge))));
+        let is_near =
+            |node: u32, back| (there[node as usize] as usize).saturating_add(back) <= length;
+        let back = hops(&Adjacency::group(count, arcs, meter)?, sources, is_near, meter)?;
+        let marks = back.iter().map(|&hops| if hops == NONE { NONE } else { UNSEEN }).collect();
+        Self::among(out, marks, sources.iter().copied(), meter)
+    }
+
+    /// `number` has `UNSEEN` for each node that counts. As the search goes on it has one more than
+    /// a node's position in `open`, and `NONE` once the node's component is complete.
+    fn among(
+        out: Adjacency<(u32, u32)>,
+        mut number: Vec<u32>,
+        sources: impl Iterator<Item = u32>,
+        meter: &mut Meter,
+    ) -> Result<Self, Halted> {
         let mut members = Adjacency::default();
-        // One more than a node's position in `open`; `NONE` once its component is complete.
-        let mut number = vec![UNSEEN; edges.node_count];
         let (mut open, mut stack) = (Vec::new(), Vec::new());
         for source in sources {
             let mut entering = (number[source as usize] == UNSEEN).then_some(source);
@@ -142,4 +171,27 @@ impl Components {
         }
         Ok(graph)
     }
+}
+
+/// Breadth-first search: the fewest arcs from the `sources` to each node, or `NONE`. It enters a
+/// node only if `is_wanted` accepts the node and that number.
+fn hops(
+    arcs: &Adjacency<(u32, u32)>,
+    sources: &[u32],
+    is_wanted: impl Fn(u32, usize) -> bool,
+    meter: &mut Meter,
+) -> Result<Vec<u32>, Halted> {
+    let (mut hops, mut queue) = (vec![NONE; arcs.node_count()], VecDeque::from(sources.to_vec()));
+    sources.iter().for_each(|&node| hops[node as usize] = 0);
+    while let Some(node) = queue.pop_front() {
+        meter.charge(1 + arcs.of(node).len())?;
+        let next = hops[node as usize] + 1;
+        for &(other, _) in arcs.of(node) {
+            if hops[other as usize] == NONE && is_wanted(other, next as usize) {
+                hops[other as usize] = next;
+                queue.push_back(other);
+            }
+        }
+    }
+    Ok(hops)
 }

@@ -1,5 +1,6 @@
 //! The input's edge list, and the compressed adjacency that searches run on.
 
+pub(crate) mod blocks;
 pub(crate) mod components;
 
 use std::ops::Range;
@@ -29,6 +30,12 @@ pub struct Edges {
 }
 
 impl Edges {
+    /// `(head, edge)` by tail.
+    pub(crate) fn out(&self, meter: &mut Meter) -> Result<Adjacency<(u32, u32)>, Halted> {
+        let pairs = self.tails.iter().copied().zip(self.heads.iter().copied().zip(0..));
+        Adjacency::group(self.node_count, pairs, meter)
+    }
+
     pub(crate) fn self_loops(&self) -> impl Iterator<Item = u32> {
         let ends = self.tails.iter().zip(&self.heads).zip(0..);
         ends.filter_map(|((tail, head), edge)| (tail == head).then_some(edge))

@@ -223,7 +223,7 @@ impl<W: Weight> Search for AllNc<W> {
         ))
     }
 
-    fn branch(&mut self, meter: &mut Meter) -> Result<Vec<Task>, Halted> {
+    fn branch(&mut self, _: &Task, meter: &mut Meter) -> Result<Vec<Task>, Halted> {
         let cycle = self.solve(meter)?;
         let closed = cycle.map(|arcs| self.task(&[&arcs], &[]));
         Ok(std::iter::from_fn(|| self.share()).chain(closed).collect())

@@ -17,16 +17,11 @@ use num_bigint::BigInt;
 pub(crate) use self::plan::PaperPlan;
 use crate::exact::weight::Weight;
 use crate::question::query::Subquery;
-use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::{Plan, Search};
 use crate::support::meter::{Halted, Meter};
 
 impl<W: Weight> Plan for PaperPlan<W> {
-    fn ready(&self) -> &Batch {
-        &self.self_loops
-    }
-
     fn effort(&self) -> Effort {
         Effort::default()
     }

@@ -3,7 +3,6 @@
 use crate::exact::weight::Weight;
 use crate::graph::{Graph, Link};
 use crate::question::query::{Algorithm, Input, Limits};
-use crate::search::batch::Batch;
 use crate::support::meter::{Halted, Meter};
 
 /// The whole graph, as the paper searches it.
@@ -19,7 +18,6 @@ pub(crate) struct PaperPlan<W> {
     /// Without them the only root is `P(∅, ∅)`.
     pub(super) through: Option<Vec<u32>>,
     pub(super) use_split_bound: bool,
-    pub(super) self_loops: Batch,
 }
 
 impl<W: Weight> PaperPlan<W> {
@@ -52,7 +50,6 @@ impl<W: Weight> PaperPlan<W> {
             limits: input.limits.clone(),
             through,
             use_split_bound: input.query.algorithm == Algorithm::AllNcPrime,
-            self_loops: input.self_loops(),
         })
     }
 }

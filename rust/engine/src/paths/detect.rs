@@ -39,6 +39,9 @@ pub(crate) struct Detector<'a, W> {
     /// removal they may not, and then they must still be scanned.
     passed_over: Vec<u32>,
     unscanned: Vec<bool>,
+    /// Once the meter reads `ration_from`, how many more times each node may be scanned.
+    scans_left: Vec<u8>,
+    ration_from: u64,
 }
 
 impl<'a, W: Weight> Detector<'a, W> {
@@ -60,7 +63,15 @@ impl<'a, W: Weight> Detector<'a, W> {
             queue: graph.nodes().collect(),
             passed_over: Vec::new(),
             unscanned: vec![true; graph.node_count()],
+            scans_left: Vec::new(),
+            ration_from: u64::MAX,
         }
+    }
+
+    /// Once the meter reads `from`, scans each node at most `scans` more times, and then removes it.
+    /// So all the searches that follow take O(m) together.
+    pub fn rationed(self, from: u64, scans: u8) -> Self {
+        Self { scans_left: vec![scans; self.labels.len()], ration_from: from, ..self }
     }
 
     /// Before the first search: lowers the labels by plain sweeps, while those converge quickly.
@@ -112,6 +123,13 @@ impl<'a, W: Weight> Detector<'a, W> {
         let graph = self.graph;
         while let Some(tail) = self.next_to_scan() {
             meter.charge(1 + graph.of(tail).len())?;
+            if meter.work() >= self.ration_from {
+                let Some(left) = self.scans_left[tail as usize].checked_sub(1) else {
+                    self.remove(tail);
+                    continue;
+                };
+                self.scans_left[tail as usize] = left;
+            }
             let base = self.labels[tail as usize].clone();
             for (link, arc) in graph.of(tail).iter().zip(graph.range(tail)) {
                 let label = base.plus(&link.weight);
@@ -132,19 +150,22 @@ impl<'a, W: Weight> Detector<'a, W> {
         Ok(None)
     }
 
-    /// Takes a node that is not in the tree out of the graph: a node of the cycle just found, or
-    /// any node before the first search.
+    /// Takes a node that has none below it in the tree out of the graph: a node of the cycle just
+    /// found, or any node before the first search.
     pub fn remove(&mut self, node: u32) {
         self.tree[node as usize].removed = true;
     }
 
+    pub fn removed(&self) -> Vec<u32> {
+        self.graph.nodes().filter(|&node| self.tree[node as usize].removed).collect()
+    }
+
     /// Labels under which no arc between the remaining nodes is negative. No negative cycle may be
     /// left among them.
-    pub fn into_distances(self, meter: &mut Meter) -> Result<Vec<W>, Halted> {
-        let mut detector = self.warmed_up(meter)?;
-        let cycle = detector.next_cycle(|_| true, meter)?;
+    pub fn into_distances(mut self, meter: &mut Meter) -> Result<Vec<W>, Halted> {
+        let cycle = self.next_cycle(|_| true, meter)?;
         debug_assert!(cycle.is_none());
-        Ok(detector.labels)
+        Ok(self.labels)
     }
 
     fn next_to_scan(&mut self) -> Option<u32> {
@@ -218,4 +239,12 @@ impl<'a, W: Weight> Detector<'a, W> {
         arcs.reverse();
         arcs
     }
+}
+
+/// Some negative cycle of a graph, as positions of arcs.
+pub(crate) fn negative_cycle<W: Weight>(
+    graph: &Graph<W>,
+    meter: &mut Meter,
+) -> Result<Option<Vec<u32>>, Halted> {
+    Detector::new(graph).warmed_up(meter)?.next_cycle(|_| true, meter)
 }

@@ -1,6 +1,6 @@
 //! A graph, and the question asked of it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use num_bigint::BigInt;
 
@@ -9,14 +9,15 @@ use crate::exact::{Goal, Number, Rates, Trade};
 use crate::graph::components::Components;
 use crate::graph::{Edges, MAX_SIZE};
 use crate::paper::PaperPlan;
-use crate::paths::detect::Detector;
+use crate::paths::detect::negative_cycle;
 use crate::paths::mean::{self, LeastMean};
 use crate::paths::screen;
 use crate::question::query::{Algorithm, Input, Query};
 use crate::search::Plan;
+use crate::search::batch::Batch;
 use crate::search::tuning::Mechanism;
 use crate::support::meter::{Halted, Meter, Poll};
-use crate::tuned::TunedPlan;
+use crate::tuned::{Survey, TunedPlan};
 
 /// A weighted graph and a query.
 pub struct Problem {
@@ -25,8 +26,17 @@ pub struct Problem {
     query: Query,
     /// In a market, the trades whose logarithms the weights are.
     rates: Option<Rates>,
+    opening: OnceLock<Opening>,
     plan: OnceLock<Arc<dyn Plan>>,
     heavier: OnceLock<Vec<u32>>,
+}
+
+/// What is worked out before the plan, so that the first cycle need not wait for that.
+struct Opening {
+    /// The wanted self-loops and the first cycle. No task yields them again.
+    ready: Batch,
+    /// For the tuned search, unless the screen has cleared the graph. It goes once there is a plan.
+    survey: Mutex<Option<Arc<Survey>>>,
 }
 
 impl Problem {
@@ -42,7 +52,9 @@ impl Problem {
         // Every cycle lies between these two, which fit the weights' type.
         query.threshold = query.threshold.clamp(-weights.span(), weights.span());
         query.through_edges.iter_mut().for_each(|edges| edges.sort_unstable());
-        Self { edges, weights, query, rates: None, plan: OnceLock::new(), heavier: OnceLock::new() }
+        let unused = query.excluded_parallels(&edges);
+        let (opening, plan, heavier) = Default::default();
+        Self { edges, weights, query, rates: None, opening, plan, heavier }.hiding(&unused)
     }
 
     /// The same problem, without these edges, which are in order. All others keep their ids.
@@ -94,9 +106,9 @@ impl Problem {
         self.query.length_bound.unwrap_or(usize::MAX).min(self.edges.node_count)
     }
 
-    pub(crate) fn has_required_edge(&self, cycle: &[u32]) -> bool {
-        let required = self.query.through_edges.as_ref();
-        required.is_none_or(|edges| cycle.iter().any(|edge| edges.binary_search(edge).is_ok()))
+    /// Whether this edge is one of the query's `through_edges`, or there are none.
+    pub(crate) fn is_required(&self, edge: u32) -> bool {
+        self.query.through_edges.as_ref().is_none_or(|edges| edges.binary_search(&edge).is_ok())
     }
 
     /// [`Edges::heavier`], worked out on first use. It is empty if there are no choices to expand.
@@ -143,8 +155,7 @@ impl Problem {
         with_weights!(self.weights, weights => {
             for component in components.ids() {
                 let graph = components.graph(component, weights, meter)?;
-                let mut detector = Detector::new(&graph).warmed_up(meter)?;
-                if let Some(mut arcs) = detector.next_cycle(|_| true, meter)? {
+                if let Some(mut arcs) = negative_cycle(&graph, meter)? {
                     let entry = (0..arcs.len()).min_by_key(|&at| arcs[at]).unwrap_or(0);
                     arcs.rotate_left(entry);
                     let edges = arcs.iter().map(|&arc| graph.items[arc as usize].edge);
@@ -175,8 +186,42 @@ impl Problem {
         })
     }
 
+    /// The cycles that are found before the plan is made.
+    pub(crate) fn ready(&self, meter: &mut Meter) -> Result<&Batch, Halted> {
+        Ok(&self.opening(meter)?.ready)
+    }
+
+    fn opening(&self, meter: &mut Meter) -> Result<&Opening, Halted> {
+        if let Some(opening) = self.opening.get() {
+            return Ok(opening);
+        }
+        let (mut ready, mut survey) = (Batch::default(), None);
+        let is_tuned = self.query.algorithm == Algorithm::Auto;
+        if !(is_tuned && self.query.threshold <= BigInt::ZERO && self.is_clear(meter)?) {
+            with_weights!(self.weights, weights => {
+                let input = Input::new(&self.edges, weights, &self.query);
+                ready = input.self_loops();
+                survey = is_tuned.then(|| Survey::new(&input, meter)).transpose()?;
+                for cycle in survey.iter().map(|survey| &survey.first_cycle) {
+                    if !cycle.is_empty() {
+                        ready.push(cycle, input.weight(cycle).widen());
+                    }
+                }
+            });
+        }
+        Ok(self.opening.get_or_init(|| Opening { ready, survey: Mutex::new(survey.map(Arc::new)) }))
+    }
+
+    pub(crate) fn has_plan(&self) -> bool {
+        self.plan.get().is_some()
+    }
+
     /// The plan, made on first use.
     pub(crate) fn plan(&self, meter: &mut Meter) -> Result<Arc<dyn Plan>, Halted> {
+        let slot = &self.opening(meter)?.survey;
+        let slot = || slot.lock().unwrap_or_else(PoisonError::into_inner);
+        // The survey goes only after the plan has come, so it must be looked for first.
+        let survey = slot().clone();
         if let Some(plan) = self.plan.get() {
             return Ok(plan.clone());
         }
@@ -186,15 +231,14 @@ impl Problem {
                 Algorithm::AllNc | Algorithm::AllNcPrime => {
                     Arc::new(PaperPlan::new(&input(), meter)?)
                 }
-                Algorithm::Auto => {
-                    let is_clear = self.query.threshold <= BigInt::ZERO && self.is_clear(meter)?;
-                    Arc::new(match is_clear {
-                        true => TunedPlan::screened(),
-                        false => TunedPlan::new(&input(), meter)?,
-                    })
-                }
+                Algorithm::Auto => Arc::new(match survey {
+                    None => TunedPlan::screened(),
+                    Some(survey) => TunedPlan::new(&input(), &survey, meter)?,
+                }),
             }
         });
-        Ok(self.plan.get_or_init(|| plan).clone())
+        let plan = self.plan.get_or_init(|| plan).clone();
+        *slot() = None;
+        Ok(plan)
     }
 }

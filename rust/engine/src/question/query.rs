@@ -47,19 +47,48 @@ pub struct Query {
     pub tuning: Tuning,
 }
 
+impl Query {
+    /// The edges, in order, that no wanted cycle can use since they are parallel to a required one.
+    ///
+    /// A cycle leaves a node once and enters it once. So if all required edges have the same tail or
+    /// the same head, a cycle that takes a parallel edge instead has no room for any of them.
+    pub(crate) fn excluded_parallels(&self, edges: &Edges) -> Vec<usize> {
+        let Some(required) = self.through_edges.as_ref().filter(|_| self.every_parallel_edge)
+        else {
+            return Vec::new();
+        };
+        let share = |ends: &[u32]| {
+            required.iter().all(|&edge| ends[edge as usize] == ends[required[0] as usize])
+        };
+        if !share(&edges.tails) && !share(&edges.heads) {
+            return Vec::new();
+        }
+        let is_parallel = edges.parallel_to(required);
+        let is_other =
+            |&edge: &usize| is_parallel[edge] && required.binary_search(&(edge as u32)).is_err();
+        (0..edges.tails.len()).filter(is_other).collect()
+    }
+}
+
 /// Some of a query's cycles, for one of several searches of the same plan.
 #[derive(Clone, Debug)]
 pub(crate) struct Subquery {
     pub threshold: Option<BigInt>,
     pub min_length: usize,
     pub length: usize,
+    /// Whether a few good guesses are wanted, in place of all the cycles. They may repeat.
+    pub guesses: bool,
 }
 
 impl Subquery {
     pub const ALL: Self = Self::of_lengths(0, usize::MAX);
 
     pub const fn of_lengths(min_length: usize, length: usize) -> Self {
-        Self { threshold: None, min_length, length }
+        Self { threshold: None, min_length, length, guesses: false }
+    }
+
+    pub fn below(threshold: BigInt) -> Self {
+        Self { threshold: Some(threshold), ..Self::ALL }
     }
 }
 
@@ -143,6 +172,12 @@ impl<'a, W: Weight> Input<'a, W> {
         limits.required = query.through_edges.as_ref().map(|required| edges.parallel_to(required));
         limits.length = limits.length.min(edges.node_count);
         Self { edges, weights, query, limits, lead_keys }
+    }
+
+    /// Whether these nodes are enough for a wanted cycle, and hold a `through` node if one is needed.
+    pub fn has_nodes_enough(&self, nodes: &[u32]) -> bool {
+        nodes.len() >= self.limits.min_length
+            && nodes.iter().any(|&node| self.lead_keys[node as usize] < self.limits.lead)
     }
 
     /// This cycle, turned to start where it should, if the query wants it.

@@ -8,34 +8,63 @@ use crate::search::Status;
 use crate::search::batch::Batch;
 use crate::support::meter::Poll;
 
-/// Each round searches again, which costs about the same for one cycle as for a hundred. So the
-/// first rounds grow quickly, and the later ones by no more than memory is worth.
-const FIRST_ROUNDS: [usize; 3] = [1, 1 << 7, 1 << 14];
-const GROWTH: usize = 8;
+/// The work of ranking and delivering a cycle, and the least that finding one more is taken to cost.
+const RANK_WORK: u64 = 128;
+/// The work of copying an edge from the user's graph, which a search for the best k pays too.
+const COPY_WORK: u64 = 32;
+/// A round holds at most this many times the cycles delivered before it.
+const MAX_GROWTH: u64 = 32;
 
-/// A lazy listing in order of weight, or in a market of profit. It holds at most [`GROWTH`] times
-/// the cycles that it has delivered, beyond the first rounds.
+/// A lazy listing in order of weight, or in a market of profit.
+///
+/// Each round searches again. Rounds are sized so that each costs two or three times the last, which
+/// keeps the first k within a fixed factor of one search for the best k, whatever k is.
 pub struct ByWeight {
     lightest: Lightest,
-    round: usize,
-    size: usize,
     is_round_over: bool,
+    /// The cycles asked for in all rounds so far, and the size of the current round.
+    total: u64,
+    size: u64,
+    /// The cost of copying the graph, and the cost of all earlier rounds and of the last of them.
+    copying: u64,
+    spent: u64,
+    last_cost: Option<u64>,
 }
 
 impl ByWeight {
     /// Orders the cycles of a listing that has not begun.
     pub fn new(listing: Listing) -> Self {
-        let size = FIRST_ROUNDS[0];
-        Self { lightest: Lightest::new(listing, size), round: 0, size, is_round_over: false }
+        let copying = COPY_WORK * listing.problem().edges().tails.len() as u64;
+        let lightest = Lightest::new(listing, 1);
+        Self {
+            lightest,
+            is_round_over: false,
+            total: 1,
+            size: 1,
+            copying,
+            spent: 0,
+            last_cost: None,
+        }
+    }
+
+    /// As many cycles as cost twice the round just over, at the rate by which that one cost more
+    /// than the one before.
+    fn next_size(&mut self) -> u64 {
+        let Stats { effort, counted, .. } = self.lightest.stats();
+        let all = effort.work + RANK_WORK * counted;
+        let cost = all - std::mem::replace(&mut self.spent, all);
+        let rise = self.last_cost.replace(cost).map_or(0, |last| cost.saturating_sub(last));
+        let each = (rise / self.size).max(RANK_WORK);
+        (2 * (cost + self.copying) / each).clamp(self.total, MAX_GROWTH * self.total)
     }
 }
 
 impl Source for ByWeight {
     fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         if std::mem::take(&mut self.is_round_over) {
-            self.round += 1;
-            self.size = *FIRST_ROUNDS.get(self.round).unwrap_or(&self.size.saturating_mul(GROWTH));
-            self.lightest.next_round(self.size)?;
+            self.size = self.next_size();
+            self.total += self.size;
+            self.lightest.next_round(self.size as usize)?;
         }
         let status = self.lightest.advance(out, poll)?;
         self.is_round_over = status == Status::Done && self.lightest.is_full();

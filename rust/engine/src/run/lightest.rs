@@ -5,6 +5,9 @@
 //! *probes*: searches under a threshold that rises from a lower bound. They are quick while that is
 //! below the answer, and the first to pass it finds the best cycles among few others.
 //!
+//! Two more searches only supply *incumbents*, the good cycles that lower the threshold early and
+//! are the answer after a time-out: a scout while there is none, and the plan's guesses.
+//!
 //! The gain rule cannot follow a threshold that falls, and prunes far less above 0. So a positive
 //! threshold comes into play only once the negative cycles have proved too few.
 
@@ -14,10 +17,11 @@ use num_bigint::BigInt;
 
 use super::listing::{Listing, MAX_BATCH};
 use super::ranking::Ranking;
+use super::scout::Scout;
 use super::source::{Source, Stopped};
 use super::stats::Stats;
 use crate::question::problem::Problem;
-use crate::question::query::Subquery;
+use crate::question::query::{Algorithm, Subquery};
 use crate::search::Status;
 use crate::search::batch::Batch;
 use crate::search::tuning::{MAIN_SHARE, Mechanism, PROBE_GROWTH};
@@ -36,13 +40,14 @@ pub struct Lightest {
     /// `None` until the first probe, and if the plan has no lower bound to start from.
     ladder: Option<Ladder>,
     probe: Option<Listing>,
+    scout: Scout,
+    /// `None` once they have run out.
+    guesses: Option<Listing>,
     /// The cost of the searches that have ended, and the work of this round's probes among them.
     spent: Stats,
     probed: u64,
     /// Whether the search is over, so that the ranking is being delivered.
     is_settled: bool,
-    /// The main search's work up to the end of planning, once that is over.
-    planned_at: Option<u64>,
     batch: Batch,
 }
 
@@ -53,7 +58,7 @@ struct Ladder {
     step: BigInt,
     /// The work of the last probe that ended, and the most that the next may take.
     last_work: u64,
-    budget: u64,
+    allowance: u64,
 }
 
 impl Ladder {
@@ -67,14 +72,14 @@ impl Ladder {
         if work <= 2 * self.last_work {
             self.step *= 2;
         }
-        (self.last_work, self.budget) = (work, self.budget.max(PROBE_GROWTH * work));
+        (self.last_work, self.allowance) = (work, self.allowance.max(PROBE_GROWTH * work));
     }
 
-    /// After a probe that overran. Once no step is small enough, the budget is what was too small.
+    /// After a probe that overran. Once no step is small enough, the allowance is what was too small.
     fn back_off(&mut self, ceiling: &BigInt) {
         self.step /= PROBE_GROWTH;
         if self.step == BigInt::ZERO {
-            (self.step, self.budget) = (ceiling - &self.floor, PROBE_GROWTH * self.budget);
+            (self.step, self.allowance) = (ceiling - &self.floor, PROBE_GROWTH * self.allowance);
         }
     }
 }
@@ -83,7 +88,12 @@ impl Lightest {
     /// Ranks the cycles of a listing that has not begun.
     pub fn new(main: Listing, k: usize) -> Self {
         let problem = main.problem().clone();
+        let query = problem.query();
+        let can_guess =
+            query.algorithm == Algorithm::Auto && query.tuning.uses(Mechanism::Patching);
         let mut lightest = Self {
+            scout: Scout::default(),
+            guesses: can_guess.then(|| main.beside(Subquery { guesses: true, ..Subquery::ALL })),
             ceiling: BigInt::ZERO,
             is_past_zero: false,
             ranking: Ranking::new(problem.clone(), k),
@@ -94,7 +104,6 @@ impl Lightest {
             spent: Stats::default(),
             probed: 0,
             is_settled: false,
-            planned_at: None,
             batch: Batch::default(),
         };
         lightest.begin();
@@ -110,9 +119,8 @@ impl Lightest {
     /// Starts the main search and the probes afresh.
     fn begin(&mut self) {
         self.ceiling = if self.is_past_zero { self.cutoff() } else { self.cutoff().min(0.into()) };
-        self.main =
-            self.main.within(Subquery { threshold: Some(self.ceiling.clone()), ..Subquery::ALL });
-        (self.ladder, self.planned_at, self.probed, self.is_settled) = (None, None, 0, false);
+        self.main = self.main.within(Subquery::below(self.ceiling.clone()));
+        (self.ladder, self.probed, self.is_settled) = (None, 0, false);
     }
 
     /// Whether it found `k` cycles, so that there may be more.
@@ -131,52 +139,60 @@ impl Lightest {
     fn settle(&mut self) {
         self.spent = self.stats();
         (self.main, self.probe, self.is_settled) = (self.main.within(Subquery::ALL), None, true);
+        (self.scout, self.guesses) = (Scout::default(), None);
         self.ranking.sort();
     }
 
     /// Searches for a short time, and returns whether the cycles it holds are known to be the best.
     fn search(&mut self, poll: Poll) -> Result<Status, Stopped> {
-        let (tuning, work) = (&self.problem.query().tuning, self.main.stats().effort.work);
-        let probed = self.probed + self.probe.as_ref().map_or(0, |p| p.stats().effort.work);
-        let is_due = |planned_at| MAIN_SHARE * (probed + tuning.turn) < work - planned_at;
-        if tuning.uses(Mechanism::Probes) && self.planned_at.is_some_and(is_due) {
-            self.start_probe(poll)?;
-        }
-        let probes = self.planned_at.is_some_and(|at| MAIN_SHARE * probed < work - at);
-        let status = match self.probe.as_mut().filter(|_| probes) {
-            Some(probe) => {
-                let status = probe.advance(&mut self.batch, poll)?;
-                self.absorb()?;
-                self.judge_probe(status)
-            }
-            None => {
-                let status = self.main.advance(&mut self.batch, poll)?;
-                self.planned_at.get_or_insert(self.main.stats().effort.work);
-                self.absorb()?;
-                status
-            }
+        let (tuning, work) = (&self.problem.query().tuning, self.main.search_work());
+        let is_due = |share, spent| share * (spent + tuning.turn) < work;
+        let probed = self.probed + self.probe.as_ref().map_or(0, |probe| probe.stats().effort.work);
+        // The first guess takes one assignment problem, which the main search would soon solve too.
+        let is_guessing_due = |guesses: &&mut Listing| {
+            let effort = guesses.stats().effort;
+            is_due(MAIN_SHARE, if effort.uses(Mechanism::Patching) == 0 { 0 } else { effort.work })
         };
+        let mut status = Status::Paused;
+        if self.ranking.is_empty() && self.scout.is_due(&self.main) {
+            self.scout.advance(&self.main, &mut self.batch, poll)?;
+        } else if let Some(guesses) = self.guesses.as_mut().filter(is_guessing_due) {
+            if guesses.advance(&mut self.batch, poll)? == Status::Done {
+                self.spent += guesses.stats();
+                self.guesses = None;
+            }
+        } else if tuning.uses(Mechanism::Probes)
+            && is_due(MAIN_SHARE, probed)
+            && let Some(status) = self.advance_probe(poll)?
+        {
+            self.absorb()?;
+            return Ok(self.judge_probe(status));
+        } else {
+            status = self.main.advance(&mut self.batch, poll)?;
+        }
+        self.absorb()?;
         Ok(status)
     }
 
-    fn start_probe(&mut self, poll: Poll) -> Result<(), Stopped> {
+    /// Runs a probe for a short time, if the plan has a lower bound to start from.
+    fn advance_probe(&mut self, poll: Poll) -> Result<Option<Status>, Stopped> {
         if self.ladder.is_none() {
             let floor = self.problem.plan(&mut self.problem.meter(poll))?.floor();
-            let budget = self.problem.query().tuning.turn;
+            let floor = floor.map(|floor| self.ranking.floor().into_iter().fold(floor, Ord::max));
+            let allowance = self.problem.query().tuning.turn;
             let step = |floor: &BigInt| &self.ceiling - floor;
             self.ladder =
-                floor.map(|floor| Ladder { step: step(&floor), floor, last_work: 0, budget });
+                floor.map(|floor| Ladder { step: step(&floor), floor, last_work: 0, allowance });
         }
-        if let Some(ladder) = self.ladder.as_mut().filter(|_| self.probe.is_none()) {
-            let subquery =
-                Subquery { threshold: Some(ladder.next_threshold(&self.ceiling)), ..Subquery::ALL };
-            self.probe = Some(self.main.within(subquery).with_workers(1));
+        let Some(ladder) = &mut self.ladder else { return Ok(None) };
+        let probe = self.probe.get_or_insert_with(|| {
             self.spent.effort.count(Mechanism::Probes);
-        }
-        Ok(())
+            self.main.within(Subquery::below(ladder.next_threshold(&self.ceiling))).with_workers(1)
+        });
+        probe.advance(&mut self.batch, poll).map(Some)
     }
 
-    /// Ends the probe if it is done or has overrun its budget.
+    /// Ends the probe if it is done or has overrun its allowance.
     fn judge_probe(&mut self, status: Status) -> Status {
         let (Some(ladder), Some(probe)) = (&mut self.ladder, &self.probe) else {
             return Status::Paused;
@@ -184,7 +200,7 @@ impl Lightest {
         let effort = probe.stats().effort;
         match status {
             Status::Done => ladder.climb(effort.work),
-            Status::Paused if effort.work > ladder.budget => ladder.back_off(&self.ceiling),
+            Status::Paused if effort.work > ladder.allowance => ladder.back_off(&self.ceiling),
             Status::Paused => return Status::Paused,
         }
         self.spent.effort += effort;
@@ -198,7 +214,8 @@ impl Lightest {
         self.ranking.absorb(&self.batch)?;
         let cutoff = self.ranking.cutoff().filter(|_| !self.batch.is_empty());
         if let Some(cutoff) = cutoff.filter(|new| *new < self.ceiling) {
-            self.probe.iter_mut().chain([&mut self.main]).for_each(|one| one.tighten(&cutoff));
+            let others = self.probe.iter_mut().chain(&mut self.guesses);
+            others.chain([&mut self.main]).for_each(|one| one.tighten(&cutoff));
             self.ceiling = cutoff;
         }
         Ok(())
@@ -221,9 +238,8 @@ impl Source for Lightest {
     }
 
     fn stats(&self) -> Stats {
-        let mut stats = self.spent;
-        self.probe.iter().chain([&self.main]).for_each(|listing| stats += listing.stats());
-        stats
+        let listings = self.probe.iter().chain(&self.guesses).chain([&self.main]);
+        listings.fold(self.spent + self.scout.stats(), |sum, listing| sum + listing.stats())
     }
 
     fn cut_short(&mut self) -> bool {

@@ -21,17 +21,14 @@ use crate::support::meter::{Halted, Meter, Poll};
 
 /// The most cycles in a batch.
 pub(super) const MAX_BATCH: usize = 1 << 13;
-/// The work of one slice, about a millisecond: no cycle is held back for longer.
-const SLICE_WORK: u64 = 1 << 18;
 /// The work that takes a few times as long as starting threads.
 const SOLO_WORK: u64 = 1 << 16;
 
 enum State {
-    Unplanned(Option<Part>),
+    /// With the tasks of a part, or `None` for all.
+    Unplanned(Option<Vec<Task>>),
     Running {
         plan: Arc<dyn Plan>,
-        /// The plan's ready cycles that are still to be delivered.
-        ready: Range<usize>,
         search: Box<dyn Search>,
         tasks: VecDeque<Task>,
         /// Whether `search` is within a task.
@@ -45,6 +42,8 @@ enum State {
 /// A lazy listing of a problem's cycles.
 pub struct Listing {
     problem: Arc<Problem>,
+    /// Which of the problem's ready cycles are still to be delivered. The end may lie beyond them.
+    ready: Range<usize>,
     state: State,
     workers: usize,
     tally: Option<Tally>,
@@ -57,6 +56,8 @@ pub struct Listing {
     /// The threshold, if it has fallen since the listing was made.
     threshold: Option<BigInt>,
     stats: Stats,
+    /// The work up to the end of planning, once that is over.
+    planned_at: Option<u64>,
 }
 
 impl Listing {
@@ -64,6 +65,7 @@ impl Listing {
     pub fn new(problem: Arc<Problem>) -> Self {
         Self {
             problem,
+            ready: 0..usize::MAX,
             state: State::Unplanned(None),
             workers: 1,
             tally: None,
@@ -73,12 +75,13 @@ impl Listing {
             subquery: Subquery::ALL,
             threshold: None,
             stats: Stats::default(),
+            planned_at: None,
         }
     }
 
     /// The cycles of one part that [`split`](super::split) made of this problem.
     pub fn of_part(problem: Arc<Problem>, part: Part) -> Self {
-        Self { state: State::Unplanned(Some(part)), ..Self::new(problem) }
+        Self { ready: part.ready, state: State::Unplanned(Some(part.tasks)), ..Self::new(problem) }
     }
 
     /// Uses this many threads, once the search has proved large enough to pay for them.
@@ -101,6 +104,16 @@ impl Listing {
         }
     }
 
+    /// A search on one thread beside this one, which leaves the ready cycles to it.
+    pub(super) fn beside(&self, subquery: Subquery) -> Self {
+        Self { ready: 0..0, workers: 1, ..self.within(subquery) }
+    }
+
+    /// The work since the plan was made, which is 0 until then.
+    pub(super) fn search_work(&self) -> u64 {
+        self.planned_at.map_or(0, |work| self.stats.effort.work - work)
+    }
+
     pub(super) fn problem(&self) -> &Arc<Problem> {
         &self.problem
     }
@@ -118,30 +131,33 @@ impl Listing {
     }
 
     fn search(&mut self, out: &mut Batch, meter: &mut Meter) -> Result<(), Stopped> {
+        let slice_work = self.problem.query().tuning.slice;
         match &mut self.state {
-            State::Unplanned(part) => {
-                let plan = self.problem.plan(meter)?;
-                if part.is_none() {
+            _ if !self.ready.is_empty() => {
+                let ready = self.problem.ready(meter)?;
+                self.ready.end = self.ready.end.min(ready.len());
+                let end = self.ready.end.min(self.ready.start + self.batch_size);
+                out.append(ready, std::mem::replace(&mut self.ready.start, end)..end);
+                let Subquery { min_length, length, .. } = self.subquery;
+                out.retain(|cycle, _| (min_length..=length).contains(&cycle.len()));
+            }
+            State::Unplanned(tasks) => {
+                let (is_first, plan) = (!self.problem.has_plan(), self.problem.plan(meter)?);
+                if is_first {
                     self.stats.effort += plan.effort();
                 }
-                let Part { ready, tasks } = part.take().unwrap_or_else(|| Part::whole(&*plan));
-                let (mut search, tasks) = (plan.clone().search(&self.subquery), tasks.into());
+                let tasks = tasks.take().unwrap_or_else(|| plan.roots()).into();
+                let mut search = plan.clone().search(&self.subquery);
                 self.threshold.iter().for_each(|threshold| search.tighten(threshold));
-                self.state = State::Running { plan, ready, search, tasks, loaded: false, work: 0 };
-            }
-            State::Running { plan, ready, .. } if ready.start < ready.end => {
-                let end = ready.end.min(ready.start + self.batch_size);
-                out.append(plan.ready(), std::mem::replace(&mut ready.start, end)..end);
-                out.retain(|cycle, _| {
-                    (self.subquery.min_length..=self.subquery.length).contains(&cycle.len())
-                });
+                self.state = State::Running { plan, search, tasks, loaded: false, work: 0 };
+                self.planned_at = Some(self.stats.effort.work + meter.work());
             }
             State::Running { work, .. } if self.workers > 1 && *work >= self.solo_work => {
                 if let State::Running { plan, search, tasks, loaded, .. } =
                     std::mem::replace(&mut self.state, State::Done)
                 {
                     // Each report wakes the consumer, so mere counts are sent less often.
-                    let until = if self.tally.is_some() { 16 * SLICE_WORK } else { SLICE_WORK };
+                    let until = if self.tally.is_some() { 16 * slice_work } else { slice_work };
                     let report_after = Slice { cycles: MAX_BATCH, until };
                     let orders = Orders {
                         subquery: self.subquery.clone(),
@@ -156,7 +172,7 @@ impl Listing {
                 }
             }
             State::Running { search, tasks, loaded, work, .. } => {
-                let slice = Slice { cycles: self.batch_size, until: meter.work() + SLICE_WORK };
+                let slice = Slice { cycles: self.batch_size, until: meter.work() + slice_work };
                 let status = run_tasks(&mut **search, tasks, loaded, out, slice, meter);
                 *work += meter.work();
                 self.stats.effort += search.take_effort();

@@ -8,6 +8,8 @@ mod parallel_edges;
 mod parts;
 mod pool;
 mod ranking;
+mod remainder;
+mod scout;
 mod source;
 mod stats;
 
@@ -16,5 +18,6 @@ pub use by_weight::ByWeight;
 pub use lightest::Lightest;
 pub use listing::Listing;
 pub use parts::{Part, split};
+pub use scout::Scouted;
 pub use source::{Source, Stopped};
 pub use stats::Stats;

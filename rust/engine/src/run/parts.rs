@@ -8,7 +8,7 @@ use crate::question::problem::Problem;
 use crate::question::query::Subquery;
 use crate::search::batch::Batch;
 use crate::search::task::Task;
-use crate::search::{Plan, Search, Slice, Status};
+use crate::search::{Search, Slice, Status};
 use crate::support::meter::{Halted, Meter, Poll};
 
 /// Tasks are divided until each is estimated at under one part's share divided by this. Estimates
@@ -20,18 +20,15 @@ const TRIALS_PER_PART: usize = 256;
 /// A share of one problem's search. Listing it gives the same cycles every time.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Part {
-    /// Which of the cycles that were found while planning it delivers.
+    /// Which of the cycles that were found before the plan it delivers.
     pub ready: Range<usize>,
     /// Its subproblems.
     pub tasks: Vec<Task>,
 }
 
 impl Part {
-    pub(super) fn whole(plan: &dyn Plan) -> Self {
-        Self {
-            ready: 0..plan.ready().len(),
-            tasks: (0..plan.root_count()).map(Task::root).collect(),
-        }
+    fn whole(problem: &Problem, meter: &mut Meter) -> Result<Self, Halted> {
+        Ok(Self { ready: 0..problem.ready(meter)?.len(), tasks: problem.plan(meter)?.roots() })
     }
 }
 
@@ -39,7 +36,7 @@ impl Part {
 pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, Halted> {
     let meter = &mut problem.meter(poll);
     let plan = problem.plan(meter)?;
-    let Part { ready, tasks: mut fresh } = Part::whole(&*plan);
+    let Part { ready, tasks: mut fresh } = Part::whole(problem, meter)?;
     if count <= 1 {
         return Ok(vec![Part { ready, tasks: fresh }]);
     }
@@ -69,8 +66,9 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
         }
         divisible.pop();
         total -= u128::from(work);
-        search.load(&std::mem::take(&mut tasks[index]));
-        fresh = search.branch(meter)?;
+        let task = std::mem::take(&mut tasks[index]);
+        search.load(&task);
+        fresh = search.branch(&task, meter)?;
         // A task that cannot be divided stays as it is.
         if let [_] = fresh[..] {
             total += u128::from(work);

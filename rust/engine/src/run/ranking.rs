@@ -54,6 +54,17 @@ impl Ranking {
         self.sorted == self.k
     }
 
+    /// Whether it has seen no cycle, in this round or before.
+    pub fn is_empty(&self) -> bool {
+        self.cycles.is_empty() && self.last.is_none()
+    }
+
+    /// A weight below which all cycles have been delivered in earlier rounds.
+    pub fn floor(&self) -> Option<BigInt> {
+        let tolerance = self.problem.rates().map_or(0, |rates| rates.tolerance());
+        self.last.as_ref().map(|(weight, _)| BigInt::from(weight.clone()) - tolerance)
+    }
+
     fn kth(&self) -> Option<&Entry> {
         self.cycles[..self.sorted].last().filter(|_| self.is_full())
     }

@@ -22,3 +22,12 @@ impl std::ops::AddAssign for Stats {
         self.worker_time += other.worker_time;
     }
 }
+
+impl std::ops::Add for Stats {
+    type Output = Self;
+
+    fn add(mut self, other: Self) -> Self {
+        self += other;
+        self
+    }
+}

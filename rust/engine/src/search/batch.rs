@@ -113,17 +113,16 @@ impl Batch {
         self.big.drain(..count.min(self.big.len()));
     }
 
-    /// Drops the cycles that fail a test of their edges and weight.
-    pub(crate) fn retain(&mut self, is_kept: impl Fn(&[u32], &Sum) -> bool) {
-        let passes = |&(index, cycle): &(usize, &[u32])| is_kept(cycle, &self.weight(index));
-        if !self.iter().enumerate().all(|one| passes(&one)) {
-            let mut kept = Self::default();
-            self.iter()
-                .enumerate()
-                .filter(passes)
-                .for_each(|(at, cycle)| kept.push(cycle, self.weight(at)));
-            *self = kept;
+    /// Drops the cycles that fail a test of their edges and weight. Each is tested once.
+    pub(crate) fn retain(&mut self, mut is_kept: impl FnMut(&[u32], &Sum) -> bool) {
+        let mut passes = |&(index, cycle): &(usize, &[u32])| is_kept(cycle, &self.weight(index));
+        let Some(first) = self.iter().enumerate().position(|one| !passes(&one)) else { return };
+        let mut kept = Self::default();
+        kept.append(self, 0..first);
+        for (index, cycle) in self.iter().enumerate().skip(first + 1).filter(passes) {
+            kept.push(cycle, self.weight(index));
         }
+        *self = kept;
     }
 
     /// Appends the cycles of `other` that are at these `indices`.

@@ -48,13 +48,19 @@ pub(crate) trait Search: Send {
     fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted>;
 
     /// Gives away the open subproblem nearest the top, which is likely the largest.
-    fn share(&mut self) -> Option<Task>;
+    fn share(&mut self) -> Option<Task> {
+        None
+    }
 
-    /// Divides the task just loaded into tasks that together hold its cycles.
-    fn branch(&mut self, meter: &mut Meter) -> Result<Vec<Task>, Halted>;
+    /// Divides `task`, which has just been loaded, into tasks that together hold its cycles.
+    fn branch(&mut self, task: &Task, _: &mut Meter) -> Result<Vec<Task>, Halted> {
+        Ok(vec![task.clone()])
+    }
 
     /// How many subproblems are open at each level of the stack.
-    fn open_by_level(&self) -> Vec<u32>;
+    fn open_by_level(&self) -> Vec<u32> {
+        Vec::new()
+    }
 
     /// Lowers the threshold for what is left of the search.
     fn tighten(&mut self, threshold: &BigInt);
@@ -67,14 +73,16 @@ pub(crate) trait Search: Send {
 ///
 /// It depends on the problem alone, so another process arrives at the same plan.
 pub(crate) trait Plan: Send + Sync {
-    /// The cycles found while planning. No task yields them again.
-    fn ready(&self) -> &Batch;
-
     /// The effort of planning.
     fn effort(&self) -> Effort;
 
     /// The number of top-level subproblems.
     fn root_count(&self) -> u32;
+
+    /// Those subproblems.
+    fn roots(&self) -> Vec<Task> {
+        (0..self.root_count()).map(Task::root).collect()
+    }
 
     /// A weight that no cycle is below, apart from the ready ones, if the plan knows one.
     fn floor(&self) -> Option<BigInt>;

@@ -26,17 +26,25 @@ pub(crate) const CHEAP_WORK: u64 = 64;
 pub(crate) const ELIMINATION_SHARE: i64 = 2;
 /// A turn in the race is at least the waste so far divided by this, so that turns grow.
 pub(crate) const TURN_DIVISOR: i64 = 8;
-/// The hop table comes into play once the length bound has cut a path for every so much waste.
-pub(crate) const WASTE_PER_CUT: u64 = 256;
 /// The slots in a rule's record of the edges that its cycles begin with.
 pub(crate) const FIRST_EDGE_SLOTS: usize = 1 << 10;
 /// Before a component is divided, the rules race for this many of the shortest turns.
 pub(crate) const TRIAL_TURNS: u64 = 256;
-/// A search for the best cycles does this many times the work of its probes from below.
+/// A search for the best cycles does this many times the work of its probes, and of its guesses.
 pub(crate) const MAIN_SHARE: u64 = 8;
 /// A probe may take this many times the work of the last, and its step shrinks by as much if it does.
 pub(crate) const PROBE_GROWTH: u64 = 4;
+/// A search does this many times the work of its scout.
+pub(crate) const SCOUT_SHARE: u64 = 2;
+/// The length bound of a scout's first search.
+pub(crate) const FIRST_SCOUTED_LENGTH: usize = 4;
+/// The searches for each length do this many times the work of the one for the remainder.
+pub(crate) const LENGTH_SHARE: u64 = 3;
+/// Patching ends after this many rounds in a row with no better guess.
+pub(crate) const FRUITLESS_ROUNDS: usize = 256;
 
+/// Once the first potentials are rationed, each node is scanned at most this many more times.
+pub(crate) const LAST_SCANS: u8 = 4;
 /// The work for each arc that a component's first cover may take. Refreshes finish it if needed.
 pub(crate) const COVER_EFFORT: u64 = 64;
 /// The cover counts on collecting every prize, so under a length bound it is solved only while
@@ -108,11 +116,25 @@ pub enum Mechanism {
     DeadEnds,
     /// Thresholds raised from below, in a search for the best cycles.
     Probes,
+    /// Leaving out the nodes that are too far from `through` for the length bound.
+    Trimming,
+    /// Searching each biconnected block on its own.
+    Blocks,
+    /// A limit on the work of the first potentials.
+    Rationing,
+    /// Leaving out the starts that are on no cycle once the earlier ones are deleted.
+    Peeling,
+    /// Short searches beside a long one that has found nothing yet.
+    Scout,
+    /// Guesses at the best cycle, made from the cover.
+    Patching,
+    /// One search for all the longer cycles, beside those for each length.
+    Remainder,
 }
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 21] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -127,6 +149,13 @@ impl Mechanism {
         Self::Endings,
         Self::DeadEnds,
         Self::Probes,
+        Self::Trimming,
+        Self::Blocks,
+        Self::Rationing,
+        Self::Peeling,
+        Self::Scout,
+        Self::Patching,
+        Self::Remainder,
     ];
 }
 
@@ -140,6 +169,12 @@ pub struct Tuning {
     /// The shortest turn in the race between the rules. It is also the work of the first probe, and
     /// that between a worker's looks at the queue.
     pub turn: u64,
+    /// The work of one slice of a listing, about a millisecond. No cycle is held back for longer.
+    pub slice: u64,
+    /// The work for each arc after which the first potentials are rationed.
+    pub removal_effort: u64,
+    /// The most edges in the cycles that a scout remembers, or a search for the remainder holds.
+    pub max_held_edges: usize,
     /// The work of one trial run, by which a split estimates the size of a task.
     pub trial_work: u64,
     /// The waste below a start that earns its first try at a refresh.
@@ -171,6 +206,9 @@ impl Default for Tuning {
             off: Vec::new(),
             screen_edges: 1 << 15,
             turn: 1 << 14,
+            slice: 1 << 18,
+            removal_effort: 64,
+            max_held_edges: 1 << 20,
             trial_work: 1 << 14,
             first_price: 1 << 10,
             price_per_arc: 16,

@@ -1,16 +1,19 @@
 //! What is settled once, before the search is divided.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
 
 use super::bounds::HopTable;
 use super::component::Component;
+use super::patching::Patching;
 use super::race::Race;
+use super::survey::{Survey, graph_of};
 use crate::exact::weight::Weight;
-use crate::graph::components::Components;
+use crate::graph::blocks::{self, Block};
+use crate::paths::detect::negative_cycle;
 use crate::question::query::{Input, Limits, Subquery};
-use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::tuning::{FIRST_HORIZON, Mechanism, Tuning};
 use crate::search::{Plan, Search};
@@ -22,33 +25,58 @@ pub(crate) struct TunedPlan<W> {
     components: Arc<[Arc<Component<W>>]>,
     limits: Limits<W>,
     tuning: Tuning,
-    ready: Batch,
     effort: Effort,
 }
 
 impl<W: Weight> TunedPlan<W> {
-    /// Takes polynomial time, and has a cycle ready if the query has no options and there is one.
-    pub fn new(input: &Input<W>, meter: &mut Meter) -> Result<Self, Halted> {
-        let found = match &input.query.through {
-            Some(nodes) => Components::find(input.edges, nodes.iter().copied(), meter)?,
-            None => Components::find(input.edges, 0..input.edges.node_count as u32, meter)?,
-        };
-        let (mut ready, mut components) = (input.self_loops(), Vec::new());
-        let mut effort = Effort::default();
-        for id in found.ids() {
-            let Some(mut component) = Component::new(input, &found, id, &mut effort, meter)? else {
+    /// Beside Bellman-Ford on each component, it takes O(m log m).
+    pub fn new(input: &Input<W>, survey: &Survey, meter: &mut Meter) -> Result<Self, Halted> {
+        let (limits, tuning) = (input.limits.clone(), input.query.tuning.clone());
+        let (mut effort, mut components) = (survey.effort, Vec::new());
+        let first = if limits.threshold.is_positive() { 0 } else { survey.first };
+        for id in first..survey.components.ids().end {
+            let Some(graph) = graph_of(input, &survey.components, id, meter)? else { continue };
+            let known = match id.cmp(&survey.first) {
+                Ordering::Less => Vec::new(),
+                Ordering::Equal => survey.arcs.clone(),
+                Ordering::Greater => negative_cycle(&graph, meter)?.unwrap_or_default(),
+            };
+            if known.is_empty() && !limits.threshold.is_positive() {
+                continue;
+            }
+            let nodes = survey.components.nodes(id);
+            let splits = tuning.uses(Mechanism::Blocks);
+            let Some(blocks) = splits.then(|| blocks::split(&graph, meter)).transpose()?.flatten()
+            else {
+                components.extend(Component::new(
+                    input,
+                    (nodes, graph),
+                    &known,
+                    &mut effort,
+                    meter,
+                )?);
                 continue;
             };
-            // One cycle in advance keeps the promise, and more would only slow the search.
-            if ready.is_empty() && !component.first_cycle.is_empty() {
-                ready.push(&component.first_cycle, input.weight(&component.first_cycle).widen());
-            } else {
-                component.first_cycle.clear();
+            effort.count(Mechanism::Blocks);
+            for Block { nodes: mut members, graph } in blocks {
+                members.iter_mut().for_each(|node| *node = nodes[*node as usize]);
+                components.extend(Component::new(
+                    input,
+                    (&members, graph),
+                    &[],
+                    &mut effort,
+                    meter,
+                )?);
             }
-            components.push(Arc::new(component));
         }
-        let (limits, tuning) = (input.limits.clone(), input.query.tuning.clone());
-        Ok(Self { components: components.into(), limits, tuning, ready, effort })
+        let first_cycle: Arc<[u32]> = survey.first_cycle[..].into();
+        let finish = |one| Arc::new(Component { first_cycle: first_cycle.clone(), ..one });
+        Ok(Self {
+            components: components.into_iter().map(finish).collect(),
+            limits,
+            tuning,
+            effort,
+        })
     }
 
     /// The plan for a graph in which the screen has found no negative cycle.
@@ -60,10 +88,6 @@ impl<W: Weight> TunedPlan<W> {
 }
 
 impl<W: Weight> Plan for TunedPlan<W> {
-    fn ready(&self) -> &Batch {
-        &self.ready
-    }
-
     fn effort(&self) -> Effort {
         self.effort
     }
@@ -109,6 +133,10 @@ impl<W: Weight> Plan for TunedPlan<W> {
     }
 
     fn search(self: Arc<Self>, subquery: &Subquery) -> Box<dyn Search> {
-        Box::new(Race::new(self.components.clone(), &self.limits.within(subquery), &self.tuning))
+        let (components, limits) = (self.components.clone(), self.limits.within(subquery));
+        match subquery.guesses {
+            true => Box::new(Patching::new(components, limits, &self.tuning)),
+            false => Box::new(Race::new(components, &limits, &self.tuning)),
+        }
     }
 }

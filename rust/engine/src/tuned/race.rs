@@ -179,7 +179,7 @@ impl<W: Weight> Search for Race<W> {
         Some(self.task(given))
     }
 
-    fn branch(&mut self, meter: &mut Meter) -> Result<Vec<Task>, Halted> {
+    fn branch(&mut self, _: &Task, meter: &mut Meter) -> Result<Vec<Task>, Halted> {
         let mut rule = self.turns.current;
         if self.divided.is_none() && self.component().sole_rule.is_none() {
             let (mut batch, mut status) = (Batch::default(), Status::Paused);

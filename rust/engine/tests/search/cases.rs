@@ -13,6 +13,9 @@ pub fn random_tuning(seed: u64) -> Tuning {
         off: Mechanism::ALL.into_iter().filter(|_| rng.u8(..5) == 0).collect(),
         screen_edges: rng.usize(..40),
         turn: 1 << rng.u32(3..12),
+        slice: 1 << rng.u32(6..19),
+        removal_effort: rng.u64(..6),
+        max_held_edges: 1 << rng.u32(4..16),
         trial_work: 1 << rng.u32(5..12),
         first_price: 1 << rng.u32(..9),
         price_per_arc: rng.u64(1..4),
@@ -243,7 +246,7 @@ impl Case {
 
     /// A two-way grid with a few deeply negative arcs, which is where tours are listed. The length
     /// bound keeps brute force short.
-    fn scattered(seed: u64) -> Self {
+    pub fn scattered(seed: u64) -> Self {
         let (rng, side) = (&mut Rng::with_seed(seed), 9);
         let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));
         let down = (side..side * side).map(|node| (node - side, node));

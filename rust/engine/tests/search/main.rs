@@ -9,7 +9,7 @@ use cases::Case;
 use fastrand::Rng;
 use negcycles::{
     Algorithm, Batch, ByLength, ByWeight, Effort, Extent, Lightest, Listing, Mechanism, Problem,
-    Query, Source, Status, Stopped, Tuning, split,
+    Query, Scouted, Source, Status, Stopped, Tuning, split,
 };
 use num_bigint::BigInt;
 
@@ -79,8 +79,9 @@ fn one_thread_runs_every_mechanism_at_every_width() {
         *effort += listing.stats().effort;
         sorted(cycles) == expected
     });
-    // Probes belong to the search for the lightest, whose test counts them.
-    for mechanism in Mechanism::ALL.into_iter().filter(|&one| one != Mechanism::Probes) {
+    // These belong to the best cycles and to the order by length, whose tests count them.
+    let elsewhere = [Mechanism::Probes, Mechanism::Patching, Mechanism::Remainder];
+    for mechanism in Mechanism::ALL.into_iter().filter(|one| !elsewhere.contains(one)) {
         let uses = efforts.map(|effort| effort.uses(mechanism));
         assert!(uses.iter().all(|&uses| uses >= 5), "{mechanism:?}: {uses:?}");
     }
@@ -109,7 +110,8 @@ fn one_thread_keeps_its_order() {
 fn many_threads() {
     for_each_case(2000..2200, |case, problem, expected| {
         let workers = 2 + case.weights.len() % 4;
-        sorted(drain(case, &mut Listing::new(problem).with_workers(workers).eagerly())) == expected
+        let listing = Listing::new(problem).with_workers(workers).eagerly();
+        sorted(drain(case, &mut Scouted::new(listing))) == expected
     });
 }
 
@@ -160,36 +162,40 @@ fn every_task_of_a_part_earns_its_own_bounds() {
 
 #[test]
 fn the_lightest_k() {
-    let mut probes = 0;
+    let mut effort = Effort::default();
     for_each_case(4000..4200, |case, problem, expected| {
         let k = 1 + case.weights.len() % 12;
         let listing = Listing::new(problem).with_workers(1 + k % 2).eagerly();
         let lightest = &mut Lightest::new(listing, k);
         let found = drain(case, lightest);
-        probes += lightest.stats().effort.uses(Mechanism::Probes);
+        effort += lightest.stats().effort;
         let mut weights: Vec<i64> = expected.iter().map(|cycle| case.weight(cycle)).collect();
         weights.sort();
         found.iter().map(|cycle| case.weight(cycle)).eq(weights.into_iter().take(k))
             && found.iter().all(|cycle| expected.binary_search(cycle).is_ok())
             && sorted(found).windows(2).all(|pair| pair[0] != pair[1])
     });
-    assert!(probes > 100, "{probes}");
+    let uses =
+        [Mechanism::Probes, Mechanism::Patching, Mechanism::Scout].map(|one| effort.uses(one));
+    assert!(uses.iter().all(|&uses| uses > 20), "{uses:?}");
 }
 
 #[test]
 fn in_order_of_weight_or_length() {
+    let mut remainders = 0;
     for_each_case(6000..6120, |case, problem, expected| {
         let listing =
             || Listing::new(problem.clone()).with_workers(1 + case.weights.len() % 2).eagerly();
-        let (by_weight, by_length) = (
-            drain(case, &mut ByWeight::new(listing())),
-            drain(case, &mut ByLength::new(listing())),
-        );
+        let source = &mut ByLength::new(listing());
+        let (by_weight, by_length) =
+            (drain(case, &mut ByWeight::new(listing())), drain(case, source));
+        remainders += source.stats().effort.uses(Mechanism::Remainder);
         by_weight.is_sorted_by_key(|cycle| case.weight(cycle))
             && by_length.is_sorted_by_key(Vec::len)
             && sorted(by_weight) == expected
             && sorted(by_length) == expected
     });
+    assert!(remainders > 20, "{remainders}");
 }
 
 /// The cycles and the work of a listing, unless it takes more than `max_work`.
@@ -269,6 +275,50 @@ fn subtours_save_steps_and_lose_no_cycle() {
             *steps += listing.stats().effort.subproblems;
         }
     }
+    assert!(steps[0] < steps[1] * 9 / 10, "{steps:?}");
+}
+
+/// The subproblems that the cases take with a mechanism and without it, when `off` are off in both.
+fn steps_with_and_without(mechanism: Mechanism, off: &[Mechanism], cases: &[Case]) -> [u64; 2] {
+    let mut steps = [0; 2];
+    for case in cases {
+        let expected = case.expected();
+        for (steps, more) in steps.iter_mut().zip([None, Some(mechanism)]) {
+            let off = off.iter().copied().chain(more).collect();
+            let tuning = Tuning {
+                off,
+                first_price: 1,
+                price_per_arc: 1,
+                bound_share: 256,
+                ..Tuning::default()
+            };
+            let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));
+            assert!(sorted(drain(case, listing)) == expected);
+            *steps += listing.stats().effort.subproblems;
+        }
+    }
+    steps
+}
+
+#[test]
+fn moats_save_steps_and_lose_no_cycle() {
+    let unbounded = |mut case: Case| {
+        case.query.length_bound = None;
+        case
+    };
+    let cases = Vec::from_iter((0..100).map(|seed| unbounded(Case::clusters(seed, 9))));
+    let steps = steps_with_and_without(
+        Mechanism::Moats,
+        &[Mechanism::GainRule, Mechanism::Subtours],
+        &cases,
+    );
+    assert!(steps[0] < steps[1] * 9 / 10, "{steps:?}");
+}
+
+#[test]
+fn tours_save_steps_and_lose_no_cycle() {
+    let cases = Vec::from_iter((0..100).map(Case::scattered));
+    let steps = steps_with_and_without(Mechanism::Tours, &[Mechanism::Elimination], &cases);
     assert!(steps[0] < steps[1] * 9 / 10, "{steps:?}");
 }
 

@@ -33,6 +33,10 @@ pub(in crate::tuned) struct Cover<W: Ord> {
 }
 
 impl<W: Weight> Cover<W> {
+    pub fn new(slacks: Graph<W>, prizes: Vec<W>, predecessors: Vec<u32>, floor: W) -> Self {
+        Self { slacks, prizes, predecessors, floor, ..Self::default() }
+    }
+
     /// Raises the floor by the Hungarian method, until the duals are optimal or the meter reads
     /// `until`, and updates slacks and prizes. O(m log n) for each unmatched node.
     ///

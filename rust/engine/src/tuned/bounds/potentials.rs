@@ -4,81 +4,98 @@ use super::cover::Cover;
 use crate::exact::weight::{Weight, total};
 use crate::graph::{Graph, Link, NONE};
 use crate::paths::detect::Detector;
+use crate::search::effort::Effort;
+use crate::search::tuning::{LAST_SCANS, Mechanism, Tuning};
 use crate::support::meter::{Halted, Meter};
 
 /// Potentials under which only the arcs of a few removed nodes are negative.
 pub(in crate::tuned) struct Potentials<W> {
     labels: Vec<W>,
-    pub removal: Removal,
+    /// They hit every negative cycle.
+    pub removed: Vec<u32>,
 }
 
-/// Nodes that hit every negative cycle.
-#[derive(Default)]
-pub(in crate::tuned) struct Removal {
-    pub nodes: Vec<u32>,
-    /// A negative cycle as positions of arcs, or no arcs if there is none.
-    pub first_cycle: Vec<u32>,
+/// Takes a node out of each negative cycle that Bellman-Ford finds.
+struct Removal<'a, W> {
+    detector: Detector<'a, W>,
+    /// How many of those cycles each node was on.
+    hits: Vec<u32>,
+    /// Whether the detector has found one itself, which leaves its labels too low.
+    has_found: bool,
+    /// Whether it ran out of work, and so removed the busiest nodes too.
+    was_rationed: bool,
 }
 
-impl Removal {
-    /// `None` if the graph has no negative cycle.
-    fn find<W: Weight>(graph: &Graph<W>, meter: &mut Meter) -> Result<Option<Self>, Halted> {
-        let mut hits = vec![0; graph.node_count()];
-        let Some(first) = Self::greedy(graph, |_| 0, &mut hits, meter)? else { return Ok(None) };
-        // If some node was on many of the cycles, removing it first may spare most of the others.
-        let most_hits = hits.iter().copied().max().unwrap_or(0) as usize;
-        if most_hits <= 1 || 4 * most_hits <= first.nodes.len() {
-            return Ok(Some(first));
-        }
-        let earlier = hits.clone();
-        let again = Self::greedy(graph, |node| earlier[node as usize], &mut hits, meter)?;
-        Ok(again.filter(|again| again.nodes.len() < first.nodes.len()).or(Some(first)))
-    }
-
-    /// Removes from each cycle found the node of highest `priority`, and counts in `hits` the
-    /// cycles through each node.
-    fn greedy<W: Weight>(
-        graph: &Graph<W>,
+impl<'a, W: Weight> Removal<'a, W> {
+    /// Removes from each cycle the node of highest `priority`, beginning with the `known` cycle.
+    ///
+    /// Where negative cycles are everywhere, the labels would have to be corrected anew for each.
+    /// So past a fixed effort for each arc, any node whose label keeps falling is removed too. That
+    /// gives more prizes and weaker duals, which the cover and its refreshes can improve.
+    fn run(
+        graph: &'a Graph<W>,
+        known: &[u32],
         priority: impl Fn(u32) -> u32,
-        hits: &mut [u32],
+        tuning: &Tuning,
         meter: &mut Meter,
-    ) -> Result<Option<Self>, Halted> {
-        let mut detector = Detector::new(graph).warmed_up(meter)?;
-        let (mut removed, mut first_cycle) = (Vec::new(), None);
-        while let Some(cycle) = detector.next_cycle(|_| true, meter)? {
+    ) -> Result<Self, Halted> {
+        let mut until = u64::MAX;
+        if tuning.uses(Mechanism::Rationing) {
+            until = meter.work() + tuning.removal_effort * graph.items.len() as u64;
+        }
+        let mut hits = vec![0; graph.node_count()];
+        let mut hit = |cycle: &[u32], detector: &mut Detector<W>| {
             let nodes = cycle.iter().map(|&arc| graph.items[arc as usize].head);
             nodes.clone().for_each(|node| hits[node as usize] += 1);
             // Among equals, a hub is the most likely to lie on other negative cycles too.
-            if let Some(hub) = nodes.max_by_key(|&node| (priority(node), graph.of(node).len())) {
-                detector.remove(hub);
-                removed.push(hub);
-            }
-            first_cycle.get_or_insert(cycle);
+            let hub = nodes.max_by_key(|&node| (priority(node), graph.of(node).len()));
+            hub.into_iter().for_each(|hub| detector.remove(hub));
+        };
+        let (mut detector, mut has_found) =
+            (Detector::new(graph).rationed(until, LAST_SCANS), false);
+        hit(known, &mut detector);
+        let mut detector = detector.warmed_up(meter)?;
+        while let Some(cycle) = detector.next_cycle(|_| true, meter)? {
+            hit(&cycle, &mut detector);
+            has_found = true;
         }
-        Ok(first_cycle.map(|first_cycle| Self { nodes: removed, first_cycle }))
+        Ok(Self { detector, hits, has_found, was_rationed: meter.work() >= until })
     }
 }
 
 impl<W: Weight> Potentials<W> {
-    /// `None` if the graph has no negative cycle, unless they are wanted `in_any_case`.
+    /// `known` is a negative cycle as positions of arcs, or no arcs.
     pub fn find(
         graph: &Graph<W>,
-        in_any_case: bool,
+        known: &[u32],
+        tuning: &Tuning,
+        effort: &mut Effort,
         meter: &mut Meter,
-    ) -> Result<Option<Self>, Halted> {
-        let removal = Removal::find(graph, meter)?.or_else(|| in_any_case.then(Removal::default));
-        let Some(removal) = removal else { return Ok(None) };
+    ) -> Result<Self, Halted> {
+        let first = Removal::run(graph, known, |_| 0, tuning, meter)?;
+        let mut removed = first.detector.removed();
+        if first.was_rationed {
+            effort.count(Mechanism::Rationing);
+        } else if !first.has_found {
+            return Ok(Self { labels: first.detector.into_distances(meter)?, removed });
+        }
+        // If some node was on many of the cycles, removing it first may spare most of the others.
+        let most_hits = first.hits.iter().copied().max().unwrap_or(0) as usize;
+        if most_hits > 1 && 4 * most_hits > removed.len() {
+            let again = Removal::run(graph, &[], |node| first.hits[node as usize], tuning, meter)?;
+            removed = std::cmp::min_by_key(removed, again.detector.removed(), Vec::len);
+        }
         // The cycles drove labels down. Starting again without them gives more even potentials,
         // within the range that the weights' type was chosen for.
         let mut detector = Detector::new(graph);
-        removal.nodes.iter().for_each(|&node| detector.remove(node));
-        Ok(Some(Self { labels: detector.into_distances(meter)?, removal }))
+        removed.iter().for_each(|&node| detector.remove(node));
+        Ok(Self { labels: detector.warmed_up(meter)?.into_distances(meter)?, removed })
     }
 
     /// Feasible duals for `graph`: each removed node gets the least prize that lifts its arcs to 0.
     pub fn cover(&mut self, mut graph: Graph<W>, meter: &mut Meter) -> Result<Cover<W>, Halted> {
         let (labels, mut removed) = (&mut self.labels, vec![false; graph.node_count()]);
-        for &node in &self.removal.nodes {
+        for &node in &self.removed {
             (labels[node as usize], removed[node as usize]) = (W::zero(), true);
         }
         for tail in graph.nodes().filter(|&node| !removed[node as usize]) {

@@ -143,7 +143,7 @@ impl<W: Weight> Descent<W> {
 
     /// The waste that earns a refresh in the last level, for each arc that it will read.
     pub(super) fn price_per_arc(&self) -> u64 {
-        self.tuning.price_per_arc * if self.length_binds { TABLE_MARKUP } else { 1 }
+        self.tuning.price_per_arc * if self.permits.length_binds { TABLE_MARKUP } else { 1 }
     }
 
     fn has_room_for(&self, view: &View<W>) -> bool {

@@ -36,7 +36,7 @@ use crate::question::query::Limits;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::task::{RuleKind, Scope};
-use crate::search::tuning::{LOAD_WORK, Mechanism, Tuning, WASTE_PER_CUT};
+use crate::search::tuning::{LOAD_WORK, Mechanism, Tuning};
 use crate::search::{Slice, Status};
 use crate::support::meter::{Halted, Meter};
 
@@ -82,8 +82,6 @@ pub(super) struct Descent<W: Ord> {
     tables: Vec<HopTable<W>>,
     /// Those of the last level.
     permits: Permits<W>,
-    /// Whether the length bound has cut paths so often that hop tables are worth their cost.
-    length_binds: bool,
     refresher: Refresher<W>,
     refresh_pace: RefreshPace,
     ascent_pace: AscentPace,
@@ -142,7 +140,9 @@ impl<W: Weight> Descent<W> {
                     if self.trail.take_dead_ends_met() > 0 {
                         self.effort.count(Mechanism::DeadEnds);
                     }
-                    self.watch_length_bound();
+                    if self.trail.length_binds != self.permits.length_binds {
+                        self.equip_level();
+                    }
                     meter.charge(work as usize)?;
                 }
             }
@@ -155,16 +155,6 @@ impl<W: Weight> Descent<W> {
         self.limits.tighten(threshold);
         if !self.levels.is_empty() {
             self.permits = Permits::of(self);
-        }
-    }
-
-    /// A bound that cuts few paths is left to do so one at a time. Until it binds, the search is
-    /// that of the same question with no bound.
-    fn watch_length_bound(&mut self) {
-        let cuts = self.trail.length_cuts;
-        if !self.length_binds && cuts > 0 && (WASTE_PER_CUT * cuts) as i64 >= self.trail.waste {
-            self.length_binds = true;
-            self.equip_level();
         }
     }
 

@@ -18,9 +18,11 @@ pub(super) struct Permits<W> {
     /// Whether the first arc that breaks the gain rule ends the look at a node's arcs. They are in
     /// order of slack, which only in the component's own view is that of weight too.
     pub is_ordered_by_weight: bool,
-    /// The hop table bounds all walks back, so it is always sound. It is used only where the length
-    /// bound has been seen to cut paths, since it rules out dead ends and endings. The gain rule is
-    /// there to stay near its start, so it does without a table of the whole component.
+    /// Until the length bound has cut a path, the search is that of the same question without it.
+    pub length_binds: bool,
+    /// The hop table bounds all walks back, so it is always sound. It waits until the length binds,
+    /// since it rules out dead ends and endings. The gain rule is there to stay near its start, so
+    /// it does without a table of the whole component.
     pub hop_table: bool,
     /// Neighbourhoods sharpen the hop table, and are sound wherever it is.
     pub neighbourhoods: bool,
@@ -50,11 +52,10 @@ impl<W: Weight> Permits<W> {
         let uses = |mechanism| descent.tuning.uses(mechanism);
         let (level, is_whole) = (descent.level(), levels.len() == 1);
         let eliminates = descent.rule == RuleKind::Elimination;
+        let length_binds = descent.trail.length_binds;
         let can_cut = limits.length - level.depth < level.view.steps.node_count();
-        let hop_table = uses(Mechanism::HopTable)
-            && can_cut
-            && descent.length_binds
-            && (eliminates || !is_whole);
+        let hop_table =
+            uses(Mechanism::HopTable) && can_cut && length_binds && (eliminates || !is_whole);
         let tests_only_slack = eliminates && !hop_table;
         let dead_ends = uses(Mechanism::DeadEnds) && tests_only_slack;
         let is_exact = level.view.total_prize.is_zero() && level.view.multipliers.is_none();
@@ -63,6 +64,7 @@ impl<W: Weight> Permits<W> {
         Self {
             prefix_limit: descent.rule().prefix_limit(&descent.first_threshold),
             is_ordered_by_weight: is_whole,
+            length_binds,
             hop_table,
             neighbourhoods: uses(Mechanism::Neighbourhoods) && hop_table,
             dead_ends,

@@ -51,8 +51,8 @@ pub(super) struct Trail<W> {
     pub blocked: Vec<bool>,
     /// They hold only for the path as it has moved, so every move goes through this type.
     dead_ends: DeadEnds<W>,
-    /// How many times the length bound alone has ended a path.
-    pub length_cuts: u64,
+    /// Whether the length bound alone has ever ended a path.
+    pub length_binds: bool,
     /// The work of all steps so far, less an allowance for each cycle found.
     pub waste: i64,
 }
@@ -145,7 +145,7 @@ impl<W: Weight> Trail<W> {
     /// Takes note that the length bound has ended a path which may have had a way back.
     #[inline(always)]
     pub fn note_length_cut(&mut self) {
-        self.length_cuts += 1;
+        self.length_binds = true;
         self.note_way_back();
     }
 

@@ -2,7 +2,8 @@
 //!
 //! Their work stays within a fixed multiple of the waste of the search that they serve, and one
 //! burst more, so a search that wastes little never starts on them. While they cut nothing they are
-//! asked ever more rarely, since even a known answer costs about as much as a step.
+//! asked ever more rarely, since even a known answer costs about as much as a step, and their
+//! multiple shrinks by as much.
 
 use super::account::Account;
 use crate::search::tuning::{MAX_SKIPS, MISSES_PER_SKIP, Tuning};
@@ -36,6 +37,6 @@ impl NeighbourhoodPace {
     pub fn book(&mut self, work: u64, is_cut: bool, tuning: &Tuning) {
         self.misses = if is_cut { 0 } else { self.misses.saturating_add(1) };
         self.skips = (self.misses / MISSES_PER_SKIP).min(MAX_SKIPS);
-        self.account.spend(work / tuning.bound_share);
+        self.account.spend(work * u64::from(1 + self.skips) / tuning.bound_share);
     }
 }
