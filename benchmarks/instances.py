@@ -9,6 +9,7 @@ from pathlib import Path
 
 import networkx as nx
 
+import generators
 import public
 from data import data_file
 
@@ -27,7 +28,9 @@ def expected_counts() -> dict[tuple[str, int | None], int]:
 def edges_of(instance: str) -> Edges:
     """The edges of an instance named as in expected.csv, such as "complete(9, 1.4)"."""
     call = ast.parse(instance, mode="eval").body
-    return (vars(public) | globals())[call.func.id](*map(ast.literal_eval, call.args))
+    return (vars(public) | vars(generators) | globals())[call.func.id](
+        *map(ast.literal_eval, call.args)
+    )
 
 
 def graph_of(instance: str) -> nx.DiGraph:

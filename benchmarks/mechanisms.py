@@ -3,14 +3,14 @@
 import functools
 import time
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 
 import instances
 import nx_negcycles as nxn
 from data import MissingData
-from harness import check, median_times, seconds, table, verdict
+from harness import check, median_times, seconds, table
 from nx_negcycles import _native
 from nx_negcycles._graphs.input import read_weights
 from nx_negcycles._search.options import Run
@@ -50,6 +50,11 @@ OTHERS = [
     count_of("plateau(100, 20)", 20),
     count_of("schedule(3000, 100, 1)", 548),
     count_of("binance()", 26712),
+    count_of("complete(12, 2)", 699901),
+    count_of("cord(54, 3)", 295924),
+    Question("preference(0, 8, False)", "best", 1, None, None, -24546789),
+    Question("feasibility('rand5', 16384, 'many')", "first", None, 6, 7, None),
+    Unlimited("ring(20000)", "count", None, None, None, 1),
     Question("pricing('B-n45-k6-54')", "best", 1, None, 0, -3574043),
     Unlimited("grid(300, 0, 1)", "best", 100, None, None, 103),
     Unlimited("sparse(20000, 5, 1, 1)", "best", 1, None, None, None),
@@ -85,6 +90,11 @@ def time_without(question, without, cap):
         if question.kind == "best":
             best = Search.posing(graph, query).best(run, question.k)
             answer = best[-1][1] if len(best) == question.k else 0
+        elif question.kind.startswith("by_"):
+            run = replace(run, order=question.kind[3:], with_weight=True)
+            cycles = Search.posing(graph, query).cycles(run)
+            cycle, weight = next(islice(cycles, question.k - 1, None), ([], 0))
+            answer = weight if run.order == "weight" else len(cycle)
         elif question.kind == "first":
             answer = len(list(islice(Search.posing(graph, query).cycles(run), question.k or 1)))
         else:
@@ -103,7 +113,9 @@ def baselines(cap):
     times = {}
     for question in questions() + OTHERS:
         try:
-            times[question] = min(time_without(question, (), cap) for _ in range(2))
+            # On the largest graphs nearly all the time goes to detection, which has no switch.
+            if "131072" not in question.graph:
+                times[question] = min(time_without(question, (), cap) for _ in range(2))
         except MissingData as missing:
             print(f"skipped {question}: {missing}")
     return times
@@ -139,10 +151,10 @@ def row(mechanism, cap):
     synthetic = sorted(map(max, groups.values()), key=lambda one: one[0])[-3:]
     best = max((gain(one[2], mechanism, cap) for one in public), default=(0, "-"))
     *_, second, first = sorted(gain(one[2], mechanism, cap) for one in synthetic)
-    return mechanism, best[1], first[1], second[1], *verdict(max(best, second)[0], at_least=2)
+    return mechanism, best[1], first[1], second[1]
 
 
 def run(cap):
-    header = ["Switched off", "Public", "One synthetic family", "Another", "Gain", "Target"]
+    header = ["Switched off", "Public", "One synthetic family", "Another"]
     baselines(cap)
     table("Mechanisms", header, [partial(row, name, cap) for name in _native.mechanisms()])

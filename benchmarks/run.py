@@ -11,6 +11,7 @@ from nx_negcycles import _native
 
 SECTIONS = [
     "workloads",
+    "cliffs",
     "floors",
     "rivals",
     "questions",

@@ -4,7 +4,7 @@ import csv
 import itertools
 from collections import deque
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import instances
@@ -19,12 +19,14 @@ FAMILIES = {
     "exchanges": "Tour exchanges",
     "circuit": "Circuits",
     "pools": "Uniswap pools",
+    "preference": "Consumer choices",
 }
 
 
 @dataclass(frozen=True)
 class Question:
-    """`count`, `first` (0 or 1) or `best` (the k-th lightest weight, or 0 if there are fewer)."""
+    """`count`, `first` (0 or 1), `best` or `by_weight` (the k-th lightest weight), or `by_length`
+    (the k-th shortest length). The last three are 0 if there are fewer cycles."""
 
     graph: str
     kind: str
@@ -44,6 +46,10 @@ class Question:
             return nxn.count_negative_cycles(G, **options)
         if self.kind == "first":
             return len(list(itertools.islice(nxn.simple_negative_cycles(G, **options), 1)))
+        if self.kind.startswith("by_"):
+            cycles = nxn.simple_negative_cycles(G, order=self.kind[3:], with_weight=True, **options)
+            cycle, weight = next(itertools.islice(cycles, self.k - 1, None), ([], 0))
+            return weight if self.kind == "by_weight" else len(cycle)
         best = nxn.most_negative_cycles(G, self.k, **options)
         return best[-1][1] if len(best) == self.k else 0
 
@@ -79,8 +85,12 @@ def with_cp_sat(G, question, cap):
     return min(times, default=None)
 
 
+#: Questions about one graph come in a row, and some graphs take seconds to make.
+last_graph = lru_cache(1)(instances.graph_of)
+
+
 def row(question, cap, results):
-    G = instances.graph_of(question.graph)
+    G = last_graph(question.graph)
     one_pass, ours = median_times(
         lambda: deque(G.edges(data="weight"), maxlen=0),
         lambda: check(question.ask(G), question.answer),

@@ -1,4 +1,3 @@
-import functools
 import json
 import math
 import warnings
@@ -28,7 +27,7 @@ QUICK_PAPER_ROWS = [
 
 
 #: The benchmark checks these, which take seconds each.
-SLOW = ("cord(54, 3)", "cord(66, 2)")
+SLOW = ("cord(66, 2)",)
 
 
 @pytest.mark.parametrize(("name", "length_bound"), [key for key in EXPECTED if key[0] not in SLOW])
@@ -44,6 +43,29 @@ def test_the_papers_rows_on_its_algorithms(name, algorithm):
     found = as_set(nxn.simple_negative_cycles(G, algorithm=algorithm))
     assert len(found) == EXPECTED[name, None]
     assert found == as_set(nxn.simple_negative_cycles(G))
+
+
+@pytest.mark.parametrize(
+    ("name", "subproblems"),
+    [
+        # The paper's own counts.
+        ("complete(10, 1.4)", [3, 3]),
+        ("cord(20, 1)", [22, 22]),
+        ("cord(10, 2)", [8, 8]),
+        ("lattice(5, 20)", [1107, 1107]),
+        ("lattice(5, 40)", [31689, 31689]),
+        # These depend on how ties are broken. benchmarks/paper_tables.py has the paper's.
+        ("paper_example()", [28, 22]),
+        ("complete(11, 1.4)", [7020, 174]),
+        ("complete(8, 2)", [1317, 1105]),
+        ("complete(9, 2)", [4279, 1960]),
+        ("cord(40, 1)", [2341, 2297]),
+        ("cord(30, 2)", [1763, 1740]),
+    ],
+)
+def test_the_subproblems_of_the_papers_searches(name, subproblems):
+    searches = (count_until(100, instances.graph_of(name), algorithm=one) for one in ALGORITHMS[:0:-1])
+    assert [cycles.stats.subproblems for cycles, _ in searches] == subproblems
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -153,13 +175,13 @@ def test_spprclib():
     assert nxn.count_negative_cycles(G, length_bound=3) == 26994
 
 
-#: Questions about one graph come in a row, and some graphs take seconds to make.
-last_graph = functools.lru_cache(1)(instances.graph_of)
+#: The benchmark asks about the largest graphs, which take seconds each to make.
+QUESTIONS = [question for question in workloads.questions() if "131072" not in question.graph]
 
 
-@pytest.mark.parametrize("question", workloads.questions(), ids=str)
+@pytest.mark.parametrize("question", QUESTIONS, ids=str)
 def test_real_questions(question):
-    assert question.ask(last_graph(question.graph), timeout=100) == question.answer
+    assert question.ask(workloads.last_graph(question.graph), timeout=100) == question.answer
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,10 @@ pub(crate) fn split<W: Clone>(
     graph: &Graph<W>,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Block<W>>>, Halted> {
+    // Taking a node out of so dense a graph leaves any two others joined, at most by way of a third.
+    if graph.nodes().all(|node| 2 * graph.of(node).len() >= graph.node_count()) {
+        return Ok(None);
+    }
     let tree = Tree::grow(graph, meter)?;
     if tree.block_count == 1 {
         return Ok(None);

@@ -30,7 +30,7 @@ impl Components {
         Self::among(edges.out(meter)?, vec![UNSEEN; edges.node_count], sources, meter)
     }
 
-    /// The same, without the nodes that are on no closed walk of at most `length` edges which
+    /// The same, without some nodes that are on no closed walk of at most `length` edges which
     /// starts and ends at the `sources`. No cycle that short through a source can use them.
     pub fn near(
         edges: &Edges,
@@ -40,6 +40,10 @@ impl Components {
     ) -> Result<Self, Halted> {
         let (out, count) = (edges.out(meter)?, edges.node_count);
         let there = hops(&out, sources, |_, hops| hops < length, meter)?;
+        if there.iter().all(|&hops| hops as usize <= length / 2) {
+            // Where all is this near, the way back seldom rules out enough to pay for its search.
+            return Self::among(out, vec![UNSEEN; count], sources.iter().copied(), meter);
+        }
         let tails = out.nodes().filter(|&node| there[node as usize] != NONE);
         let arcs = tails
             .flat_map(|tail| out.of(tail).iter().map(move |&(head, edge)| (head, (tail, edge))));

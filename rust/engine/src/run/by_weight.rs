@@ -8,12 +8,19 @@ use crate::search::Status;
 use crate::search::batch::Batch;
 use crate::support::meter::Poll;
 
-/// The work of ranking and delivering a cycle, and the least that finding one more is taken to cost.
+/// The work of ranking and delivering a cycle.
 const RANK_WORK: u64 = 128;
+/// One more cycle is taken to cost this much, until two rounds have shown how the cost rises.
+const FIRST_GUESS: u64 = 1 << 13;
 /// The work of copying an edge from the user's graph, which a search for the best k pays too.
 const COPY_WORK: u64 = 32;
-/// A round holds at most this many times the cycles delivered before it.
-const MAX_GROWTH: u64 = 32;
+/// It is never taken to cost less than this.
+const LEAST_WORK: u64 = 1 << 10;
+/// A round should cost this many times the last.
+const RISE: f64 = 2.2;
+/// The least and the most by which a round multiplies the cycles delivered, and the least at first.
+const GROWTH: (u64, u64) = (3, 1 << 10);
+const FIRST_GROWTH: u64 = 32;
 
 /// A lazy listing in order of weight, or in a market of profit.
 ///
@@ -22,8 +29,8 @@ const MAX_GROWTH: u64 = 32;
 pub struct ByWeight {
     lightest: Lightest,
     is_round_over: bool,
-    /// The cycles asked for in all rounds so far, and the size of the current round.
-    total: u64,
+    /// The cycles of all earlier rounds, and the size of the current one.
+    earlier: u64,
     size: u64,
     /// The cost of copying the graph, and the cost of all earlier rounds and of the last of them.
     copying: u64,
@@ -39,7 +46,7 @@ impl ByWeight {
         Self {
             lightest,
             is_round_over: false,
-            total: 1,
+            earlier: 0,
             size: 1,
             copying,
             spent: 0,
@@ -47,24 +54,36 @@ impl ByWeight {
         }
     }
 
-    /// As many cycles as cost twice the round just over, at the rate by which that one cost more
-    /// than the one before.
-    fn next_size(&mut self) -> u64 {
+    /// The cost of the current round so far.
+    fn cost(&self) -> u64 {
         let Stats { effort, counted, .. } = self.lightest.stats();
-        let all = effort.work + RANK_WORK * counted;
-        let cost = all - std::mem::replace(&mut self.spent, all);
-        let rise = self.last_cost.replace(cost).map_or(0, |last| cost.saturating_sub(last));
-        let each = (rise / self.size).max(RANK_WORK);
-        (2 * (cost + self.copying) / each).clamp(self.total, MAX_GROWTH * self.total)
+        effort.work + RANK_WORK * counted - self.spent
+    }
+
+    /// Sizes the next round as if cost went as a power of the number of cycles, fitted to the last two.
+    fn next_round(&mut self) -> Result<(), Stopped> {
+        let (cost, total) = (self.cost(), self.earlier + self.size);
+        let whole = |cost: u64| cost + self.copying;
+        let growth = match self.last_cost {
+            None => (whole(cost) / FIRST_GUESS).max(FIRST_GROWTH),
+            Some(last) => {
+                let rise = (whole(cost) as f64 / whole(last) as f64).max(1.0);
+                let fitted = (total as f64 / self.earlier as f64).powf(RISE.ln() / rise.ln());
+                // Where the cost has hardly risen yet, that power would promise too much.
+                (fitted as u64).min(whole(cost) / (LEAST_WORK * total) + 1)
+            }
+        };
+        let size = total * (growth.clamp(GROWTH.0, GROWTH.1) - 1);
+        (self.spent, self.last_cost) = (self.spent + cost, Some(cost));
+        (self.earlier, self.size) = (total, size);
+        Ok(self.lightest.next_round(self.size as usize)?)
     }
 }
 
 impl Source for ByWeight {
     fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         if std::mem::take(&mut self.is_round_over) {
-            self.size = self.next_size();
-            self.total += self.size;
-            self.lightest.next_round(self.size as usize)?;
+            self.next_round()?;
         }
         let status = self.lightest.advance(out, poll)?;
         self.is_round_over = status == Status::Done && self.lightest.is_full();

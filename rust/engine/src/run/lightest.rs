@@ -24,7 +24,7 @@ use crate::question::problem::Problem;
 use crate::question::query::{Algorithm, Subquery};
 use crate::search::Status;
 use crate::search::batch::Batch;
-use crate::search::tuning::{MAIN_SHARE, Mechanism, PROBE_GROWTH};
+use crate::search::tuning::{COVER_EFFORT, MAIN_SHARE, Mechanism, PROBE_GROWTH};
 use crate::support::memory::OutOfMemory;
 use crate::support::meter::Poll;
 
@@ -149,9 +149,14 @@ impl Lightest {
         let is_due = |share, spent| share * (spent + tuning.turn) < work;
         let probed = self.probed + self.probe.as_ref().map_or(0, |probe| probe.stats().effort.work);
         // The first guess takes one assignment problem, which the main search would soon solve too.
+        // So it only waits until the search has cost as much as the plan may have.
+        let size = COVER_EFFORT * self.problem.edges().tails.len() as u64 / MAIN_SHARE;
         let is_guessing_due = |guesses: &&mut Listing| {
             let effort = guesses.stats().effort;
-            is_due(MAIN_SHARE, if effort.uses(Mechanism::Patching) == 0 { 0 } else { effort.work })
+            is_due(
+                MAIN_SHARE,
+                if effort.uses(Mechanism::Patching) == 0 { size } else { effort.work },
+            )
         };
         let mut status = Status::Paused;
         if self.ranking.is_empty() && self.scout.is_due(&self.main) {
@@ -212,13 +217,18 @@ impl Lightest {
     fn absorb(&mut self) -> Result<(), OutOfMemory> {
         self.spent.counted += self.batch.len() as u64;
         self.ranking.absorb(&self.batch)?;
-        let cutoff = self.ranking.cutoff().filter(|_| !self.batch.is_empty());
-        if let Some(cutoff) = cutoff.filter(|new| *new < self.ceiling) {
+        if !self.batch.is_empty() {
+            self.lower_ceiling();
+        }
+        Ok(())
+    }
+
+    fn lower_ceiling(&mut self) {
+        if let Some(cutoff) = self.ranking.cutoff().filter(|new| *new < self.ceiling) {
             let others = self.probe.iter_mut().chain(&mut self.guesses);
             others.chain([&mut self.main]).for_each(|one| one.tighten(&cutoff));
             self.ceiling = cutoff;
         }
-        Ok(())
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! With no length bound, a depth-first search has no reason to turn home, and in a large graph it
 //! can wander for a long time. So until it finds a cycle, a fixed share of the work goes to a
-//! *scout*: the same search under length bounds that double.
+//! *scout*: the same search under length bounds that grow by a quarter. Doubling would often
+//! leave room enough to wander again.
 
 use rustc_hash::FxHashSet;
 
@@ -26,7 +27,7 @@ pub(super) struct Scout {
 
 impl Scout {
     fn next_length(&self) -> usize {
-        FIRST_SCOUTED_LENGTH.max(2 * self.length)
+        FIRST_SCOUTED_LENGTH.max(self.length + 1 + self.length / 4)
     }
 
     /// Whether the `main` search has earned it a slice. A bound near the query's own gains nothing.

@@ -6,6 +6,8 @@
 pub(crate) const STEP_WORK: u64 = 8;
 /// The same, where there is no other arc to choose.
 pub(crate) const FORCED_STEP_WORK: u64 = 5;
+/// The same in the loop on bit masks, with the arcs looked at.
+pub(crate) const MASK_STEP_WORK: u64 = 16;
 /// The work of testing whether an ending crosses the path.
 pub(crate) const ENDING_WORK: u64 = 3;
 /// The work of settling a node in Dijkstra's method, beside its arcs.
@@ -130,11 +132,15 @@ pub enum Mechanism {
     Patching,
     /// One search for all the longer cycles, beside those for each length.
     Remainder,
+    /// A table of the lightest ways back of each length, where the weights limit a cycle's length.
+    EndingsByLength,
+    /// A loop on bit masks, for a path that has only a few nodes left to visit.
+    LastNodes,
 }
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 21] = [
+    pub const ALL: [Self; 23] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -156,6 +162,8 @@ impl Mechanism {
         Self::Scout,
         Self::Patching,
         Self::Remainder,
+        Self::EndingsByLength,
+        Self::LastNodes,
     ];
 }
 
@@ -194,6 +202,9 @@ pub struct Tuning {
     pub max_states: usize,
     /// The most endings of one node, since later ones tend to cross the path.
     pub endings_per_node: usize,
+    /// The most free nodes that the loop on bit masks takes on. It cannot pause, and 7 have 13,700
+    /// orders.
+    pub last_nodes: usize,
     /// The most arcs in one table of endings.
     pub max_ending_arcs: usize,
     /// The most arcs in the views along one path. Past that, a refresh can only drop a subproblem.
@@ -218,6 +229,7 @@ impl Default for Tuning {
             burst: 1 << 14,
             max_states: 1 << 18,
             endings_per_node: 16,
+            last_nodes: 7,
             max_ending_arcs: 1 << 18,
             max_view_arcs: 1 << 22,
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::bounds::{Cover, Potentials, centre};
+use super::bounds::{Cover, EndingsByLength, Potentials, centre, implied_length};
 use super::rule::Rule;
 use super::starts::rules;
 use super::view::{Step, View, sort_by_slack};
@@ -26,6 +26,9 @@ pub(super) struct Component<W> {
     pub shares_starts: bool,
     /// No cycle weighs more than this.
     pub heaviest: W,
+    /// The most arcs in a wanted cycle, if the weights limit that and the component is small enough
+    /// for endings by length.
+    pub implied_length: Option<usize>,
     /// The cycle that the survey has listed already, in whichever component, or no edges.
     pub first_cycle: Arc<[u32]>,
 }
@@ -52,6 +55,9 @@ impl<W: Weight> Component<W> {
         }
         let heaviest_out = |node| graph.of(node).iter().map(|link| &link.weight).max();
         let heaviest = total(graph.nodes().filter_map(heaviest_out).filter(|w| w.is_positive()));
+        let is_small = nodes.len() <= EndingsByLength::<W>::MAX_NODES;
+        let implied_length = is_small.then(|| implied_length(&graph, &limits.threshold));
+        let implied_length = implied_length.filter(|&length| length < nodes.len());
         let mut cover = potentials.cover(graph, meter)?;
         if tuning.uses_cover(potentials.removed.len(), limits.length) {
             effort.count(Mechanism::Cover);
@@ -76,7 +82,16 @@ impl<W: Weight> Component<W> {
             false => Some(RuleKind::Elimination),
         };
         let (view, first_cycle) = (Arc::new(view), Arc::default());
-        Ok(Some(Self { view, lead_keys, rules, sole_rule, shares_starts, heaviest, first_cycle }))
+        Ok(Some(Self {
+            view,
+            lead_keys,
+            rules,
+            sole_rule,
+            shares_starts,
+            heaviest,
+            implied_length,
+            first_cycle,
+        }))
     }
 }
 

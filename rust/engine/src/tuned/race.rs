@@ -9,7 +9,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::component::Component;
-use super::descent::{Descent, FirstEdges};
+use super::descent::{Descent, FirstEdges, SMALL};
 use super::policy::Turns;
 use crate::exact::weight::Weight;
 use crate::question::query::Limits;
@@ -135,7 +135,11 @@ impl<W: Weight> Search for Race<W> {
             }
             self.divided = Some(divided.rule);
         }
-        let first = self.divided.or(component.sole_rule).unwrap_or(RuleKind::Elimination);
+        // A rule that wastes nothing keeps its turn, so the one that then takes fewer steps begins.
+        // That is elimination, with its endings, unless the component is too small for those to pay.
+        let is_small = component.view.nodes.len() <= SMALL;
+        let usual = if is_small { RuleKind::Gain } else { RuleKind::Elimination };
+        let first = self.divided.or(component.sole_rule).unwrap_or(usual);
         self.turns = Turns::new(self.turns.shortest, first);
     }
 

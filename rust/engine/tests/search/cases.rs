@@ -25,9 +25,16 @@ pub fn random_tuning(seed: u64) -> Tuning {
         burst: 1 << rng.u32(2..12),
         max_states: 1 << rng.u32(2..12),
         endings_per_node: rng.usize(..6),
+        last_nodes: rng.usize(..6),
         max_ending_arcs: 1 << rng.u32(3..14),
         max_view_arcs: 1 << rng.u32(4..12),
     }
+}
+
+fn grid_arcs(side: u32) -> impl Iterator<Item = (u32, u32)> {
+    let across = (0..side * side).filter(move |node| node % side > 0).map(|node| (node - 1, node));
+    let down = (side..side * side).map(move |node| (node - side, node));
+    across.chain(down).flat_map(|(u, v)| [(u, v), (v, u)])
 }
 
 #[derive(Debug)]
@@ -246,20 +253,26 @@ impl Case {
 
     /// A two-way grid with a few deeply negative arcs, which is where tours are listed. The length
     /// bound keeps brute force short.
-    pub fn scattered(seed: u64) -> Self {
+    fn scattered(seed: u64) -> Self {
         let (rng, side) = (&mut Rng::with_seed(seed), 9);
-        let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));
-        let down = (side..side * side).map(|node| (node - side, node));
-        let pairs = across.chain(down).flat_map(|(u, v)| [(u, v), (v, u)]);
         let mut weight = || if rng.u8(..20) == 0 { -rng.i64(2..12) } else { rng.i64(1..4) };
-        let arcs: Vec<_> = pairs.map(|(tail, head)| (tail, head, weight())).collect();
+        let arcs: Vec<_> = grid_arcs(side).map(|(tail, head)| (tail, head, weight())).collect();
         let query = Query { length_bound: Some(rng.usize(8..13)), ..Query::default() };
         Self { threshold: rng.i64(-4..4).min(0), ..Self::of_arcs(side * side, &arcs, query) }
     }
 
+    /// The same at any size, with one arc in `rarity` negative and no length bound.
+    pub fn grid(seed: u64, side: u32, rarity: u32) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let mut weight =
+            || if rng.u32(..rarity) == 0 { -rng.i64(100..500) } else { rng.i64(50..150) };
+        let arcs: Vec<_> = grid_arcs(side).map(|(tail, head)| (tail, head, weight())).collect();
+        Self::of_arcs(side * side, &arcs, Query::default())
+    }
+
     /// A ring that gains a little with each jump backwards from every third node. Its negative
     /// cycles are too short for a second lap, and their endings often cross the path.
-    fn winding(seed: u64) -> Self {
+    pub fn winding(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let (n, unit) = (3 * rng.u32(10..13), rng.choice([1, 20]).unwrap());
         // A heavy detour adds nodes that a refresh can drop.

@@ -79,12 +79,33 @@ fn one_thread_runs_every_mechanism_at_every_width() {
         *effort += listing.stats().effort;
         sorted(cycles) == expected
     });
-    // These belong to the best cycles and to the order by length, whose tests count them.
-    let elsewhere = [Mechanism::Probes, Mechanism::Patching, Mechanism::Remainder];
+    // These have tests of their own that count them.
+    let elsewhere = [
+        Mechanism::Probes,
+        Mechanism::Patching,
+        Mechanism::Remainder,
+        Mechanism::Scout,
+        Mechanism::EndingsByLength,
+    ];
     for mechanism in Mechanism::ALL.into_iter().filter(|one| !elsewhere.contains(one)) {
         let uses = efforts.map(|effort| effort.uses(mechanism));
         assert!(uses.iter().all(|&uses| uses >= 5), "{mechanism:?}: {uses:?}");
     }
+}
+
+/// In slices so short that the main search has seldom found a cycle before the scout does.
+#[test]
+fn a_scout_repeats_no_cycle() {
+    let mut scouts = 0;
+    for_each_case(1100..1400, |case, problem, expected| {
+        let tuning = Tuning { slice: 1, turn: 1, ..problem.query().tuning.clone() };
+        let listing =
+            &mut Scouted::new(Listing::new(case.problem(problem.query().algorithm, &tuning)));
+        let is_right = expected.len() > 1000 || sorted(drain(case, listing)) == expected;
+        scouts += listing.stats().effort.uses(Mechanism::Scout);
+        is_right
+    });
+    assert!(scouts > 200, "{scouts}");
 }
 
 #[test]
@@ -245,6 +266,23 @@ fn neighbourhoods_cut_often_and_lose_no_cycle() {
     assert!(cuts > 500, "{cuts}");
 }
 
+/// Narrow tables are complete for only some paths, and must know for which.
+#[test]
+fn endings_by_length_lose_no_cycle() {
+    let mut tables = 0;
+    for seed in 0..150 {
+        let (rng, mut case) = (&mut Rng::with_seed(seed), Case::winding(seed));
+        case.shift = rng.choice([0, 70, 200]).unwrap();
+        let (off, endings_per_node) =
+            (vec![Mechanism::Endings, Mechanism::HopTable], rng.usize(1..4));
+        let tuning = Tuning { off, endings_per_node, ..cases::random_tuning(seed) };
+        let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));
+        assert!(sorted(drain(&case, listing)) == case.expected(), "seed {seed}");
+        tables += listing.stats().effort.uses(Mechanism::EndingsByLength);
+    }
+    assert!(tables > 30, "{tables}");
+}
+
 /// A bound that is too high by 1 shows only on a cycle just under the threshold, so there is one.
 #[test]
 fn subtours_save_steps_and_lose_no_cycle() {
@@ -263,7 +301,10 @@ fn subtours_save_steps_and_lose_no_cycle() {
         let expected = sorted(expected);
         for (steps, off) in steps.iter_mut().zip([None, Some(Mechanism::Subtours)]) {
             let tuning = Tuning {
-                off: [Mechanism::GainRule, Mechanism::HopTable].into_iter().chain(off).collect(),
+                off: [Mechanism::GainRule, Mechanism::HopTable, Mechanism::LastNodes]
+                    .into_iter()
+                    .chain(off)
+                    .collect(),
                 first_price: 1,
                 price_per_arc: 1,
                 bound_share: 256,
@@ -278,13 +319,22 @@ fn subtours_save_steps_and_lose_no_cycle() {
     assert!(steps[0] < steps[1] * 9 / 10, "{steps:?}");
 }
 
-/// The subproblems that the cases take with a mechanism and without it, when `off` are off in both.
-fn steps_with_and_without(mechanism: Mechanism, off: &[Mechanism], cases: &[Case]) -> [u64; 2] {
+/// The subproblems that some cases take with a mechanism and without it, when `off` are off in both.
+/// The threshold is just above the lightest few cycles, so that the bounds decide the work.
+fn steps_with_and_without(
+    mechanism: Mechanism,
+    off: &[Mechanism],
+    case: impl Fn(u64) -> Case,
+) -> [u64; 2] {
     let mut steps = [0; 2];
-    for case in cases {
-        let expected = case.expected();
+    for mut case in (0..60).map(case) {
+        let mut expected = case.expected();
+        expected.sort_by_cached_key(|cycle| case.weight(cycle));
+        case.threshold = expected.get(3).map_or(case.threshold, |cycle| case.weight(cycle) + 1);
+        expected.retain(|cycle| case.weight(cycle) < case.threshold);
+        let expected = sorted(expected);
         for (steps, more) in steps.iter_mut().zip([None, Some(mechanism)]) {
-            let off = off.iter().copied().chain(more).collect();
+            let off = off.iter().copied().chain([Mechanism::LastNodes]).chain(more).collect();
             let tuning = Tuning {
                 off,
                 first_price: 1,
@@ -293,7 +343,7 @@ fn steps_with_and_without(mechanism: Mechanism, off: &[Mechanism], cases: &[Case
                 ..Tuning::default()
             };
             let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));
-            assert!(sorted(drain(case, listing)) == expected);
+            assert!(sorted(drain(&case, listing)) == expected);
             *steps += listing.stats().effort.subproblems;
         }
     }
@@ -302,24 +352,32 @@ fn steps_with_and_without(mechanism: Mechanism, off: &[Mechanism], cases: &[Case
 
 #[test]
 fn moats_save_steps_and_lose_no_cycle() {
-    let unbounded = |mut case: Case| {
+    let unbounded = |seed| {
+        let mut case = Case { threshold: 0, ..Case::clusters(seed, 9) };
         case.query.length_bound = None;
         case
     };
-    let cases = Vec::from_iter((0..100).map(|seed| unbounded(Case::clusters(seed, 9))));
     let steps = steps_with_and_without(
         Mechanism::Moats,
         &[Mechanism::GainRule, Mechanism::Subtours],
-        &cases,
+        unbounded,
     );
     assert!(steps[0] < steps[1] * 9 / 10, "{steps:?}");
 }
 
+/// Tours are listed only with work that has been wasted, so this takes graphs beyond brute force.
 #[test]
-fn tours_save_steps_and_lose_no_cycle() {
-    let cases = Vec::from_iter((0..100).map(Case::scattered));
-    let steps = steps_with_and_without(Mechanism::Tours, &[Mechanism::Elimination], &cases);
-    assert!(steps[0] < steps[1] * 9 / 10, "{steps:?}");
+fn tours_save_work_and_lose_no_cycle() {
+    let mut work = [0; 2];
+    for case in (0..4).map(|seed| Case::grid(seed, 70, 250)) {
+        let [with, without] = [vec![], vec![Mechanism::Tours]].map(|mut off| {
+            off.push(Mechanism::Elimination);
+            within(&case, &Tuning { off, ..Tuning::default() }, 1 << 28).unwrap()
+        });
+        assert!(with.0 == without.0 && !with.0.is_empty());
+        work = [work[0] + with.1, work[1] + without.1];
+    }
+    assert!(work[0] < work[1] * 9 / 10, "{work:?}");
 }
 
 #[test]

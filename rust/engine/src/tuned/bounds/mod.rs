@@ -3,6 +3,7 @@
 mod centring;
 mod cover;
 mod endings;
+mod endings_by_length;
 mod hops;
 mod moats;
 mod neighbourhoods;
@@ -16,6 +17,7 @@ mod tours;
 pub(super) use self::centring::centre;
 pub(super) use self::cover::Cover;
 pub(super) use self::endings::{Ending, Endings, signature};
+pub(super) use self::endings_by_length::{EndingsByLength, implied_length};
 pub(super) use self::hops::HopTable;
 pub(super) use self::neighbourhoods::{Means, Neighbourhoods};
 pub(super) use self::potentials::Potentials;

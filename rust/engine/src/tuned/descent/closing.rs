@@ -6,9 +6,9 @@ use crate::exact::weight::Weight;
 use crate::question::lead::Lead;
 use crate::search::task::Scope;
 use crate::search::tuning::{ENDING_WORK, FORCED_STEP_WORK, FRUITFUL_WORK, WRITE_WORK};
-use crate::tuned::bounds::Endings;
+use crate::tuned::bounds::{Endings, EndingsByLength};
 use crate::tuned::rule::Rule;
-use crate::tuned::view::Step;
+use crate::tuned::view::{Step, View};
 
 impl<'a> Outlet<'a> {
     /// The other rule's scope, unless it is sure to hold this cycle.
@@ -53,7 +53,7 @@ impl<W: Weight> Walk<'_, W> {
             let weight = frame.bound.plus(&ending.slack);
             self.trail.edges[depth..length].copy_from_slice(&endings.edges[arcs.clone()]);
             if outlet.scope_in_doubt(&self.trail.edges[..length]).is_some() {
-                work += self.follow(&endings.steps[arcs], outlet);
+                work += self.follow(self.view, &endings.steps[arcs], outlet);
             } else if self.admit(length, lead, &weight) {
                 work += self.write(length, lead, weight, outlet);
             }
@@ -61,9 +61,44 @@ impl<W: Weight> Walk<'_, W> {
         work
     }
 
-    /// Closes the cycle by these arcs one at a time, since the other rule asks about every node.
-    fn follow(&mut self, steps: &[u32], outlet: &mut Outlet) -> u64 {
-        let (depth, arcs) = (self.trail.depth, &self.view.steps.items);
+    /// The same, from a table by length.
+    #[inline(always)]
+    pub fn finish_by_length(
+        &mut self,
+        frame: &Frame<W>,
+        table: &EndingsByLength<W>,
+        outlet: &mut Outlet,
+    ) -> u64 {
+        let (depth, room) = (self.trail.depth, self.limits.threshold.minus(&frame.weight));
+        let path =
+            self.trail.frames[1..=depth].iter().fold(0_u128, |nodes, one| nodes | 1 << one.node);
+        let (mut tests, mut work) = (0, 0);
+        for (arcs, endings) in table.after(frame.node, depth) {
+            tests += 1;
+            for ending in endings.iter().take_while(|ending| ending.weight < room) {
+                tests += 1;
+                if ending.nodes & path != 0 {
+                    continue;
+                }
+                let (length, arcs) = (depth + arcs, ending.start..ending.start + arcs);
+                let (lead, weight) =
+                    (frame.lead.min(ending.lead.after(depth)), frame.weight.plus(&ending.weight));
+                self.trail.edges[depth..length].copy_from_slice(&table.edges[arcs.clone()]);
+                if outlet.scope_in_doubt(&self.trail.edges[..length]).is_some() {
+                    work += self.follow(&self.component.view, &table.steps[arcs], outlet);
+                } else if self.admit(length, lead, &weight) {
+                    work += self.write(length, lead, weight, outlet);
+                }
+            }
+        }
+        self.trail.note_way_back();
+        self.trail.waste += tests as i64;
+        work + tests
+    }
+
+    /// Closes the cycle by these arcs of a view, one at a time, since the other rule asks about every node.
+    fn follow(&mut self, view: &View<W>, steps: &[u32], outlet: &mut Outlet) -> u64 {
+        let (depth, arcs) = (self.trail.depth, &view.steps.items);
         let Some((&last, inner)) = steps.split_last() else { return 0 };
         inner.iter().for_each(|&step| _ = self.enter(&arcs[step as usize]));
         let work = self.close(&arcs[last as usize], outlet);

@@ -2,13 +2,17 @@
 
 use std::sync::Arc;
 
+use super::last_nodes::Matrix;
 use super::permits::Permits;
 use super::{Descent, Level};
 use crate::exact::weight::{Weight, total};
 use crate::search::Slice;
 use crate::search::tuning::{Mechanism, STEP_WORK, TABLE_MARKUP, TOUR_DIVISOR};
 use crate::support::meter::{Halted, Meter};
-use crate::tuned::bounds::{Allowance, Endings, HopTable, Neighbourhoods, Outcome, Subproblem};
+use crate::tuned::bounds::{
+    Allowance, Endings, EndingsByLength, HopTable, Neighbourhoods, Outcome, Subproblem,
+};
+use crate::tuned::component::Component;
 use crate::tuned::policy::{Advice, NeighbourhoodPace};
 use crate::tuned::view::View;
 
@@ -55,7 +59,16 @@ impl<W: Weight> Descent<W> {
         outcome.and_then(|()| meter.charge(work as usize))
     }
 
+    /// Adds whatever table or view the waste so far has earned.
     pub(super) fn take_advice(&mut self, meter: &mut Meter) -> Result<(), Halted> {
+        if self.permits.last_nodes && self.level().matrix.is_none() {
+            return self.add_matrix(meter);
+        }
+        if self.permits.endings_by_length
+            && self.endings_due_at.is_some_and(|due| due <= self.trail.waste)
+        {
+            return self.add_endings_by_length(meter);
+        }
         let (level, trail) = (&self.levels[self.levels.len() - 1], &self.trail);
         // A view is as fresh as it can be for the frame that it was made for.
         let first = level.depth + usize::from(self.levels.len() > 1);
@@ -81,6 +94,31 @@ impl<W: Weight> Descent<W> {
             }
             Advice::Refresh(depth) => self.refresh(depth, meter),
         }
+    }
+
+    fn add_matrix(&mut self, meter: &mut Meter) -> Result<(), Halted> {
+        let (last, root) = (self.levels.len() - 1, self.trail.frames[0].node);
+        let deleted = &self.rule().starts[..if last == 0 { self.deleted } else { 0 }];
+        let matrix =
+            Matrix::new(&self.level().view, |node| node != root && !deleted.contains(&node));
+        self.levels[last].matrix = Some(matrix);
+        self.effort.count(Mechanism::LastNodes);
+        meter.charge(2 * self.level().view.steps.items.len())
+    }
+
+    fn add_endings_by_length(&mut self, meter: &mut Meter) -> Result<(), Halted> {
+        let Component { view, lead_keys, implied_length, .. } = &*self.component;
+        let start = (self.trail.frames[0].node, &self.rule().starts[..self.deleted]);
+        let limits =
+            (&self.limits.threshold, self.limits.length.min(implied_length.unwrap_or(usize::MAX)));
+        self.endings_by_length =
+            EndingsByLength::new((view, lead_keys), start, limits, &self.tuning, meter)?;
+        self.endings_due_at = None;
+        if self.endings_by_length.is_some() {
+            self.effort.count(Mechanism::EndingsByLength);
+            self.effort.bounds += 1;
+        }
+        Ok(())
     }
 
     fn add_endings(&mut self, meter: &mut Meter) -> Result<(), Halted> {

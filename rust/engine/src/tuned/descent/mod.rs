@@ -10,6 +10,7 @@ mod closing;
 mod dead_ends;
 mod first_edges;
 mod handover;
+mod last_nodes;
 mod levels;
 mod permits;
 mod room;
@@ -22,10 +23,12 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 pub(super) use self::first_edges::FirstEdges;
+pub(super) use self::last_nodes::MAX_NODES as SMALL;
+use self::last_nodes::Matrix;
 use self::permits::Permits;
 use self::trail::{Frame, Trail};
 use self::walk::{Outlet, Walk};
-use super::bounds::{Endings, HopTable, Neighbourhoods, Refresher};
+use super::bounds::{Endings, EndingsByLength, HopTable, Neighbourhoods, Refresher};
 use super::component::Component;
 use super::policy::{AscentPace, NeighbourhoodPace, RefreshPace};
 use super::rule::Rule;
@@ -47,6 +50,7 @@ struct Level<W> {
     /// The waste below a frame that earns it a refresh.
     price: u64,
     endings: Option<Endings<W>>,
+    matrix: Option<Matrix<W>>,
     /// Whether its hop table has been set up.
     has_table: bool,
     neighbourhoods: Neighbourhoods<W>,
@@ -55,8 +59,9 @@ struct Level<W> {
 
 impl<W: Weight> Level<W> {
     fn new(view: Arc<View<W>>, depth: usize) -> Self {
-        let (price, endings, has_table, neighbourhoods, neighbourhood_pace) = Default::default();
-        Self { view, depth, price, endings, has_table, neighbourhoods, neighbourhood_pace }
+        let (price, endings, matrix, has_table, neighbourhoods, neighbourhood_pace) =
+            Default::default();
+        Self { view, depth, price, endings, matrix, has_table, neighbourhoods, neighbourhood_pace }
     }
 }
 
@@ -80,6 +85,9 @@ pub(super) struct Descent<W: Ord> {
     levels: Vec<Level<W>>,
     /// One for each level, and spare ones whose memory can be used again.
     tables: Vec<HopTable<W>>,
+    /// Those of the current start, and the waste at which it earns them, unless it has had its try.
+    endings_by_length: Option<EndingsByLength<W>>,
+    endings_due_at: Option<i64>,
     /// Those of the last level.
     permits: Permits<W>,
     refresher: Refresher<W>,
@@ -168,7 +176,7 @@ impl<W: Weight> Descent<W> {
 
     fn walk(&mut self) -> Walk<'_, W> {
         let last = self.levels.len() - 1;
-        let Level { view, endings, neighbourhoods, neighbourhood_pace, .. } =
+        let Level { view, endings, matrix, neighbourhoods, neighbourhood_pace, .. } =
             &mut self.levels[last];
         Walk {
             permits: &self.permits,
@@ -183,6 +191,11 @@ impl<W: Weight> Descent<W> {
             component: &self.component,
             limits: &self.limits,
             endings: endings.as_ref().filter(|_| self.permits.endings),
+            endings_by_length: self
+                .endings_by_length
+                .as_ref()
+                .filter(|_| self.permits.endings_by_length),
+            matrix: matrix.as_ref().filter(|_| self.permits.last_nodes),
             rule: &self.component.rules[self.rule],
             rank: self.rank,
             first_threshold: &self.first_threshold,
@@ -239,7 +252,12 @@ impl<W: Weight> Descent<W> {
             entered_at: self.trail.waste,
             ..Frame::default()
         };
-        (self.rank, self.levels[0].has_table) = (rank, false);
+        (self.rank, self.levels[0].has_table, self.levels[0].matrix) = (rank, false, None);
+        let arcs = self.component.view.steps.items.len();
+        let cost = |length| (length * arcs * self.tuning.endings_per_node) as i64;
+        self.endings_due_at =
+            self.component.implied_length.map(|length| self.trail.waste + cost(length));
+        self.endings_by_length = None;
         self.set_price(self.tuning.first_price);
         self.equip_level();
     }

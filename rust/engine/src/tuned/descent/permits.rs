@@ -3,6 +3,7 @@
 //! This is the only place that decides it. The rest of the descent reads the answer.
 
 use super::Descent;
+use super::last_nodes::MAX_NODES;
 use crate::exact::weight::Weight;
 use crate::graph::NONE;
 use crate::search::task::RuleKind;
@@ -36,6 +37,13 @@ pub(super) struct Permits<W> {
     /// the ownership of required edges do. Its slack must give the cycle's exact weight, so the view
     /// may have no prize and no multiplier. It must end at node 0, as in the view of a refresh.
     pub endings: bool,
+    /// Endings by length are taken whole too. They go by weight, in the component's own terms, so
+    /// they serve every view. Their test says nothing of slack, so it counts as a way back.
+    pub endings_by_length: bool,
+    /// Once only a few nodes are free, all their orders are tried in one go. That loop applies the
+    /// cover bound and the gain rule like any other, and also counts as a way back. It is compiled
+    /// only for machine integers, and would pass over the hop table and the endings.
+    pub last_nodes: bool,
     /// A refresh is always sound. If every cycle is light enough and dead ends are marked, it helps
     /// only by finding a view too small, or without a `through` node.
     pub refresh: bool,
@@ -58,6 +66,7 @@ impl<W: Weight> Permits<W> {
             uses(Mechanism::HopTable) && can_cut && length_binds && (eliminates || !is_whole);
         let tests_only_slack = eliminates && !hop_table;
         let dead_ends = uses(Mechanism::DeadEnds) && tests_only_slack;
+        let takes_whole_endings = tests_only_slack && limits.required.is_none();
         let is_exact = level.view.total_prize.is_zero() && level.view.multipliers.is_none();
         let all_are_light = limits.threshold > component.heaviest;
         let asks_more = limits.min_length > 3 || (limits.required.is_some() && limits.lead != NONE);
@@ -69,11 +78,14 @@ impl<W: Weight> Permits<W> {
             neighbourhoods: uses(Mechanism::Neighbourhoods) && hop_table,
             dead_ends,
             widest_gap: all_are_light.then(|| limits.threshold.minus(&component.view.floor)),
-            endings: uses(Mechanism::Endings)
-                && tests_only_slack
-                && limits.required.is_none()
-                && is_exact
-                && !is_whole,
+            endings: uses(Mechanism::Endings) && takes_whole_endings && is_exact && !is_whole,
+            endings_by_length: uses(Mechanism::EndingsByLength)
+                && takes_whole_endings
+                && component.implied_length.is_some(),
+            last_nodes: uses(Mechanism::LastNodes)
+                && !hop_table
+                && !W::IS_BIG
+                && level.view.nodes.len() <= MAX_NODES,
             refresh: uses(Mechanism::Refresh) && (asks_more || !(all_are_light && dead_ends)),
             tours: uses(Mechanism::Tours) && !eliminates,
             ascents: uses(Mechanism::Subtours) && uses(Mechanism::Cover) && eliminates,

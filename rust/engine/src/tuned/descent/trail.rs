@@ -119,8 +119,14 @@ impl<W: Weight> Trail<W> {
     #[inline(always)]
     pub fn push(&mut self, edge: u32, frame: Frame<W>) {
         debug_assert!(!self.blocked[frame.node as usize] && frame.node != self.frames[0].node);
-        self.edges[self.depth] = edge;
         self.blocked[frame.node as usize] = true;
+        self.push_unblocked(edge, frame);
+    }
+
+    /// The same, for a loop that tells the free nodes by other means, and resets the depth itself.
+    #[inline(always)]
+    pub fn push_unblocked(&mut self, edge: u32, frame: Frame<W>) {
+        self.edges[self.depth] = edge;
         self.depth += 1;
         self.frames[self.depth] = frame;
     }

@@ -2,6 +2,7 @@
 
 use super::dead_ends::has_way_back;
 use super::first_edges::FirstEdges;
+use super::last_nodes::Matrix;
 use super::permits::Permits;
 use super::room::Room;
 use super::trail::{Frame, Open, Trail};
@@ -12,7 +13,7 @@ use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::task::Scope;
 use crate::search::tuning::{FORCED_STEP_WORK, Mechanism, NEIGHBOURHOOD_ARCS, STEP_WORK, Tuning};
-use crate::tuned::bounds::{Endings, HopTable, Means, Neighbourhoods, signature};
+use crate::tuned::bounds::{Endings, EndingsByLength, HopTable, Means, Neighbourhoods, signature};
 use crate::tuned::component::Component;
 use crate::tuned::policy::NeighbourhoodPace;
 use crate::tuned::rule::Rule;
@@ -31,6 +32,8 @@ pub(super) struct Walk<'a, W> {
     pub tuning: &'a Tuning,
     pub effort: &'a mut Effort,
     pub endings: Option<&'a Endings<W>>,
+    pub endings_by_length: Option<&'a EndingsByLength<W>>,
+    pub matrix: Option<&'a Matrix<W>>,
     pub component: &'a Component<W>,
     pub limits: &'a Limits<W>,
     /// The rule, and the rank of the path's start.
@@ -103,6 +106,8 @@ impl<'a, W: Weight> Walk<'a, W> {
             limits: &limits,
             permits: &permits,
             endings: self.endings.filter(|_| !gains && !has_table),
+            endings_by_length: self.endings_by_length.filter(|_| !gains && !has_table),
+            matrix: self.matrix.filter(|_| !has_table && !W::IS_BIG),
             table: self.table,
             neighbourhoods: self.neighbourhoods,
             neighbourhood_pace: self.neighbourhood_pace,
@@ -131,6 +136,21 @@ impl<'a, W: Weight> Walk<'a, W> {
                     }
                     if let Some(endings) = walk.endings.filter(|all| room.is_within(all, &frame)) {
                         work += walk.finish(&frame, endings, outlet);
+                    } else if let Some(endings) = walk.endings_by_length.filter(|all| {
+                        all.is_complete(
+                            frame.node,
+                            walk.trail.depth,
+                            &limits.threshold.minus(&frame.weight),
+                        )
+                    }) {
+                        work += walk.finish_by_length(&frame, endings, outlet);
+                    } else if let Some(matrix) = walk.matrix
+                        && let free = matrix.nodes & !frame.signature as u16
+                        && free.count_ones() as usize <= walk.tuning.last_nodes
+                    {
+                        let root = if walk.level == 0 { root } else { 0 };
+                        let (more, nodes) = walk.try_all_orders(matrix, (root, free), outlet);
+                        (work, entered) = (work + more, entered + nodes);
                     } else if !has_table && let Some(step) = walk.forced_step(&frame, root) {
                         (frame, cost) = (walk.enter_from(&frame, step), cost + FORCED_STEP_WORK);
                         continue;
@@ -165,12 +185,20 @@ impl<'a, W: Weight> Walk<'a, W> {
 
     #[inline(always)]
     fn enter_from(&mut self, last: &Frame<W>, step: &Step<W>) -> Frame<W> {
+        let frame = self.frame_after(last, step);
+        self.trail.push(step.edge, frame.clone());
+        frame
+    }
+
+    /// The frame that would follow the path's `last`.
+    #[inline(always)]
+    pub fn frame_after(&self, last: &Frame<W>, step: &Step<W>) -> Frame<W> {
         let key = self.component.lead_keys[step.node as usize];
         let weight = last.weight.plus(&step.weight);
         let earlier_start = self.permits.prefix_limit.as_ref().map_or_else(W::zero, |limit| {
             self.rule.earlier_start_after(&last.earlier_start, step.node, &weight, self.rank, limit)
         });
-        let frame = Frame {
+        Frame {
             at: step.head,
             node: step.node,
             lead: last.lead.min(Lead::new(key, self.trail.depth + 1)),
@@ -180,9 +208,7 @@ impl<'a, W: Weight> Walk<'a, W> {
             earlier_start,
             entered_at: self.trail.waste,
             has_no_room: false,
-        };
-        self.trail.push(step.edge, frame.clone());
-        frame
+        }
     }
 
     #[inline(always)]
