@@ -212,6 +212,11 @@ impl Problem {
         Ok(self.opening.get_or_init(|| Opening { ready, survey: Mutex::new(survey.map(Arc::new)) }))
     }
 
+    /// Whether any cycle is ready yet.
+    pub(crate) fn has_ready(&self) -> bool {
+        self.opening.get().is_some_and(|opening| !opening.ready.is_empty())
+    }
+
     pub(crate) fn has_plan(&self) -> bool {
         self.plan.get().is_some()
     }

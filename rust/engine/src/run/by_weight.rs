@@ -42,7 +42,7 @@ impl ByWeight {
     /// Orders the cycles of a listing that has not begun.
     pub fn new(listing: Listing) -> Self {
         let copying = COPY_WORK * listing.problem().edges().tails.len() as u64;
-        let lightest = Lightest::new(listing, 1);
+        let lightest = Lightest::first_round(listing, 1);
         Self {
             lightest,
             is_round_over: false,
@@ -86,7 +86,9 @@ impl Source for ByWeight {
             self.next_round()?;
         }
         let status = self.lightest.advance(out, poll)?;
-        self.is_round_over = status == Status::Done && self.lightest.is_full();
+        if let Some(size) = self.lightest.full_size().filter(|_| status == Status::Done) {
+            (self.size, self.is_round_over) = (size as u64, true);
+        }
         Ok(if self.is_round_over { Status::Paused } else { status })
     }
 

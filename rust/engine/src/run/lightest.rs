@@ -37,6 +37,8 @@ pub struct Lightest {
     ceiling: BigInt,
     /// Whether the negative cycles have proved too few.
     is_past_zero: bool,
+    /// Whether more rounds follow, so that it may deliver fewer than `k`.
+    is_round: bool,
     /// `None` until the first probe, and if the plan has no lower bound to start from.
     ladder: Option<Ladder>,
     probe: Option<Listing>,
@@ -96,6 +98,7 @@ impl Lightest {
             guesses: can_guess.then(|| main.beside(Subquery { guesses: true, ..Subquery::ALL })),
             ceiling: BigInt::ZERO,
             is_past_zero: false,
+            is_round: false,
             ranking: Ranking::new(problem.clone(), k),
             problem,
             main,
@@ -123,9 +126,14 @@ impl Lightest {
         (self.ladder, self.probed, self.is_settled) = (None, 0, false);
     }
 
-    /// Whether it found `k` cycles, so that there may be more.
-    pub(super) fn is_full(&self) -> bool {
-        self.ranking.is_full()
+    /// The first of several rounds. It may end early, once it has all the negative cycles.
+    pub(super) fn first_round(main: Listing, k: usize) -> Self {
+        Self { is_round: true, ..Self::new(main, k) }
+    }
+
+    /// How many cycles the round has found, unless there can be no more.
+    pub(super) fn full_size(&self) -> Option<usize> {
+        self.ranking.full_size()
     }
 
     /// Once all are delivered, goes on to the `k` best of the rest.
@@ -240,7 +248,9 @@ impl Source for Lightest {
             self.settle();
             if !self.is_past_zero && self.cutoff() > BigInt::ZERO {
                 self.is_past_zero = true;
-                self.begin();
+                if !(self.is_round && self.ranking.end_below_zero()) {
+                    self.begin();
+                }
             }
         }
         let is_done = self.is_settled && self.ranking.deliver(out, MAX_BATCH);

@@ -49,8 +49,12 @@ impl Ranking {
         Self { problem, k, cycles, sorted: 0, delivered: 0, last: None, ties, headroom }
     }
 
-    /// Whether it holds `k` cycles, so that there may be more.
-    pub fn is_full(&self) -> bool {
+    /// `k`, if it holds that many cycles, so that there may be more.
+    pub fn full_size(&self) -> Option<usize> {
+        self.is_full().then_some(self.k)
+    }
+
+    fn is_full(&self) -> bool {
         self.sorted == self.k
     }
 
@@ -61,8 +65,7 @@ impl Ranking {
 
     /// A weight below which all cycles have been delivered in earlier rounds.
     pub fn floor(&self) -> Option<BigInt> {
-        let tolerance = self.problem.rates().map_or(0, |rates| rates.tolerance());
-        self.last.as_ref().map(|(weight, _)| BigInt::from(weight.clone()) - tolerance)
+        self.last.as_ref().map(|(weight, _)| BigInt::from(weight.clone()) - self.tolerance())
     }
 
     fn kth(&self) -> Option<&Entry> {
@@ -115,6 +118,27 @@ impl Ranking {
         self.cycles.dedup();
         self.cycles.truncate(self.k);
         self.sorted = self.cycles.len();
+    }
+
+    /// Ends the round with those of its sorted cycles that surely come before all of weight 0 or
+    /// more, if there are any. Returns whether there are.
+    pub fn end_below_zero(&mut self) -> bool {
+        let below = BigInt::from(-self.tolerance());
+        let count = self
+            .cycles
+            .iter()
+            .take_while(|(weight, _)| BigInt::from(weight.clone()) < below)
+            .count();
+        if count > 0 {
+            self.cycles.truncate(count);
+            (self.k, self.sorted) = (count, count);
+        }
+        count > 0
+    }
+
+    /// In a market, how far the order of weights may differ from that of profits.
+    fn tolerance(&self) -> i128 {
+        self.problem.rates().map_or(0, |rates| rates.tolerance())
     }
 
     /// Fills `out` with the next of the sorted cycles, and returns whether those were the last.

@@ -13,7 +13,7 @@ use super::stats::Stats;
 use crate::question::query::Subquery;
 use crate::search::Status;
 use crate::search::batch::Batch;
-use crate::search::tuning::{FIRST_SCOUTED_LENGTH, Mechanism, SCOUT_SHARE};
+use crate::search::tuning::{COVER_EFFORT, FIRST_SCOUTED_LENGTH, Mechanism, SCOUT_SHARE};
 use crate::support::meter::Poll;
 
 #[derive(Default)]
@@ -34,8 +34,12 @@ impl Scout {
     pub fn is_due(&self, main: &Listing) -> bool {
         let (problem, work) = (main.problem(), self.stats().effort.work);
         let tuning = &problem.query().tuning;
+        // With no first cycle in hand it gets a head start, since one refresh of the main search can
+        // take longer than all the scout needs.
+        let head_start =
+            if problem.has_ready() { 0 } else { COVER_EFFORT * problem.edges().tails.len() as u64 };
         tuning.uses(Mechanism::Scout)
-            && SCOUT_SHARE * (work + tuning.turn) < main.search_work()
+            && SCOUT_SHARE * (work.saturating_sub(head_start) + tuning.turn) < main.search_work()
             && (self.listing.is_some() || 2 * self.next_length() <= problem.longest())
     }
 

@@ -89,7 +89,9 @@ fn one_thread_runs_every_mechanism_at_every_width() {
     ];
     for mechanism in Mechanism::ALL.into_iter().filter(|one| !elsewhere.contains(one)) {
         let uses = efforts.map(|effort| effort.uses(mechanism));
-        assert!(uses.iter().all(|&uses| uses >= 5), "{mechanism:?}: {uses:?}");
+        // The loop on bit masks is not compiled for big integers.
+        let widths = if mechanism == Mechanism::LastNodes { 2 } else { 3 };
+        assert!(uses[..widths].iter().all(|&uses| uses >= 5), "{mechanism:?}: {uses:?}");
     }
 }
 
