@@ -1,4 +1,5 @@
 import csv
+import errno
 import io
 import json
 import os
@@ -12,7 +13,7 @@ import pytest
 
 from data import data_file
 from nx_negcycles._cli import main
-from support import all_negative, barren, posix
+from support import ROOT, all_negative, barren, posix
 
 EDGES = "from,to,cost\na,b,0.1\nb,c,0.7\nc,a,-0.8\nb,a,-0.3\nb,a,-0.2\nc,c,-5\n"
 COMMAND = [sys.executable, "-m", "nx_negcycles"]
@@ -169,3 +170,13 @@ def test_csv_stays_json_on_a_stream_that_lacks_the_letters(tmp_path):
     output = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": "ascii"})
     _, (nodes, *_) = csv.reader(output.decode("ascii").splitlines())
     assert json.loads(nodes) == ["Zürich", "🙂"]
+
+
+def test_a_closed_pipe_on_windows_is_quiet_too(monkeypatch, capfd):
+    def refuse(*_):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr("builtins.print", refuse)
+    monkeypatch.setattr("os.dup2", lambda *_: None)
+    assert main([str(ROOT / "examples" / "costs.csv")]) == 141
+    assert capfd.readouterr().err == ""

@@ -1,9 +1,11 @@
 """Files as people have them: each gives its right answer, or an error that names the cause."""
 
 import bz2
+import csv
 import gzip
 import io
 import json
+import math
 import random
 import re
 import sys
@@ -76,7 +78,9 @@ def test_each_file_gives_its_answer(capsys, name, options, expected, warning):
     rates = "rates" in options
     rows, said = command(capsys, FILES / name, **options)
     assert summary((list(row.values())[:2] for row in rows), rates) == expected
-    assert re.search(warning, said) if warning else not said
+    warnings_said, note, _ = said.partition("nx-negcycles: note: no ")
+    assert re.search(warning, warnings_said) if warning else not warnings_said
+    assert bool(note) == (not expected)
     with warnings.catch_warnings(record=True, action="always") as caught:
         G = nxn.read_graph(FILES / name, **options)
     assert len(caught) == bool(warning)
@@ -169,6 +173,15 @@ FORMS = {
     ),
     "counted": "3\n3\n" + FRAME.to_csv(header=False, index=False, sep=" "),
     "end marker": "3 3\n" + FRAME.to_csv(header=False, index=False, sep=" ") + "0 0 0\n",
+    "gexf": "\n".join(nx.generate_gexf(GRAPH)),
+    "pajek": "\n".join(nx.generate_pajek(GRAPH)),
+    "dot": nx.nx_pydot.to_pydot(GRAPH).to_string(),
+    "dot with defaults": """/* A note */ digraph "a b" { edge [weight=0.7, color=red]; b -> c
+        subgraph cluster { edge [weight="-0.8"]; c:n -> {"a"} } a -> b [weight=0.1] }""",
+    "dot with labels": "digraph{a->b[label=0.1];b->c[label=0.7];c->a[label=-0.8,style=bold]}",
+    "records by id": json.dumps(dict(zip("xyz", FRAME.to_dict("records"), strict=True))),
+    "wrapped twice": json.dumps({"meta": {"n": 3}, "result": {"list": FRAME.to_dict("records")}}),
+    "wrapped mappings": json.dumps({"result": nx.to_dict_of_dicts(GRAPH)}),
     "ranges": "from,to,min,max\na,b,,0.1\nc,b,-0.7,\na,c,0.8,\n",
 }
 
@@ -176,6 +189,58 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_exact_edges(read, form):
     assert {(u, v): w for u, v, w in read(FORMS[form]).edges(data="weight")} == EDGES
+
+
+with open(ROOT / "tests" / "file_cases.csv", newline="") as file:
+    CASES = list(csv.reader(file))[1:]
+
+
+@pytest.mark.parametrize(("name", "flags", "count", "word"), CASES, ids=[row[0] for row in CASES])
+def test_each_case_gives_its_count_or_names_its_cause(capsys, name, flags, count, word):
+    code = main([str(FILES / name), *flags.split(), *["--count"] * ("--min-mean" not in flags)])
+    out, err = capsys.readouterr()
+    assert (code, out.strip()) == (0, count) or (word and code == 1 and word in err)
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "facts"),
+    [
+        (
+            "u,v,w\na,b,-1\n",
+            [],
+            "edges from 'u' to 'v' with 'w': 2 nodes, 1 edges, no cycle at all",
+        ),
+        ("a b 1\nb a 1\n", ["--count"], "column 3: 2 nodes, 2 edges, no negative edge"),
+        ("a b 2\nb a -1\n", ["--top", "2"], "column 3: 2 nodes, 2 edges"),
+        ("from/to,a,b\na,1,1\nb,1,1\n", ["--rates"], "a matrix: 2 nodes, 4 edges, no rate above 1"),
+        ("digraph { a -> b }", ["--format", "csv"], "1 edges, no cycle at all, no negative edge"),
+    ],
+)
+def test_an_empty_answer_says_what_was_read(tmp_path, capsys, content, flags, facts):
+    (tmp_path / "file").write_text(content)
+    assert main([str(tmp_path / "file"), *flags]) == 0
+    assert capsys.readouterr().err.splitlines()[-1].endswith(facts)
+
+
+def test_floats_as_labels_huge_profits_and_keys_of_the_least_mean(capsys):
+    assert "'2.0' and '2' look alike" in command(capsys, FILES / "float_labels.csv")[1]
+    assert main([str(FILES / "huge_rates.csv"), "--rates", "--format", "jsonl"]) == 0
+    assert json.loads(capsys.readouterr().out, parse_constant=str)["profit"] == math.inf
+    (row,), _ = command(capsys, FILES / "same_pool.csv", min_mean=True, key="pool")
+    assert row["keys"] == ["south", "south"]
+
+
+def test_pajek_with_lines_of_both_kinds(read):
+    G = read('*Vertices 3\n1 "a b" 0.1 0.2\n*Arcs\n1 2 -0.1\n*Edges\n2 3 c Red\n*Arcslist\n3 1\n')
+    edges = [("2", "3", 1), ("3", "2", 1), ("3", "a b", 1), ("a b", "2", Decimal("-0.1"))]
+    assert sorted(G.edges(data="weight")) == edges
+
+
+def test_parquet_may_expand_no_more_than_other_packed_data(read):
+    long = pd.Categorical.from_codes([0] * 10**4, ["x" * 10**5])
+    for frame in ({"u": [0] * 10**6, "v": 1, "w": 1}, {"u": long, "v": "y", "w": 1}):
+        with pytest.raises(nxn.ReadError, match="expands to more than the limit"):
+            read(pd.DataFrame(frame).to_parquet())
 
 
 def test_matrix_market_arrays_and_skew_symmetry(read):
@@ -209,10 +274,22 @@ def test_two_readings_that_fit_are_announced(read):
         ("x 0.5 1\ny 0.25 2\n", {}, "hold values and share no label"),
         ("u,v,w,k\na,b,1,x\na,b,2,x\n", {"key": "k"}, r"key of edge \('a', 'b', 'x'\)"),
         ("u,v,w\na,b,1\n", {"fee": "toll"}, "no column 'toll' for --fee"),
-        ("symbol,bid,ask\nA/B,1,2\nETHBTC,1,2\n", {"rates": True}, "line 3: .*cannot be split"),
+        ("symbol,bid,ask\nETHBTC,1,2\n", {"rates": True}, "line 2: .*cannot be split"),
         ("symbol,bid,ask\nA/B,-1,2\n", {"rates": True}, "line 2: the bid -1 of 'A/B' is negative"),
         ('{"a": {"b": 1, "b": 2}}', {}, "'b' comes twice"),
         ('[{"u": 1, "v": 2, "w": "x"}]', {}, "record 1: 'x' is not a finite number"),
+        ('{"x": {"last": 1, "n": 2}, "y": {"last": 3}}', {}, "such as .'last'., look like fields"),
+        ('{"a": [[1, 2, 3]], "b": {"c": [{"u": 1}]}}', {}, r"2 tables, under .'a', 'b\.c'."),
+        ('{"a": {"b": "1,234"}, "b": {"a": 1}}', {}, "'1,234' could separate decimals"),
+        ("1 2 3 4 5\n2 3 4 5 6\n", {}, "2 rows of 5 cells make no square matrix"),
+        ("1,2,3,4\n2,3,4,5\n1,2,3\n4,5,6,7,8\n", {}, "line 3 has 3 cells where others have 4"),
+        ("u,v,when,what\na,b,2,1\n", {}, "none of 'when', 'what' is a usual name for the weight"),
+        ("digraph { a -> }", {}, "not valid dot"),
+        ("*Vertices 2\n*Arcs\n1 3 1\n", {}, "line 3: expected numbers of vertices up to 2"),
+        ("*Vertices 2\n*Arcs\n1 2 oops\n", {}, "'oops' is not a finite number"),
+        ("<?xml version='1.0'?><svg/>", {}, "XML with the root 'svg'"),
+        ("LEDA.GRAPH\nvoid\n", {}, "a LEDA graph, which is not read"),
+        (b"\x80\x04K\x01.", {}, "a Python pickle"),
         ('{"a": 1}', {}, "not a node-link graph"),
         ('{"a": {"b": 1}', {}, "not valid JSON"),
         pytest.param(FORMS["edges"] + "\n" + FORMS["edges"], {}, "holds 2 graphs", id="two graphs"),
@@ -291,8 +368,14 @@ def long_list(rng):
         ["1", "2", "3", "4"],
         ["-1"] * 3,
         ['"1', "2", "3"],
+        ["#1", "2", "-30"],
+        ["1", "1", "-1/3"],
+        ["1", "1", "inf"],
+        ["1", "1", "-" + "9" * 50],
     ]
-    if rng.random() < 0.5:
+    if delimiter != " ":
+        odd.append(['"two\nlines"', "2", "3"])
+    if rng.random() < 0.8:
         rows.insert(rng.choice([1100, 1200]), rng.choice(odd))
     head = rng.choice(
         [[], [["from", "to", "cost"]], [["Title"], ["u", "v", "w"]], [["300", "1200"]]]
@@ -300,24 +383,41 @@ def long_list(rng):
     return "\n".join(map(delimiter.join, head + rows)) + rng.choice(["", "\n"])
 
 
-def test_a_long_list_reads_the_same_in_bulk(tmp_path):
+def test_a_long_list_reads_the_same_in_bulk(tmp_path, monkeypatch):
     def outcome(compact):
         try:
             with warnings.catch_warnings(action="ignore"):
                 G = _io.read(tmp_path / "edges", _io.Options(), compact=compact)
         except nxn.ReadError as error:
-            return str(error)
-        tables.append(isinstance(G, nxn.EdgeTable))
+            # Where a count and a row are both wrong, either may be reported first.
+            return "refused" if text.startswith("300") else str(error), None
+        if compact:
+            assert isinstance(G, nxn.EdgeTable), "an odd row has sent the file down the slow path"
         found = nxn.simple_negative_edge_cycles(
             G, length_bound=2, threshold=10**9, with_weight=True
         )
-        return sorted(map(repr, found)), G.number_of_edges(), G.number_of_nodes()
+        answer = sorted(found), G.number_of_edges(), G.number_of_nodes()
+        return answer, None if compact else repr(list(G.edges(data=True)))
 
-    tables = []
-    for seed in range(50):
-        (tmp_path / "edges").write_text(long_list(random.Random(seed)), encoding="utf-8")
-        assert outcome(compact=True) == outcome(compact=False), seed
-    assert sum(tables) > 15
+    read = 0
+    for seed in range(80):
+        text = long_list(random.Random(seed))
+        (tmp_path / "edges").write_text(text, encoding="utf-8")
+        with monkeypatch.context() as patch:
+            patch.setattr(_io, "read_in_bulk", lambda *_, **__: None)
+            answer, edges = outcome(compact=False)
+        assert outcome(compact=False) == (answer, edges), seed
+        assert outcome(compact=True)[0] == answer, seed
+        read += edges is not None
+    assert read > 40
+
+
+def test_a_late_cell_may_show_the_decimal_mark(read):
+    rows = "".join(f"a{at};b;1;2\n" for at in range(1200))
+    G = read(f"from;to;cost;fee\n{rows}b;a0;-2.5;x\n")
+    assert (G["b"]["a0"], G["a0"]["b"]) == ({"weight": Decimal("-2.5")}, {"weight": 1, "fee": 2})
+    with pytest.raises(nxn.ReadError, match=r"line 1202: the mark in '1\.500'"):
+        read(f"from;to;cost;time\n{rows}b;a0;-2;1.500\n", transit="time")
 
 
 def test_a_long_list_of_rates_with_keys_and_fees(tmp_path, capsys):

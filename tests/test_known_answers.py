@@ -64,7 +64,9 @@ def test_the_papers_rows_on_its_algorithms(name, algorithm):
     ],
 )
 def test_the_subproblems_of_the_papers_searches(name, subproblems):
-    searches = (count_until(100, instances.graph_of(name), algorithm=one) for one in ALGORITHMS[:0:-1])
+    searches = (
+        count_until(100, instances.graph_of(name), algorithm=one) for one in ALGORITHMS[:0:-1]
+    )
     assert [cycles.stats.subproblems for cycles, _ in searches] == subproblems
 
 

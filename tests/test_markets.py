@@ -1,6 +1,7 @@
 """Quotes, and the two monitors."""
 
 import csv
+import functools
 import gc
 import itertools
 import math
@@ -69,10 +70,7 @@ def test_spellings_exchanges_fees_and_derivatives():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        *(
-            ({"bid": bad}, "bid .* of 'A/B'")
-            for bad in (-1, "-0.1", "x", math.nan, math.inf, [1], True)
-        ),
+        *(({"bid": bad}, "bid .* of 'A/B'") for bad in (-1, "-0.1", "x", math.inf, [1], True)),
         ({"symbol": "ETHBTC"}, "'ETHBTC' cannot be split.*base and quote"),
         ({"symbol": None}, "quote 0 has no symbol"),
     ],
@@ -130,7 +128,9 @@ def assert_same(found, expected):
     assert keyed(found) == keyed(expected)
 
 
-@pytest.mark.filterwarnings("ignore:the cycle .* rounding noise", "ignore:.* no market")
+@pytest.mark.filterwarnings(
+    "ignore:the cycle .* rounding noise", "ignore:.* no market", "ignore:no edge has"
+)
 @pytest.mark.parametrize("kind", [*KINDS, "rate"])
 def test_updates_give_what_a_fresh_search_gives(kind):
     seen = 0
@@ -225,6 +225,68 @@ def test_an_unfinished_iterator_goes_stale():
             next(stale)
     assert list(finished) == []
     assert G[0][1]["weight"] == -1
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        {"symbol": "NEWCOINUSDT"},
+        {"symbol": "C/D", "active": False},
+        {"symbol": "C/D", "type": "swap"},
+        {"symbol": "BTC-27DEC24-60000-C", "base_currency": "BTC", "quote_currency": "USD"},
+        *(
+            {"symbol": one}
+            for one in ("BTCUSD_PERP", "PF_XBTUSD", "BTC-PERPETUAL", "ETHUSD_241227")
+        ),
+        *({"symbol": one} for one in ("BTC-27DEC24", "BTC-USDT-SWAP", "FI_XBTUSD_241227")),
+    ],
+)
+def test_a_quote_that_is_no_spot_market_is_left_out(odd):
+    with pytest.warns(UserWarning, match=f"1 of 2 quotes .* left out: .*{odd['symbol']}"):
+        G = nxn.from_quotes([{"symbol": "A/B", "bid": 1, "ask": 2}, {"bid": 9, "ask": 1} | odd])
+    assert list(G) == ["A", "B"]
+
+
+@pytest.mark.parametrize("symbol", ["PERP/USDT", "PERP-USD", "SWAP_USDT", "PI_USDT", "FF_FDUSD"])
+def test_coins_with_the_names_of_derivatives_stay(symbol):
+    ticker = {"symbol": symbol, "bid": 1.0, "ask": math.nan, "active": None, "info": {"bid": "x"}}
+    assert [rate for *_, rate in nxn.from_quotes(ticker).edges(data="rate")] == [1, 0]
+
+
+def test_exchanges_in_an_index_and_quotes_of_several_times():
+    rows = [{"exchange": name, "symbol": "A/B", "bid": 1, "ask": 2} for name in "xy"]
+    for index in ("exchange", ["exchange", "symbol"], ["symbol", "exchange"]):
+        assert list(nxn.from_quotes(pd.DataFrame(rows).set_index(index))["A"]["B"]) == [
+            ("x", "A/B"),
+            ("y", "A/B"),
+        ]
+    history = [rows[0] | {"timestamp": time} for time in (1, 2)]
+    for quotes in (history, pd.DataFrame(history)):
+        with pytest.warns(UserWarning, match="1 quotes are replaced by later ones"):
+            nxn.from_quotes(quotes)
+
+
+def test_a_name_that_no_edge_has_gets_a_warning():
+    G = nxn.from_quotes({"A/B": {"bid": 1, "ask": 2}})
+    for call in (nxn.arbitrage_cycles, functools.partial(nxn.ArbitrageMonitor, length_bound=2)):
+        for option in ("rate", "fee"):
+            with pytest.warns(UserWarning) as caught:  # noqa: PT030
+                call(G, **{option: "typo"})
+            assert "no edge has the attribute 'typo'" in str(caught[0].message)
+    monitor = nxn.ArbitrageMonitor(nx.MultiDiGraph(), fee="toll", length_bound=2)
+    with pytest.warns(UserWarning, match="no edge has the attribute 'toll'"):
+        monitor.update(G)
+    with pytest.warns(UserWarning, match="no edge has the attribute 'rate'"):
+        monitor.update(nx.MultiDiGraph([("A", "B", {"toll": 0})]))
+
+
+@pytest.mark.parametrize(("gap", "profits"), [(0, []), (math.nan, []), (None, [0.5])])
+def test_an_edge_keeps_its_fee_through_a_missing_price(gap, profits):
+    G = nx.DiGraph([("a", "b", {"rate": 1, "fee": 0.5}), ("b", "a", {"rate": 1})])
+    monitor = nxn.ArbitrageMonitor(G, fee="fee", length_bound=2)
+    monitor.update([("a", "b", 0)])
+    monitor.update([("a", "b", gap)])
+    assert [profit for _, profit in monitor.update([("a", "b", 1.5)])] == profits
 
 
 def test_an_edge_keeps_its_fee_unless_a_graph_brings_one():

@@ -147,10 +147,31 @@ def test_counting_and_ranking_time_out():
     with pytest.raises(TimeoutError):
         nxn.count_negative_cycles(G, timeout=0.05, **options)
     with pytest.raises(TimeoutError) as caught:
+        nxn.count_negative_cycles(G, timeout=0.2)
+    assert caught.value.best > 1000
+    with pytest.raises(TimeoutError):
+        nxn.minimum_mean_cycle(G, timeout=0)
+    with pytest.raises(TimeoutError) as caught:
         nxn.most_negative_cycles(G, 3, timeout=0.5)
     weights = [weight for _, weight in caught.value.best]
     assert weights == sorted(weights) == [-len(cycle) for cycle, _ in caught.value.best]
     assert len(weights) == 3
+
+
+def test_a_huge_ranking_gives_the_start_of_its_best_so_far():
+    with pytest.raises(TimeoutError) as caught:
+        nxn.most_negative_cycles(all_negative(13), 10**7, timeout=0.5)
+    weights = [weight for _, weight in caught.value.best]
+    assert weights == sorted(weights)
+    assert weights[0] == -13
+
+
+def test_a_slow_copy_ends_at_the_timeout():
+    calls = itertools.count()
+    cycles = nxn.simple_negative_cycles(all_negative(100), weight=lambda *_: next(calls), timeout=0)
+    with pytest.raises(TimeoutError):
+        next(cycles)
+    assert next(calls) < 100
 
 
 def test_the_timeout_counts_the_making_of_weights_and_the_copy():
@@ -222,3 +243,29 @@ def test_running_out_of_memory_is_an_error(hoard):
             print(nxn.count_negative_cycles(G, length_bound=2))
     """
     assert run_python(code) == "55\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+@pytest.mark.parametrize(
+    "ask",
+    [
+        "len(list(nxn.simple_negative_edge_cycles(G)))",
+        "len(nxn.most_negative_cycles(G, 2, threshold=1, workers=2))",
+        "len(list(nxn.arbitrage_cycles(G, rate=lambda *_: 1.0001)))",
+        "-nxn.minimum_mean_cycle(G)[1]",
+    ],
+)
+def test_a_large_graph_ends_in_an_answer_or_an_error_under_any_cap(ask):
+    code = f"""
+        import resource, psutil, networkx as nx, nx_negcycles as nxn
+        G = nx.DiGraph((v, (v + 1) % 300_000, {{"weight": -1}}) for v in range(300_000))
+        used = psutil.Process().memory_info().vms
+        for megabytes in (5, 30, 60, 90, 120, 160, 200, 260, 2000):
+            resource.setrlimit(resource.RLIMIT_AS, (used + megabytes * 2**20, -1))
+            try:
+                print({ask})
+            except MemoryError:
+                print("error")
+    """
+    outcomes = run_python(code).split()
+    assert (outcomes[0], outcomes[-1], set(outcomes)) == ("error", "1", {"error", "1"})

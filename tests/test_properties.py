@@ -73,6 +73,7 @@ def test_every_question_under_random_options(seed, algorithm):
         assert len(as_set(cycle for cycle, _ in best)) == len(best)
 
 
+@pytest.mark.filterwarnings("ignore:no edge has the attribute 'fee'")
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_arbitrage(algorithm):
     seen = 0

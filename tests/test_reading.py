@@ -147,7 +147,9 @@ def test_labels_that_look_alike_stay_apart_with_a_warning(read):
 
 
 def test_labels_that_look_like_comments(read):
-    assert weights(read("a,#1,1\n#1,a,-2\n#a,b,3\n")) == {("a", "#1"): 1, ("#1", "a"): -2}
+    found = weights(read("#a,b,3\na,#1,1\n#not,an,edge\n#1,a,-2\n"))
+    assert found == {("#a", "b"): 3, ("a", "#1"): 1, ("#1", "a"): -2}
+    assert weights(read("% 2 3\n1 2 3\n# 4 5\n")) == {("1", "2"): 3}
 
 
 def test_guesses_are_announced_and_can_be_settled(read):

@@ -1,6 +1,7 @@
 """Tables in, Arrow out."""
 
 import math
+import pickle
 import random
 import uuid
 from decimal import Decimal
@@ -233,3 +234,35 @@ def test_the_weight_column_is_exact(weight):
 def test_labels_that_arrow_cannot_hold(labels):
     with pytest.raises(TypeError, match="Arrow cannot hold these node labels"):
         nxn.simple_negative_cycles(graph([(*labels, 1)])).to_arrow()
+
+
+@pytest.mark.parametrize("make", [dict, pd.DataFrame, pl.DataFrame, pa.table])
+def test_a_table_does_not_change_with_its_source(make):
+    columns = {"source": np.array([0, 1]), "target": np.array([1, 0])}
+    columns |= {"weight": np.array([2.0, 1.0]), "fee": np.array([0.25, 0.0])}
+    table = nxn.from_edge_table(
+        make(columns, copy=False) if make is pd.DataFrame else make(columns)
+    )
+    for column in columns.values():
+        column[:] = 0
+    for one in (table, pickle.loads(pickle.dumps(table))):
+        assert list(nxn.arbitrage_cycles(one, fee="fee")) == [([(0, 1, 0), (1, 0, 1)], 0.5)]
+
+
+@pytest.mark.parametrize("labels", [pa.int32(), pa.int64(), pa.string()])
+@pytest.mark.parametrize("weights", [pa.int64(), pa.float32(), pa.decimal128(9, 2)])
+def test_a_table_with_no_rows_has_the_usual_schema(labels, weights):
+    ends = pa.array([1]).cast(labels)
+    full = pa.table({"source": ends, "target": ends, "weight": pa.array([-1], weights)})
+    schemas = [
+        nxn.simple_negative_edge_cycles(nxn.from_edge_table(table)).to_arrow().schema
+        for table in (full, full.slice(0, 0))
+    ]
+    assert schemas[0] == schemas[1]
+
+
+def test_a_table_from_another_version_is_refused():
+    data = pickle.dumps(nxn.from_edge_table({"source": [0], "target": [0], "weight": [1]}))
+    version = nxn.__version__.encode()
+    with pytest.raises(ValueError, match="this EdgeTable was made by nx-negcycles 9"):
+        pickle.loads(data.replace(version, b"9" + version[1:]))

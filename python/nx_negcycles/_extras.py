@@ -5,9 +5,11 @@ from typing import Any
 
 _EXTRA_OF = {
     "dask": "dask",
+    "highspy": "repair",
     "matplotlib": "plot",
     "openpyxl": "xlsx",
     "pyarrow": "arrow",
+    "pydot": "dot",
     "tqdm": "progress",
 }
 

@@ -16,6 +16,7 @@ from ._search.iterator import CycleIterator
 from ._search.options import Run, whole
 from ._search.query import Query
 from ._search.search import Search
+from ._version import SameVersion
 
 if TYPE_CHECKING:
     from ._native import _Part
@@ -67,17 +68,13 @@ def split_search(
     return [SearchPart(Share(tasks), listing) for tasks in search.problem.split(count)]
 
 
-def _check_version(version: str) -> "_Version":
-    if version != VERSION:
-        raise ValueError(
-            f"this search part was made by nx-negcycles {version} and cannot be loaded by "
-            f"{VERSION}; install one version everywhere, and call split_search() again"
-        )
-    return _Version()
+def _check_version(version: str) -> SameVersion:
+    return SameVersion("search part", "split_search()", version)
 
 
 class _Version:
-    """Refuses to be unpickled by another version, whose subproblems may mean something else."""
+    """Parts of every version are checked by the function above, so that each can refuse the
+    others."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _check_version, (VERSION,)

@@ -1,13 +1,14 @@
 """The ``nx-negcycles`` command."""
 
+import errno
 import io
 import os
 import sys
 import time
 import warnings
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
-from contextlib import closing, nullcontext
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
 from importlib.util import find_spec
 from itertools import islice
@@ -15,13 +16,14 @@ from typing import Any
 
 import networkx as nx
 
+from .._deadline import deadline
 from .._draw import MAX_CYCLES, draw_cycles
 from .._extras import require
 from .._graphs.input import AnyGraph
 from .._graphs.table import EdgeTable
 from .._io import ReadError, read
 from .._markets.arbitrage import search_of_market
-from .._search.mean import minimum_mean_cycle
+from .._search.mean import least_mean
 from .._search.progress import reading_bar
 from .._search.search import Search
 from .._text import printable
@@ -61,21 +63,61 @@ def _say(kind: str, message: object) -> None:
     print(f"nx-negcycles: {kind}: {printable(str(message))}", file=sys.stderr)
 
 
+@contextmanager
+def _writing() -> Iterator[None]:
+    """Windows reports a closed pipe as an invalid argument."""
+    try:
+        yield
+        sys.stdout.flush()
+    except OSError as error:
+        raise BrokenPipeError if error.errno == errno.EINVAL else error from None
+
+
 def _run(args: Namespace) -> None:
     if args.plot:
         require("matplotlib", "--plot").use("agg")
     args.progress = _wants_progress(args)
+    layouts: list[str] = []
     with reading_bar() if args.progress else nullcontext() as progress:
-        keyed = bool(args.rates or args.edges or args.plot)
-        G = read(args.file, replace(args.options, progress=progress), compact=True, keyed=keyed)
+        options = replace(args.options, progress=progress, describe=layouts.append)
+        G = read(
+            args.file, options, compact=True, keyed=bool(args.rates or args.edges or args.plot)
+        )
     if not G.is_directed():
         raise ReadError(f"{args.file}: the graph is undirected; declare it as directed")
-    if args.min_mean:
-        first = _print([minimum_mean_cycle(G, transit=args.transit)], G, args, beside_bar=False)
-    else:
-        first = _search(G, args)
+    args.layout = layouts[-1]
+    first = _least_mean(G, args) if args.min_mean else _search(G, args)
     if args.plot:
         draw_cycles(G, first, weight=args.options.attribute).savefig(args.plot)
+
+
+def _least_mean(G: AnyGraph, args: Namespace) -> list[Any]:
+    try:
+        with deadline(time.perf_counter(), args.run.timeout):
+            graph, edges, mean = least_mean(G, "weight", args.transit)
+    except nx.NetworkXNoCycle as error:
+        raise nx.NetworkXNoCycle(f"{error}; {_what_was_read(G, args)}") from None
+    cycle = [graph.edge(edge) if args.key is not None else graph.edge(edge)[0] for edge in edges]
+    return _print([(cycle, mean)], G, args, beside_bar=False)
+
+
+def _what_was_read(G: AnyGraph, args: Namespace) -> str:
+    return f"read {args.layout}: {G.number_of_nodes()} nodes, {G.number_of_edges()} edges"
+
+
+def _explain_empty(G: AnyGraph, search: Search, args: Namespace) -> None:
+    """An empty answer is also what a misread file gives, so this says how it was read."""
+    usual = "no profitable cycles" if args.rates else "no negative cycles"
+    facts = [_what_was_read(G, args)]
+    if not search.problem.has_cycle():
+        facts.append("no cycle at all")
+    if not search.problem.has_negative_edge():
+        facts.append("no rate above 1" if args.rates else "no negative edge")
+    _say(
+        "note",
+        f"{'no such cycles' if args.threshold or args.terms.goal < 1 else usual}; "
+        f"{', '.join(facts)}",
+    )
 
 
 def _search(G: AnyGraph, args: Namespace) -> list[Any]:
@@ -97,15 +139,21 @@ def _search(G: AnyGraph, args: Namespace) -> list[Any]:
         search = Search.of_graph(
             G, "weight", replace(query, as_edges=args.edges or args.key is not None)
         )
+    first: list[Any] = []
     if args.count and args.limit is None:
-        print(search.count(run), flush=True)
-        return []
-    with closing(search.cycles(replace(run, best=args.top or None))) as cycles:
-        wanted = islice(cycles, 0 if args.top == 0 else args.limit)
-        if args.count:
-            print(sum(1 for _ in wanted), flush=True)
-            return []
-        return _print(wanted, G, args, beside_bar=run.progress and sys.stdout.isatty())
+        count = search.count(run)
+    else:
+        with closing(search.cycles(replace(run, best=args.top or None))) as cycles:
+            wanted = islice(cycles, 0 if args.top == 0 else args.limit)
+            if not args.count:
+                first = _print(wanted, G, args, beside_bar=run.progress and sys.stdout.isatty())
+            count = sum(1 for _ in wanted) if args.count else len(first)
+    if args.count:
+        with _writing():
+            print(count)
+    if not count and 0 not in (args.limit, args.top):
+        _explain_empty(G, search, args)
+    return first
 
 
 def _wants_progress(args: Namespace) -> bool:
@@ -119,7 +167,7 @@ def _wants_progress(args: Namespace) -> bool:
 
 def _print(cycles: Iterable[Any], G: AnyGraph, args: Namespace, *, beside_bar: bool) -> list[Any]:
     """Writes each cycle as soon as it comes, and returns the first few."""
-    as_edges = not args.min_mean and (args.rates or args.edges or args.key is not None)
+    as_edges = args.rates or args.edges or args.key is not None
     value = "profit" if args.rates else "mean" if args.min_mean else "weight"
     value_name = value if args.with_weight else None
     is_unicode = (sys.stdout.encoding or "utf").lower().startswith("utf")
@@ -128,15 +176,12 @@ def _print(cycles: Iterable[Any], G: AnyGraph, args: Namespace, *, beside_bar: b
     # tqdm lifts its bar out of the way of a line on the same terminal.
     write = require("tqdm", "--progress").tqdm.write if beside_bar else print
     if header := formatter.header():
-        write(header)
+        with _writing():
+            write(header)
     first: list[Any] = []
     for item in cycles:
-        write(formatter.line(*item))
-        sys.stdout.flush()
+        with _writing():
+            write(formatter.line(*item))
         if len(first) < MAX_CYCLES:
             first.append(item)
-    sys.stdout.flush()
-    if not first and args.format == "text" and 0 not in (args.limit, args.top):
-        usual = "no profitable cycles" if args.rates else "no negative cycles"
-        _say("note", "no such cycles" if args.threshold or args.terms.goal < 1 else usual)
     return first

@@ -25,7 +25,7 @@ exit codes:
 """
 _NOT_WITH_MIN_MEAN = (
     *("length_bound", "min_length", "through", "through_edge", "threshold", "edges", "rates"),
-    *("order", "limit", "count", "top", "timeout"),
+    *("order", "limit", "count", "top"),
 )
 
 
@@ -158,8 +158,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         )
         min_profit = MIN_PROFIT if args.min_profit is None else args.min_profit
         args.terms = Terms.checked(0 if args.fee is None else args.fee, min_profit)
-        own = {"format": args.input_format, "fee": args.terms.fee_name, "progress": None}
-        given = {field.name: getattr(args, field.name) for field in fields(Options)}
+        own = {"format": args.input_format, "fee": args.terms.fee_name}
+        given = {
+            field.name: getattr(args, field.name) for field in fields(Options) if field.compare
+        }
         args.options = Options(**given | own)
     except ValueError as error:
         parser.error(str(error))

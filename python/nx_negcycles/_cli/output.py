@@ -71,4 +71,7 @@ class Formatter:
 def _number(value: Any) -> str:
     if isinstance(value, Fraction):
         value = divide(value.numerator, value.denominator)
-    return json.dumps(value) if isinstance(value, float) else str(Decimal(value))
+    if not isinstance(value, float):
+        return str(Decimal(value))
+    # JSON has no word for infinity, but every parser takes this number for too large.
+    return json.dumps(value).replace("Infinity", "1e999")

@@ -1,9 +1,11 @@
 """One column of a pandas, Polars or Arrow table, or of a dict, with its values unchanged."""
 
+import copy
 import math
 import numbers
 import uuid
 from collections.abc import Hashable, Mapping, Set
+from contextlib import suppress
 from typing import Any
 
 from .._extras import require
@@ -19,9 +21,9 @@ def column_names(table: Any) -> tuple[Any, list[Any]]:
     if isinstance(table, Mapping):
         return _without_index(table), list(table)
     if hasattr(table, "iloc"):
-        return table.copy(deep=False), list(table.keys())
+        return table, list(table.keys())
     if hasattr(table, "get_column"):
-        return table.clone(), list(table.columns)
+        return table, list(table.columns)
     if hasattr(table, "__arrow_c_stream__"):
         table = require("pyarrow", FEATURE).table(table)
         return table, table.column_names
@@ -59,6 +61,28 @@ def _data(table: Any, name: Hashable) -> Any:
     if getattr(data, "ndim", 1) != 1:
         raise TypeError(f"column {brief(name)} must have one dimension, not {data.ndim}")
     return data
+
+
+def copied_columns(table: Any, names: list[Any]) -> dict[Any, Any]:
+    """These columns, in memory that no change to the table can reach. One that has no name of its
+    own or is no array is left out."""
+    pa, copies = require("pyarrow", FEATURE), {}
+    for name in names:
+        try:
+            data = _data(table, name)
+        except (TypeError, ValueError):
+            continue
+        if hasattr(data, "to_arrow") and data.dtype.is_numeric():  # Polars.
+            with suppress(pa.ArrowException):
+                data = data.to_arrow()
+        # Arrow's arrays are immutable, but their numbers may lie in the memory of NumPy's.
+        if isinstance(data, pa.Array | pa.ChunkedArray):
+            chunks = getattr(data, "chunks", [data])
+            is_shared = pa.types.is_primitive(data.type) and chunks
+            copies[name] = pa.concat_arrays(chunks) if is_shared else data
+        else:
+            copies[name] = data.copy() if hasattr(data, "copy") else copy.copy(data)
+    return copies
 
 
 def is_null(item: object) -> bool:

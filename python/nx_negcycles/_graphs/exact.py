@@ -10,6 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from .._deadline import check_deadline
 from .._native import Numbers
 from .._text import brief
 
@@ -112,6 +113,8 @@ def scale(
     # The bits of the largest weight's whole part, and its edge.
     whole_bits, largest = 0, 0
     for edge, value in enumerate(values):
+        if edge % 4096 == 4095:
+            check_deadline()
         try:
             ratio = math.inf if value is None else exact_ratio(value)
             if ratio == math.inf:

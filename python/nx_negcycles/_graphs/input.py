@@ -67,17 +67,26 @@ def read_rates(G: AnyGraph, rate: Weight, fee: Hashable) -> tuple[Structure, Any
     G = _for_column(G, rate, "rate", also=[fee] if fee else [])
     if isinstance(G, EdgeTable):
         return G._snapshot, G._snapshot, G._values(fee) if fee else None
-    structure, rates, _ = read_edges(G, rate, per_key=True, default=None, numeric=False)
+    structure, rates, found = read_edges(G, rate, per_key=True, default=None, numeric=False)
+    if not found and len(structure.edges):
+        warn_of_missing(rate, "rate", "no market")
     fees: Any = None
     if fee:
-        _, fees, _ = read_edges(G, fee, per_key=True, default=None, numeric=False)
+        _, fees, found = read_edges(G, fee, per_key=True, default=None, numeric=False)
+        if not found and len(structure.edges):
+            warn_of_missing(fee, "fee", 0)
     return structure, rates, fees
+
+
+def warn_of_missing(name: Hashable, role: str, default: object) -> None:
+    """A slip in an attribute's name would otherwise change the answer in silence."""
+    warn(f"no edge has the attribute {brief(name)}, so every {role} counts as {default}")
 
 
 def _read(G: Graph, name: Weight, role: str, *, per_key: bool) -> tuple[Structure, Any]:
     structure, values, found = read_edges(G, name, per_key=per_key, default=1, numeric=True)
     if not found and name is not None and len(structure.edges):
-        warn(f"no edge has the attribute {brief(name)}, so every {role} counts as 1")
+        warn_of_missing(name, role, 1)
     return structure, values
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import networkx as nx
 
+from .._deadline import check_deadline
 from .._native import Edges, Numbers, read_adjacency
 from .._text import brief, name_edge, warn
 from .exact import Unit, scale
@@ -76,6 +77,8 @@ class Snapshot(Structure):
         values = (self.numbers if edges is None else self.numbers.take(edges)).to_list()
         if self.unit.is_int or self.numbers.binary_places() is not None:
             return values
+        if self.unit.kind is not float:
+            return [None if value is None else self.unit(value) for value in values]
 
         def unscale(value: int) -> Any:
             rounded, exact = self.unit(value), Fraction(value, self.unit.denominator)
@@ -109,6 +112,12 @@ def read_edges(
     # `_adj` is what networkx's own algorithms read, on views and subclasses too.
     adjacency = G._adj  # type: ignore[attr-defined]
     edges, values, keys, found = read_adjacency(
-        nodes, adjacency, weight, default=default, keyed=keyed, numeric=numeric
+        nodes,
+        adjacency,
+        weight,
+        default=default,
+        keyed=keyed,
+        numeric=numeric,
+        check=check_deadline,
     )
     return Structure(nodes, edges, keys), values, found

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Hashable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -12,7 +13,8 @@ from .._extras import require
 from .._native import Edges, Numbers
 from .._networkx.dispatch import BACKEND
 from .._text import brief
-from .columns import arrow_values, column_names, is_null, python_values
+from .._version import SameVersion
+from .columns import arrow_values, column_names, copied_columns, is_null, python_values
 from .exact import Unit
 from .snapshot import Graph, Snapshot, Structure
 
@@ -30,11 +32,12 @@ class EdgeTable:
     def __init__(self, snapshot: Snapshot, weight: Hashable, columns: Any = None) -> None:
         self._snapshot = snapshot
         self._weight = weight
-        #: The table that it was made from, for when a fee or a transit time names another column.
+        #: Its other columns by name, for when a fee, a cost or the like names one.
         self._columns = {} if columns is None else columns
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return EdgeTable, (self._snapshot, self._weight)
+        version = SameVersion("EdgeTable", "from_edge_table()")
+        return _unpickle, (version, self._snapshot, self._weight, self._columns)
 
     def number_of_nodes(self) -> int:
         return len(self._snapshot.labels)
@@ -89,6 +92,10 @@ class EdgeTable:
         return G
 
 
+def _unpickle(version: SameVersion, *arguments: Any) -> EdgeTable:
+    return EdgeTable(*arguments)
+
+
 def from_edge_table(
     table: Any,
     *,
@@ -108,8 +115,9 @@ def from_edge_table(
     Returns
     -------
     EdgeTable
-        A copy of the three columns, which every function of this package accepts in place of a
-        graph. Any other column is read from `table` if and when `fee` or `transit` names it.
+        A copy of the table, which every function of this package accepts in place of a graph. An
+        option such as `fee` may name any of its other columns. It can be pickled to travel between
+        processes of one version of this package, which is checked on loading.
 
     Raises
     ------
@@ -127,19 +135,39 @@ def from_edge_table(
     """
     pa = require("pyarrow", _FEATURE)
     names = (source, target, weight)
-    table, _ = column_names(table)
+    table, present = column_names(table)
+    others = copied_columns(table, [name for name in present if name not in names])
     sources, targets, weights = columns = [arrow_values(table, name) for name in names]
     if len({len(column) for column in columns}) > 1:
         sizes = (f"{brief(n)} has {len(c)}" for n, c in zip(names, columns, strict=True))
         raise ValueError(f"the columns differ in length: {', '.join(sizes)}")
     if len(weights) == 0:
-        return EdgeTable(Structure([], Edges(0, [], []), range(0)).weighted([]), weight, table)
+        return EdgeTable(_without_rows(pa, sources, targets, weights), weight, others)
     for name, column in zip(names, columns, strict=True):
         if (row := _first_null(column)) >= 0:
             raise ValueError(f"column {brief(name)} has a null or NaN in row {row}")
     labels, edges = _number_nodes(pa, sources, targets, f"{brief(source)} and {brief(target)}")
     structure = Structure(labels, edges, range(len(edges)))
-    return EdgeTable(_weigh(pa, structure, weights, brief(weight)), weight, table)
+    return EdgeTable(_weigh(pa, structure, weights, brief(weight)), weight, others)
+
+
+def _without_rows(pa: Any, sources: Any, targets: Any, weights: Any) -> Snapshot:
+    """It keeps the types of its columns, so that its cycles have the usual Arrow schema."""
+    labels: Any = []
+    if not any(isinstance(ends, list) for ends in (sources, targets)):
+        with suppress(pa.ArrowException):
+            schemas = [pa.schema({"node": ends.type}) for ends in (sources, targets)]
+            kind = pa.unify_schemas(schemas, promote_options="permissive").types[0]
+            labels = [] if pa.types.is_null(kind) else pa.array([], kind)
+    structure = Structure(labels, Edges(0, [], []), range(0))
+    kind = getattr(weights, "type", pa.null())
+    if pa.types.is_floating(kind):
+        return structure.weighted(Numbers([], floats=True))
+    if pa.types.is_decimal(kind):
+        return structure.weighted(
+            Numbers([], floats=False), Unit(Decimal, 10 ** max(kind.scale, 0))
+        )
+    return structure.weighted([])
 
 
 def _first_null(column: Any) -> int:

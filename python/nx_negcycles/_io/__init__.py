@@ -16,12 +16,14 @@ from .base import CHOICES, Options, ReadError
 from .bulk import read_in_bulk
 from .decode import decode
 from .dimacs import is_dimacs, read_dimacs
+from .dot import is_dot, parse_dot
 from .json_forms import read_json
 from .layouts import read_rows
-from .markup import is_gml, read_markup
+from .markup import is_gml, parse_gexf, parse_gml, parse_graphml, read_parsed
 from .matrix_market import is_matrix_market, read_matrix_market
+from .pajek import is_pajek, parse_pajek
 from .parquet import read_parquet
-from .problems import refuse_problems
+from .refusals import not_read, refuse_text
 from .rows import split_rows
 from .stream import is_json, is_parquet, is_xml, is_zip, read_bytes
 from .workbook import workbook_rows
@@ -34,6 +36,9 @@ _SUFFIXES = {
     ".jsonl": "json",
     ".gml": "gml",
     ".graphml": "graphml",
+    ".gexf": "gexf",
+    ".dot": "dot",
+    ".gv": "dot",
     ".parquet": "parquet",
 }
 
@@ -67,8 +72,8 @@ def read_graph(
     path : path
         The file, which may be compressed with gzip or bzip2. ``"-"`` is standard input.
     input_format : string, optional
-        One of "edges", "matrix", "dimacs", "parquet", "graphml", "gml", "json", "xlsx" and "mtx".
-        `format` is another name for it.
+        One of "edges", "matrix", "dimacs", "parquet", "graphml", "gml", "json", "xlsx", "mtx",
+        "dot", "gexf" and "pajek". `format` is another name for it.
     source, target, weight : string or int, optional
         Columns, by name or by number from 1. `weight` may name an edge attribute too.
     rates : bool, optional (default=False)
@@ -92,8 +97,7 @@ def read_graph(
     -------
     DiGraph, or MultiDiGraph if a pair of nodes comes twice
         With the values in the attribute "weight"; those of a matrix or of a column named rate
-        are in "rate" too. GraphML, GML and node-link JSON give the kind of graph that the
-        file declares.
+        are in "rate" too. A format that declares its kind of graph gives that kind.
 
     Raises
     ------
@@ -137,30 +141,34 @@ def read(
                 data = read_bytes(file)
         format = options.format or _SUFFIXES.get(PurePath(name).suffix.lower())
         if format == "parquet" or (format is None and is_parquet(data)):
+            options.describe("a Parquet table of edges")
             return read_parquet(data, options)
         if format == "xlsx" or is_zip(data):
             return read_rows(workbook_rows(data, options), "", options)
         if is_json(data):
             format = format or "json"
-        elif is_xml(data):
-            format = format or "graphml"
-        text = decode(data, options.encoding)
+        text, has_tags = decode(data, options.encoding), is_xml(data)
         del data
-        format = format or _recognise(text)
+        format = format or (_xml_format(text) if has_tags else _recognise(text))
         if format in _READERS:
+            options.describe(f"a {format} file")
             return _READERS[format](text, options)
         if format != "matrix" and is_attribute_list(text):
             return read_attribute_list(text, options)
-        table = read_in_bulk(text, options, keyed=keyed) if compact else None
-        return table or read_rows(*split_rows(text, options.delimiter, options.progress), options)
+        if (graph := read_in_bulk(text, options, compact=compact, keyed=keyed)) is not None:
+            return graph
+        return read_rows(*split_rows(text, options.delimiter, options.progress), options)
     except ReadError as error:
         raise ReadError(f"{'stdin' if name == '-' else name}: {error}") from error.__cause__
 
 
 _READERS: dict[str | None, Callable[[str, Options], Graph]] = {
     "dimacs": read_dimacs,
-    "gml": partial(read_markup, "gml"),
-    "graphml": partial(read_markup, "graphml"),
+    "dot": partial(read_parsed, "dot", parse_dot),
+    "gexf": partial(read_parsed, "gexf", parse_gexf),
+    "gml": partial(read_parsed, "gml", parse_gml),
+    "graphml": partial(read_parsed, "graphml", parse_graphml),
+    "pajek": partial(read_parsed, "pajek", parse_pajek),
     "json": read_json,
     "mtx": read_matrix_market,
 }
@@ -168,8 +176,21 @@ _READERS: dict[str | None, Callable[[str, Options], Graph]] = {
 
 def _recognise(text: str) -> str | None:
     """The format that marks itself in the text, if any does. The others are rows of cells."""
-    refuse_problems(text)
-    if re.match(r"#.*\n# GMT ", text):
-        raise ReadError("this is an adjacency list; write it with networkx.write_edgelist instead")
-    marks = {"mtx": is_matrix_market, "gml": is_gml, "dimacs": is_dimacs}
+    refuse_text(text)
+    marks = {
+        "mtx": is_matrix_market,
+        "gml": is_gml,
+        "dimacs": is_dimacs,
+        "dot": is_dot,
+        "pajek": is_pajek,
+    }
     return next((format for format, is_marked in marks.items() if is_marked(text)), None)
+
+
+def _xml_format(text: str) -> str:
+    root = re.match(
+        r"(?:\s|<\?.*?\?>|<!--.*?-->|<![^>]*>)*+<(?:[\w.-]+:)?([\w.-]+)", text, re.DOTALL
+    )
+    if root and root[1] not in ("graphml", "gexf"):
+        raise not_read(f"XML with the root {brief(root[1])}")
+    return root[1] if root else "graphml"

@@ -33,6 +33,16 @@ def read_attribute_list(text: str, options: Options) -> Graph:
     name = str(options.weight or options.attribute)
     edges: list[Edge] = []
     seen: set[str] = set()
+
+    def read(value: str, line: int) -> Any:
+        """Python writes a point. A comma can only be within a string, where it gets the usual
+        check."""
+        cells = [(line, value)] if "," in value else []
+        return Numerals.infer(cells, options.decimal if cells else None, ".").read(
+            value, f"line {line}"
+        )
+
+    options.describe("edges with attributes")
     for line, content in _content(text):
         if content.startswith("# "):
             continue
@@ -48,12 +58,10 @@ def read_attribute_list(text: str, options: Options) -> Graph:
         data: dict[str, Any] = {}
         if key in attributes:
             value = attributes[key]
-            data[options.attribute] = (
-                None if value == "None" else Numerals(".").read(value, f"line {line}")
-            )
+            data[options.attribute] = None if value == "None" else read(value, line)
         for extra in filter(None, (options.fee, options.transit)):
             if attributes.get(extra, "None") != "None":
-                data[extra] = Numerals(".").read(attributes[extra], f"line {line}")
+                data[extra] = read(attributes[extra], line)
         if options.key is not None:
             data["key"] = attributes.get(str(options.key))
         source, target = rows[0].cells

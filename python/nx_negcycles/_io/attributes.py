@@ -22,12 +22,20 @@ def with_values(G: Graph, options: Options, defaults: dict[str, Any] | None = No
     extras = columns.extras(names, options, place)
     chosen |= {attribute: names[at] for attribute, at in extras.items()}
     columns.warn_of_unused(names, [names.index(name) for name in chosen.values()], options)
+    numeric = [
+        name for attribute, name in chosen.items() if attribute != "key" or options.key is None
+    ]
+    values = (
+        data.get(name, defaults.get(name)) for *_, data in G.edges(data=True) for name in numeric
+    )
+    texts = ((0, value.strip()) for value in values if isinstance(value, str))
+    numerals = Numerals.infer(texts, options.decimal, ".")
     for u, v, data in G.edges(data=True):
         for attribute, name in chosen.items():
             if (value := data.get(name, defaults.get(name))) not in (None, ""):
                 is_key = attribute == "key" and options.key is not None
                 data[attribute] = (
-                    value if is_key else _exact(value, name_edge((u, v)), options.rates)
+                    value if is_key else _exact(value, name_edge((u, v)), numerals, options.rates)
                 )
             elif name in data:
                 data[attribute] = None
@@ -48,7 +56,7 @@ def as_declared(G: Graph, edge_count: int, *, is_multigraph: bool) -> Graph:
 
 def _value_name(names: list[str], options: Options) -> str | None:
     """The edge attribute that holds the value."""
-    taken = ("id", options.key, options.fee, options.transit)
+    taken = ("id", "networkx_key", options.key, options.fee, options.transit)
     names = [name for name in names if name not in taken or name == options.weight]
     if not names and options.weight is None:
         return None
@@ -59,7 +67,7 @@ def _value_name(names: list[str], options: Options) -> str | None:
     return names[chosen - 2]
 
 
-def _exact(value: object, place: str, rates: bool) -> object:
+def _exact(value: object, place: str, numerals: Numerals, rates: bool) -> object:
     """Where networkx made a float of the text, its shortest repr is that text, up to 15 digits."""
     if isinstance(value, int):
         return value
@@ -69,4 +77,4 @@ def _exact(value: object, place: str, rates: bool) -> object:
         return Decimal(str(value))
     if not isinstance(value, str | float | Decimal):
         raise ReadError(f"{place}: {brief(value)} is not a number")
-    return Numerals(".").read(str(value).strip(), place)
+    return numerals.read(str(value).strip(), place)

@@ -1,5 +1,6 @@
 """What the readers share: their options, their error and how they build a graph."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -65,6 +66,8 @@ class Options:
     transit: str | None = None
     #: Called now and then with the share of a long step that is done.
     progress: Callable[[float], object] | None = field(default=None, compare=False)
+    #: Told in a few words how the file is being read, such as "a matrix".
+    describe: Callable[[str], object] = field(default=lambda layout: None, compare=False)
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -84,7 +87,10 @@ class Options:
 
 
 CHOICES = {
-    "format": ("edges", "matrix", "dimacs", "parquet", "graphml", "gml", "json", "xlsx", "mtx"),
+    "format": (
+        *("edges", "matrix", "dimacs", "parquet", "graphml", "gml", "json", "xlsx", "mtx"),
+        *("dot", "gexf", "pajek"),
+    ),
     "direction": ("row-to-column", "column-to-row"),
     "decimal": (".", ","),
 }
@@ -93,6 +99,12 @@ CHOICES = {
 def option(name: str) -> str:
     """How a message names an option, for users of the command and of `read_graph` alike."""
     return f"--{'input-format' if name == 'format' else name} ({name}=)"
+
+
+def relabelled(G: Graph, labels: dict[Any, Any]) -> Graph:
+    """`G` with these labels for its nodes, if every node has one of its own."""
+    is_labelled = None not in labels.values() and len(set(labels.values())) == len(G)
+    return nx.relabel_nodes(G, labels) if is_labelled else G
 
 
 def build_graph(edges: Sequence[Edge], nodes: Sequence[Any] = (), *, keyed: bool = False) -> Graph:
@@ -124,11 +136,13 @@ def warn_of_lookalikes(nodes: Iterable[Any]) -> None:
     # All at once is far quicker, and mostly shows that there is nothing to look for.
     together = "\0".join(labels) + "\0"
     plain = unicodedata.normalize("NFKC", together).casefold()
-    if ".\0" not in plain and (plain == together or len(set(plain.split("\0"))) > len(labels)):
+    # A full stop at the end makes a slip too, and so do the zeros of a float such as 1.0.
+    plain = re.sub(r"\.(?:(?<=\d\.)0+|\.*)\0", "\0", plain)
+    if plain == together or len(set(plain.split("\0"))) > len(labels):
         return
     seen: dict[str, str] = {}
-    for label in labels:
-        twin = seen.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
+    for label, key in zip(labels, plain.split("\0"), strict=False):
+        twin = seen.setdefault(key, label)
         if twin != label:
             warn(f"{brief(twin)} and {brief(label)} look alike, but are read as different nodes")
             return

@@ -75,12 +75,8 @@ def choose(
     def free() -> list[int]:
         return [at for at in range(has_index, len(header)) if at not in (*chosen.values(), *taken)]
 
-    def ambiguous(role: str, candidates: list[int]) -> ReadError:
-        names = ", ".join(brief(header[at] or at + 1) for at in candidates)
-        return ReadError(
-            f"{place}: the {role} could be any of the columns {names}; "
-            f"give its name or number with {option(role)}"
-        )
+    def listed(candidates: list[int]) -> str:
+        return ", ".join(brief(header[at] or at + 1) for at in candidates)
 
     for role in [role for role in given if role not in chosen]:
         kinds = [role] if role != "weight" else ["weight", "rate"][:: -1 if options.rates else 1]
@@ -88,12 +84,20 @@ def choose(
         for names in (names for kind in kinds for names in ([kind], _NAMES[kind].split())):
             if matches := [at for at in free() if plain(header[at]) in names]:
                 if len(matches) > 1:
-                    raise ambiguous(role, matches)
+                    raise ReadError(
+                        f"{place}: the columns {listed(matches)} all have names for the {role}; "
+                        f"choose one with {option(role)}"
+                    )
                 chosen[role] = matches[0]
                 break
     missing = [role for role in given if role not in chosen]
     if missing and len(free()) > len(missing):
-        raise ambiguous(missing[0], free())
+        flags = " and ".join(map(option, missing))
+        raise ReadError(
+            f"{place}: none of {listed(free())} is a usual name for the {missing[0]} of an "
+            "edge; if "
+            f"each row is one edge, give {flags}"
+        )
     chosen.update(zip(missing, free(), strict=False))
     if "source" not in chosen or "target" not in chosen:
         raise ReadError(f"{place}: an edge needs a source and a target, but there is one column")

@@ -1,5 +1,7 @@
 """A line that counts the edges below it, and a row that marks their end."""
 
+from collections.abc import Collection
+
 from .._text import warn
 from .base import Options, ReadError, Row, option
 from .rows import whole_numbers
@@ -17,36 +19,48 @@ def take_count_line(above: list[Row]) -> tuple[list[Row], list[Row]]:
     return above[:first], above[first:]
 
 
-def check_counts(lines: list[Row], body: list[Row], options: Options) -> list[Row]:
-    """The rows of edges without any end marker, if their number is the one announced."""
-    if options.format == "edges" or not body:
-        return body
+def may_end_the_list(row: Row, lines: list[Row], options: Options) -> bool:
+    """Whether a last row could be an end marker, below these lines of counts."""
+    numbers = set(whole_numbers(row) or [])
+    return options.format != "edges" and (numbers == {-1} or (numbers == {0} and bool(lines)))
+
+
+def check_counts(
+    lines: list[Row],
+    first: Row,
+    marker: Row | None,
+    size: int,
+    nodes: Collection[str],
+    options: Options,
+) -> bool:
+    """Checks the number of edges against the one announced, and returns whether `marker` is one.
+
+    `first` is the first row of edges. `size` and `nodes` are those of all rows but the marker.
+    """
+    if options.format == "edges":
+        return False
     counts = [number for line in lines for number in whole_numbers(line) or []]
-    last, rest = set(whole_numbers(body[-1]) or []), body[:-1]
-    if last == {-1} or (last == {0} and counts):
-        if len(rest) in counts[-1:] or (len(rest) in counts and len(body) not in counts):
-            return rest
-        if last == {-1} and rest and not any("-1" in row.cells[:2] for row in rest):
-            warn(
-                f"line {body[-1].line} is taken as an end marker; {option('format')} edges keeps it"
-            )
-            body = rest
-    if counts and len(body) not in counts:
+    is_marked = False
+    if marker:
+        if size in counts[-1:] or (size in counts and size + 1 not in counts):
+            return True
+        if is_marked := marker.cells[0] == "-1" and size > 0 and "-1" not in nodes:
+            warn(f"line {marker.line} is taken as an end marker; {option('format')} edges keeps it")
+        size += not is_marked
+    if counts and size not in counts:
         advice = f"correct that line, or set {option('format')} to edges to ignore it"
         if len(counts) > 1:
             raise ReadError(
-                f"line {lines[-1].line} announces {counts[1]} edges, but the file has {len(body)}; "
-                f"{advice}"
+                f"line {lines[-1].line} announces {counts[1]} edges, but the file has "
+                f"{size}; {advice}"
             )
-        if counts[0] < len({cell for row in body for cell in row.cells[:2]}):
+        if counts[0] < len(nodes):
+            warn(f"line {lines[0].line} counts neither the nodes nor the {size} edges; {advice}")
+    elif not counts and size > 5:
+        numbers = whole_numbers(first) or []
+        if numbers == [numbers and numbers[0]] * 2 + [size - 1]:
             warn(
-                f"line {lines[0].line} counts neither the nodes nor the {len(body)} edges; {advice}"
-            )
-    elif not counts and len(body) > 5:
-        size = whole_numbers(body[0]) or []
-        if size == [size and size[0]] * 2 + [len(body) - 1]:
-            warn(
-                f"line {body[0].line} could give a matrix's size, but is read as an edge; "
+                f"line {first.line} could give a matrix's size, but is read as an edge; "
                 f"{option('format')} (edges or mtx) says which"
             )
-    return body
+    return is_marked

@@ -17,8 +17,6 @@ _BYTE_ORDER_MARKS = {
 
 def decode(data: bytes, encoding: str | None) -> str:
     """The text, with every kind of line end as a newline."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ReadError("this is an old or encrypted workbook; save the table as xlsx or CSV")
     encoding = encoding or _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

@@ -1,6 +1,7 @@
 """Edge lists: one edge a row, with or without a header, and with whatever stands above it."""
 
 from collections import Counter
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -8,9 +9,9 @@ from .._graphs.snapshot import Graph
 from .._text import brief, warn
 from . import columns
 from .base import Edge, Fit, Options, ReadError, Row, build_graph, option
-from .counts import check_counts, take_count_line
+from .counts import check_counts, may_end_the_list, take_count_line
 from .numerals import BLANKS, Numerals, is_numeral, value_of
-from .rows import MAX_PREAMBLE, is_comment, watched
+from .rows import MAX_PREAMBLE, is_comment, is_remark, watched
 from .two_sided import quote_fields, range_edges, read_quotes
 
 
@@ -25,6 +26,40 @@ class Layout(NamedTuple):
     extras: dict[str, int]
     counts: list[Row]
     body: list[Row]
+
+    @property
+    def values(self) -> list[int]:
+        """The columns that hold an edge's value."""
+        return [at for at in self.bounds or [self.columns.value] if at is not None]
+
+    def numbers(self, options: Options) -> dict[str, int]:
+        """The further columns that must hold numbers."""
+        return {
+            name: at for name, at in self.extras.items() if name != "key" or options.key is None
+        }
+
+    def kept(self) -> dict[str, int]:
+        """Those that a graph keeps for its user if they hold numbers."""
+        return {
+            name: at
+            for name, at in columns.kept_anyway(self.names).items()
+            if at not in self.columns
+        }
+
+    def attributes(self, options: Options) -> list[str]:
+        """The attributes that get each value."""
+        is_rate = self.columns.value is not None and columns.is_rate(self.names[self.columns.value])
+        return [options.attribute, *["rate"] * is_rate]
+
+    def __str__(self) -> str:
+        def name(at: int) -> str:
+            return brief(self.names[at]) if self.names[at] else f"column {at + 1}"
+
+        values = " and ".join(map(name, self.values)) or "no values"
+        kind = "ranges" if self.bounds else "edges"
+        return (
+            f"{kind} from {name(self.columns.source)} to {name(self.columns.target)} with {values}"
+        )
 
 
 class Quotes(NamedTuple):
@@ -71,7 +106,9 @@ def find_layout(rows: list[Row], options: Options) -> Layout | Quotes:
     if header and counts_rows and width == len(names) + 1:  # The index column has no name.
         names = ["", *names]
     if header and (fields := quote_fields(names, options)):
-        return Quotes(Row(header.line, names), fields, [row for row in body if not is_comment(row)])
+        prices = fields["bid"], fields["ask"]
+        body = [row for row in body if not is_remark(row, len(names), prices)]
+        return Quotes(Row(header.line, names), fields, body)
     if header:
         has_index = len(names) > 3 and columns.names_an_index(names[0])
     else:
@@ -84,6 +121,12 @@ def find_layout(rows: list[Row], options: Options) -> Layout | Quotes:
         chosen = columns.Columns(*columns.ends(names, options, place), None)
     else:
         taken = [*extras.values(), *(bounds or ())]
+        if (
+            not header
+            and (options.source, options.weight) == (None, None)
+            and width - has_index - len(taken) > 3
+        ):
+            raise _neither_edges_nor_matrix(body, width)
         chosen = columns.choose(names, options, place, has_index=has_index, taken=taken)
         chosen = chosen._replace(value=None) if bounds else chosen
     columns.warn_of_unused(names, [*chosen, *extras.values(), *(bounds or ())], options)
@@ -95,7 +138,9 @@ def find_layout(rows: list[Row], options: Options) -> Layout | Quotes:
         fills_columns = header is None and len(row.cells) == len(names) and all(row.cells)
         if fills_columns or _is_edge_like(row, chosen, len(names), sources | targets):
             raise ReadError(f"line {row.line}: expected an edge or a title, not {brief(row.cells)}")
-    body = [row for row in body if not _is_remark(row, chosen, len(names), targets)]
+    layout = Layout(names, chosen, bounds, extras, counts, body)
+    labels = targets if chosen.source == 0 else ()
+    body = [row for row in body if not is_remark(row, len(names), layout.values, labels)]
     is_told = options.format == "edges" or options.target is not None
     pairs = [Row(row.line, [row.cell(at) for at in chosen[:2]]) for row in body[:1000]]
     if (
@@ -110,39 +155,90 @@ def find_layout(rows: list[Row], options: Options) -> Layout | Quotes:
             f"hold values and share no label; choose columns with {option('source')} and "
             f"{option('target')}, or another {option('format')}"
         )
-    return Layout(names, chosen, bounds, extras, counts, body)
+    return layout._replace(body=body)
+
+
+def _neither_edges_nor_matrix(body: list[Row], width: int) -> ReadError:
+    """Names what is wrong with rows that have no header and more cells than an edge has."""
+    rows = [row for row in body if not is_comment(row)] or body
+    odd = next((row for row in rows if len(row.cells) != width), None)
+    problem = (
+        f"line {rows[0].line}: there is no header, and {len(rows)} rows of {width} cells make "
+        "no square matrix"
+    )
+    if odd:
+        problem = (
+            f"line {odd.line} has {len(odd.cells)} cells where others have {width}, and there "
+            "is no header"
+        )
+    flags = f"{option('source')}, {option('target')} and {option('weight')}"
+    return ReadError(f"{problem}; if each row is one edge, give its columns by number with {flags}")
 
 
 def read_edge_list(rows: list[Row], delimiter: str, options: Options) -> Graph:
     layout = find_layout(rows, options)
     if isinstance(layout, Quotes):
-        _check_widths(layout.body, len(layout.header.cells), delimiter)
+        check_widths(layout.body, len(layout.header.cells), delimiter)
         return read_quotes(*layout, usual_mark(delimiter), options)
-    names, chosen, bounds, extras, counts, body = layout
-    body = check_counts(counts, body, options)
-    _check_widths(body, len(names), delimiter)
-    cells = ((row.line, row.cell(at)) for row in body for at in bounds or [chosen.value])
-    numerals = Numerals.infer(cells, options.decimal, usual_mark(delimiter))
-    attributes = [options.attribute]
-    if chosen.value is not None and columns.is_rate(names[chosen.value]):
-        attributes.append("rate")
-    kept = {name: at for name, at in columns.kept_anyway(names).items() if at not in chosen}
-    edges: list[Edge] = []
+    options.describe(str(layout))
+    body = layout.body
+    if body:
+        marker = body[-1] if may_end_the_list(body[-1], layout.counts, options) else None
+        rest = body[:-1] if marker else body
+        nodes = {cell for row in rest for cell in row.cells[:2]}
+        if check_counts(layout.counts, body[0], marker, len(rest), nodes, options):
+            body = rest
+    check_widths(body, len(layout.names), delimiter)
+
+    def cells(wanted: Iterable[int]) -> Iterable[tuple[int, str]]:
+        return ((row.line, row.cell(at)) for row in body for at in wanted)
+
+    required = [*layout.values, *layout.numbers(options).values()]
+    numerals = Numerals.infer(cells(required), options.decimal, usual_mark(delimiter))
+    readers = column_readers(layout, numerals, lambda at: cells([at]), options)
+    attributes, edges = layout.attributes(options), []
     for row in watched(body, options.progress):
-        edge = _edge(row, chosen, numerals, attributes, options.rates)
-        for name, at in kept.items():
-            with suppress(ReadError):
-                edge[2][name] = numerals.read(row.cell(at), "")
-        for name, at in extras.items():
-            if name == "key" and options.key is not None:
-                edge[2][name] = row.cell(at)
-            elif name == options.transit or row.cell(at).casefold() not in BLANKS:
-                edge[2][name] = numerals.read(row.cell(at), f"line {row.line}")
-        edges += range_edges(row, edge, bounds, numerals) if bounds else [edge]
+        edge = read_edge(row, layout.columns, numerals, attributes, options.rates)
+        for name, (at, read) in readers.items():
+            if (value := read(row.cell(at), f"line {row.line}")) is not None:
+                edge[2][name] = value
+        edges += range_edges(row, edge, layout.bounds, numerals) if layout.bounds else [edge]
     return build_graph(edges, keyed=options.key is not None)
 
 
-def _check_widths(body: list[Row], width: int, delimiter: str) -> None:
+def column_readers(
+    layout: Layout,
+    numerals: Numerals,
+    cells: Callable[[int], Iterable[tuple[int, str]]],
+    options: Options,
+) -> dict[str, tuple[int, Callable[[str, str], Any]]]:
+    """For each further attribute, its column and a function of a cell and its place that gives its
+    value or None. `cells` gives a column's cells with their lines."""
+
+    def if_a_number(own: Numerals) -> Callable[[str, str], Any]:
+        def read(cell: str, place: str) -> Any:
+            with suppress(ReadError):
+                return own.read(cell, place)
+
+        return read
+
+    def unless_blank(cell: str, place: str) -> Any:
+        return None if cell.casefold() in BLANKS else numerals.read(cell, place)
+
+    readers: dict[str, tuple[int, Callable[[str, str], Any]]] = {}
+    for name, at in layout.kept().items():
+        # Nobody has asked for this column, so if its decimal mark is in doubt it is left out.
+        with suppress(ReadError):
+            own = numerals if numerals.is_sure else Numerals.infer(cells(at), None, numerals.mark)
+            readers[name] = at, if_a_number(own)
+    for name, at in layout.numbers(options).items():
+        readers[name] = at, numerals.read if name == options.transit else unless_blank
+    if options.key is not None:
+        readers["key"] = layout.extras["key"], lambda cell, _: str(cell)
+    return readers
+
+
+def check_widths(body: list[Row], width: int, delimiter: str) -> None:
     for line, cells in body:
         # Between white space an empty cell cannot be seen, and would shift the others.
         if len(cells) > width or (delimiter == " " and len(cells) < width):
@@ -170,7 +266,7 @@ def _divide(rows: list[Row], options: Options) -> tuple[list[Row], Row | None, l
 
     first = next((at for at, row in enumerate(rows) if is_data(row)), 0)
     above = [row for row in rows[:first] if not is_comment(row)]
-    body = rows[first:] if not all(map(is_comment, rows)) else []
+    body = rows[first:] if not all(is_remark(row, width, range(2, width)) for row in rows) else []
     if above and len(above[-1].cells) == width and _could_be_names(above[-1], body):
         header = above.pop()
         if None in (options.source, options.target):
@@ -207,17 +303,7 @@ def _is_edge_like(row: Row, chosen: columns.Columns, width: int, labels: set[str
     return known == 2 or (known == 1 and len(row.cells) == width)
 
 
-def _is_remark(row: Row, chosen: columns.Columns, width: int, targets: set[str]) -> bool:
-    """Whether the row is a comment, and not an edge from a label such as ``#1``."""
-    if not is_comment(row):
-        return False
-    if chosen.source == 0 and row.cells[0] in targets:
-        return False
-    # Nothing leads to such a label, so as an edge it would lie on no cycle.
-    return chosen.source == 0 or len(row.cells) != width or row.cells[0][1:2] in ("", " ")
-
-
-def _edge(
+def read_edge(
     row: Row, chosen: columns.Columns, numerals: Numerals, attributes: list[str], rates: bool
 ) -> Edge:
     place = f"line {row.line}"
@@ -226,6 +312,7 @@ def _edge(
     for role, present in needed.items():
         if not present:
             raise ReadError(f"{place}: the {role} is missing from {brief(row.cells)}")
+    source, target = str(source), str(target)
     if chosen.value is None or (rates and value.casefold() in BLANKS):
         return source, target, {}
     return source, target, dict.fromkeys(attributes, numerals.read(value, place))

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import accumulate
 from typing import Any
@@ -21,6 +22,8 @@ from .values import read_records, rows_of_values
 MAX_DEPTH = 100
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[^"\[\]{}]++', re.DOTALL)
+#: Usual fields of a ticker, which would be odd names for nodes.
+_FIELDS = ("last", "price", "high", "low", "volume", "vol", "open", "close", "timestamp")
 _SPACE = re.compile(r"\s*")
 
 
@@ -72,34 +75,87 @@ def _all(values: Any, kind: Any) -> bool:
 
 
 def _read(data: Any, options: Options) -> Graph:
+    tables = dict(_tables(data, "", options))
+    if len(tables) > 1:
+        raise ReadError(
+            f"the JSON holds {len(tables)} tables, under {brief(list(tables))}; save the one that "
+            "is meant in a file of its own"
+        )
+    if tables:
+        return tables.popitem()[1]()
+    if not (isinstance(data, dict) and _all(data.values(), dict)):
+        found = f"an object with {brief(list(data))}" if isinstance(data, dict) else brief(data)
+        raise ReadError(
+            "this JSON is not a node-link graph, a list of records or rows, a mapping of "
+            "tickers or "
+            f"a mapping of mappings, and holds none of them; it is {found}"
+        )
+    _refuse_fields(data)
+    return _adjacency(data, options)
+
+
+def _tables(data: Any, path: str, options: Options) -> Iterator[tuple[str, Callable[[], Graph]]]:
+    """Each table within `data`, as its place and a way to read it. Many services wrap their
+    answer."""
+    if read := _reader(data, options):
+        yield path, read
+    elif isinstance(data, dict):
+        for name, value in data.items():
+            yield from _tables(value, f"{path}.{name}".lstrip("."), options)
+
+
+def _reader(data: Any, options: Options) -> Callable[[], Graph] | None:
+    """A way to read `data`, if it is plainly a table."""
     if _is_node_link(data):
-        return _node_link(data, options)
-    if isinstance(data, list) and _all(data, list):
-        return read_rows(rows_of_values(enumerate(data, 1)), "", options)
-    if isinstance(data, list) and _all(data, dict):
-        return read_records(data, options)
-    if isinstance(data, dict):
-        parts: list[Any] = [value for value in data.values() if isinstance(value, dict | list)]
-        is_header = columns.is_header(list(data), options) or "bid" in fields_among(tuple(data))
-        if is_header and not (
-            parts and _all(parts, dict) and any(data.keys() & part for part in parts)
-        ):
-            return read_records(_records_of_columns(data) if parts else [data], options)
-        if _all(data.values(), dict):
-            if any({"bid", "ask"} & fields_among(tuple(part)).keys() for part in parts):
-                return read_records([_with_symbol(*item) for item in data.items()], options)
-            if len(parts) > 1 or not any(
-                isinstance(v, dict) and "bid" in fields_among(tuple(v))
-                for part in parts
-                for v in part.values()
-            ):
-                return _adjacency(data, options)
-        if len(parts) == 1:  # Many services wrap their answer.
-            return _read(parts[0], options)
-    raise ReadError(
-        "this JSON is not a node-link graph, a list of records or rows, a mapping of tickers or a "
-        "mapping of mappings"
+        return lambda: _node_link(data, options)
+    if not data or not isinstance(data, list | dict):
+        return None
+    if isinstance(data, list):
+        if _all(data, list):
+            return lambda: read_rows(rows_of_values(enumerate(data, 1)), "", options)
+        return (lambda: read_records(data, options)) if _all(data, dict) else None
+    parts = [value for value in data.values() if isinstance(value, dict | list)]
+    is_mappings = _all(data.values(), dict)
+    # In a graph's adjacency some inner key is a node that has a row of its own.
+    if is_mappings and any(not data.keys().isdisjoint(part) for part in parts):
+        return lambda: _adjacency(data, options)
+    if _names_fields(data, options):
+        name = fields_among(tuple(data)).get("bid")
+        is_one = (
+            not isinstance(data[name], dict | list)
+            if name
+            else not _all(data.values(), dict | list)
+        )
+        return lambda: read_records([data] if is_one else _records_of_columns(data), options)
+    if is_mappings and sum(_is_record(part, options) for part in parts) * 2 > len(parts):
+        return lambda: read_records([_with_symbol(*item) for item in data.items()], options)
+    return None
+
+
+def _names_fields(data: dict[str, Any], options: Options) -> bool:
+    """Whether the keys name the fields of an edge or of a quote."""
+    return columns.is_header(list(data), options) or bool(
+        {"bid", "ask"} & fields_among(tuple(data)).keys()
     )
+
+
+def _is_record(data: Any, options: Options) -> bool:
+    return _names_fields(data, options) and not _all(data.values(), dict | list)
+
+
+def _refuse_fields(data: dict[str, Any]) -> None:
+    """Here no inner key has a row of its own. If the rows also share one, those keys are fields."""
+    rows = [row for row in data.values() if row]
+    shared = [name for name in (rows[0] if rows else ()) if all(name in row for row in rows)]
+    if (len(rows) > 1 and shared) or any(
+        name.casefold() in _FIELDS for row in rows for name in row
+    ):
+        raise ReadError(
+            f"the inner keys, such as {brief((shared or list(rows[0]))[:5])}, look like fields and "
+            "not like nodes, since none is an outer key too. Quotes need a bid and an ask; "
+            "if these "
+            "are nodes, give one of them an empty mapping of its own"
+        )
 
 
 def _with_symbol(symbol: str, ticker: dict[str, Any]) -> dict[str, Any]:
@@ -120,6 +176,7 @@ def _records_of_columns(data: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _adjacency(data: dict[str, Any], options: Options) -> Graph:
     """``{u: {v: value}}``, where the value may be attributes, or keys with attributes."""
+    options.describe("a mapping from sources to targets")
     G: Graph = nx.MultiDiGraph()
     G.add_nodes_from(data)
     is_keyed = False
@@ -145,6 +202,7 @@ def _node_link(data: dict[str, Any], options: Options) -> Graph:
         if data.get("directed") is False:
             raise ReadError("the graph is undirected; declare it as directed")
         return _read(data[name], options)
+    options.describe("a node-link graph")
     nodes = data.get("nodes")
     nodes = [
         node if isinstance(node, dict) else {"id": node}

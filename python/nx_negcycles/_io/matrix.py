@@ -8,7 +8,7 @@ from .._text import brief, warn
 from . import columns
 from .base import Options, ReadError, Row, build_graph, option
 from .numerals import BLANKS, Numerals, is_numeral
-from .rows import MAX_PREAMBLE, is_comment, watched
+from .rows import MAX_PREAMBLE, is_comment, is_remark, watched
 
 _CORNERS = {
     "from": "row-to-column",
@@ -93,9 +93,15 @@ def _find_header(rows: list[Row], options: Options) -> int | None:
             continue
         # A longer table than this is no matrix, and need not be looked through.
         below = rows[at + 1 : at + 2 * len(row.cells) + 9]
-        if _heads_a_matrix(row.cells, [other for other in below if not is_comment(other)]):
+        if _heads_a_matrix(row.cells, _without_comments(below, row)):
             return at
     return None
+
+
+def _without_comments(rows: list[Row], header: Row) -> list[Row]:
+    labels = {cell.casefold() for cell in header.cells}
+    known = {row.cells[0] for row in rows if row.cells[0].casefold() in labels}
+    return [row for row in rows if not is_remark(row, len(header.cells), (), known)]
 
 
 def _heads_a_matrix(header: list[str], below: list[Row]) -> bool:
@@ -125,8 +131,8 @@ def read_matrix(matrix: Matrix, delimiter: str, options: Options) -> Graph:
     for name in ("key", "fee", "transit"):
         if getattr(options, name) is not None:
             raise ReadError(f"a matrix has no further column for {option(name)}")
-    known = {cell.casefold() for cell in header.cells}
-    body = [row for row in matrix.body if not is_comment(row) or row.cells[0].casefold() in known]
+    options.describe("a matrix")
+    body = _without_comments(matrix.body, header)
     # Between white space, an empty corner cannot be seen.
     firsts = {row.cells[0].casefold() for row in body}
     has_corner = header.cells[0].casefold() not in firsts
@@ -141,6 +147,7 @@ def read_matrix(matrix: Matrix, delimiter: str, options: Options) -> Graph:
         labels = labels[:-1]
         body = [Row(line, cells[: len(labels) + 1]) for line, cells in body]
     labels = _match_labels(Row(header.line, labels), body, strict=options.format != "matrix")
+    labels = list(map(str, labels))
     transposed = _direction(matrix.direction, corner, options) == "column-to-row"
 
     cells = ((row.line, cell) for row in body for cell in row.cells[1:])
@@ -152,7 +159,7 @@ def read_matrix(matrix: Matrix, delimiter: str, options: Options) -> Graph:
         for other, cell in zip(labels, values, strict=False):
             if cell.casefold() not in BLANKS:
                 value = numerals.read(cell, f"line {line}, column {brief(other)}")
-                ends = (other, label) if transposed else (label, other)
+                ends = (other, str(label)) if transposed else (str(label), other)
                 edges.append((*ends, {options.attribute: value, "rate": value}))
     return build_graph(edges, labels)
 

@@ -1,10 +1,14 @@
 """Matrix Market files. SciPy's reader is no use here, since it rounds the decimals to floats."""
 
+import re
 from decimal import Decimal
+from fractions import Fraction
+from typing import Any
 
+from .._graphs.exact import UNROUNDED
 from .._graphs.snapshot import Graph
 from .._text import brief
-from .base import Edge, Options, ReadError, Row, build_graph
+from .base import Options, ReadError, Row, build_graph
 from .numerals import Numerals
 from .rows import is_comment, split_rows, whole_numbers
 
@@ -12,7 +16,7 @@ _BANNER = "%%matrixmarket"
 _KINDS = (
     ("matrix",),
     ("coordinate", "array"),
-    ("real", "double", "integer", "pattern"),
+    ("real", "double", "integer", "unsigned-integer", "pattern"),
     ("general", "symmetric", "skew-symmetric"),
 )
 
@@ -22,7 +26,8 @@ def is_matrix_market(text: str) -> bool:
 
 
 def read_matrix_market(text: str, options: Options) -> Graph:
-    """An entry is an edge from its row to its column. Nodes are ints from 1."""
+    """An entry is an edge from its row to its column, and repeats add up, as in SciPy. Nodes are
+    ints from 1."""
     rows, _ = split_rows(text, " ")
     words = (
         [word.lower() for word in rows[0].cells[1:]]
@@ -67,7 +72,21 @@ def read_matrix_market(text: str, options: Options) -> Graph:
             for (line, cells), (i, j) in zip(body, places, strict=True)
         ]
 
-    edges: list[Edge] = []
+    entries: dict[tuple[int, int], Any] = {}
+    numerals = Numerals.infer(((line, cells[-1]) for line, cells in body), options.decimal, ".")
+
+    def add(ends: tuple[int, int], value: Any) -> None:
+        if (known := entries.get(ends)) is None:
+            entries[ends] = value
+        elif Decimal in (kinds := (type(known), type(value))) and Fraction not in kinds:
+            entries[ends] = UNROUNDED.add(known, value)
+        elif Decimal("inf") in (known, value):
+            entries[ends] = Decimal("inf")
+        else:
+            entries[ends] = (
+                known + value if kinds == (int, int) else Fraction(known) + Fraction(value)
+            )
+
     for line, cells in body:
         ends = whole_numbers(Row(line, cells[:2]))
         if (
@@ -79,9 +98,14 @@ def read_matrix_market(text: str, options: Options) -> Graph:
                 f"line {line}: {brief(' '.join(cells))} is no entry of a {field} matrix of {n} rows"
             )
         u, v = ends[:: -1 if options.direction == "column-to-row" else 1]
-        value = 1 if field == "pattern" else Numerals(".").read(cells[2], f"line {line}")
-        edges.append((u, v, {options.attribute: value}))
+        # Fortran writes the exponent of a double after a D.
+        text = re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", cells[-1])
+        value = 1 if field == "pattern" else numerals.read(text, f"line {line}")
+        if skips and value == Decimal("inf"):
+            raise ReadError(f"line {line}: a skew-symmetric matrix cannot hold {brief(text)}")
+        add((u, v), value)
         if skips is not None and u != v:
             negated = value.copy_negate() if isinstance(value, Decimal) else -value
-            edges.append((v, u, {options.attribute: negated if skips else value}))
-    return build_graph(edges, sorted({end for edge in edges for end in edge[:2]}))
+            add((v, u), negated if skips else value)
+    edges = [(u, v, {options.attribute: value}) for (u, v), value in entries.items()]
+    return build_graph(edges, sorted({end for ends in entries for end in ends}))

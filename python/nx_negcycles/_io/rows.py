@@ -2,12 +2,12 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeVar
 
 from .base import ReadError, Row, option
-from .numerals import is_numeral
+from .numerals import BLANKS, is_numeral
 
 _Item = TypeVar("_Item")
 
@@ -84,7 +84,19 @@ def _lines(text: str) -> tuple[list[int], list[str]]:
 
 
 def is_comment(row: Row) -> bool:
-    return row.cells[0].startswith(("#", "%"))
+    """Whether the row begins as a comment does. A spreadsheet's #N/A is a cell without a value."""
+    return row.cells[0].startswith(("#", "%")) and row.cells[0].casefold() not in BLANKS
+
+
+def is_remark(row: Row, width: int, values: Collection[int], labels: Container[str] = ()) -> bool:
+    """Whether the row is only a comment. It is data if it fits the table and has a number in a
+    column of `values`, or if it begins with one of the `labels`, which other rows lead to."""
+    if not is_comment(row) or row.cells[0] in labels:
+        return False
+    is_bare_mark = not row.cells[0].strip("#%")
+    return (
+        is_bare_mark or len(row.cells) > width or not any(is_numeral(row.cell(at)) for at in values)
+    )
 
 
 def _split(lines: Iterable[str], numbers: list[int], delimiter: str) -> Iterator[Row]:
@@ -131,6 +143,8 @@ def _find_delimiter(lines: list[str]) -> str:
         edges = sum(len(row.cells) >= 3 and any(map(_is_value, row.cells)) for row in rows)
         return edges, sum(len(row.cells) >= 2 for row in rows)
 
+    if _mixes_white_space(sample):
+        return " "
     counts = {delimiter: count(delimiter) for delimiter in _DELIMITERS}
     for measure in (0, 1):
         # Titles and labels hold spaces and commas too, so those must win clearly.
@@ -143,6 +157,18 @@ def _find_delimiter(lines: list[str]) -> str:
             f"no line has two cells; name what separates them with {option('delimiter')}"
         )
     return " "
+
+
+def _mixes_white_space(lines: list[str]) -> bool:
+    """Whether the rows line up only if a space between two numbers counts as a tab."""
+    lines = [line for line in lines if not line.startswith(("#", "%")) and len(line.split()) > 2]
+    cells = [cell.split() for line in lines for cell in line.split("\t")]
+    return (
+        any("\t" in line for line in lines)
+        and len({len(line.split()) for line in lines}) == 1
+        and len({len(line.strip().split("\t")) for line in lines}) > 1
+        and all(len(words) < 2 or all(map(is_numeral, words[1:])) for words in cells)
+    )
 
 
 def _is_value(cell: str) -> bool:

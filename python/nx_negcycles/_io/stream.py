@@ -8,6 +8,7 @@ import zlib
 from typing import BinaryIO
 
 from .base import ReadError
+from .refusals import refuse_binary
 
 #: The most bytes in one line of a text table. XML, JSON and binary formats are exempt.
 MAX_LINE = 2**20
@@ -43,6 +44,7 @@ def check_expansion(size: int, packed_size: int) -> None:
 def _read_chunks(
     chunk: bytes, stream: BinaryIO | io.BufferedIOBase, packed: BinaryIO | None
 ) -> bytes:
+    refuse_binary(chunk)
     has_lines = not (is_parquet(chunk) or is_zip(chunk) or is_xml(chunk) or is_json(chunk))
     data = io.BytesIO()
     length = 0  # Of the line that is still open.
@@ -69,7 +71,7 @@ def is_zip(data: bytes) -> bool:
 
 
 def is_xml(data: bytes) -> bool:
-    return _opening(data).startswith((b"<?xml", b"<graphml", b"<!--"))
+    return _opening(data).startswith((b"<?xml", b"<graphml", b"<gexf", b"<!--"))
 
 
 def is_json(data: bytes) -> bool:

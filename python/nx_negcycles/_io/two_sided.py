@@ -22,6 +22,10 @@ def quote_fields(names: Sequence[str], options: Options) -> dict[str, int] | Non
         columns.is_header(names, options) and any(map(columns.names_a_value, names))
     ):
         return None
+    # Without a pair of currencies, columns called buy and sell may well be the ends of edges.
+    is_paired = fields.keys() & {"symbol", "base"} or columns.is_header(names, options)
+    if not is_paired and columns.plain(names[fields["bid"]]) == "buy":
+        return None
     if columns.is_header(names, options) and (options.source or "base" not in fields):
         fields["base"], fields["quote"] = columns.ends(names, options, "the header")
     if options.fee is not None:
@@ -38,6 +42,7 @@ def read_quotes(
         raise ReadError(
             f"line {header.line}: bids and asks are exchange rates; give {option('rates')}"
         )
+    options.describe("bids and asks")
     columns.warn_of_unused(
         header.cells, [at for field, at in fields.items() if field != "fee" or options.fee], options
     )
@@ -51,10 +56,10 @@ def read_quotes(
         nonlocal current
         for current in body:
             record: dict[str, Any] = {
-                field: current.cell(at) or None for field, at in fields.items()
+                field: str(current.cell(at)) or None for field, at in fields.items()
             }
             for field in record.keys() & _NUMBERS:
-                cell = record[field] or ""
+                cell = current.cell(fields[field])
                 record[field] = (
                     None
                     if cell.casefold() in BLANKS
@@ -65,12 +70,13 @@ def read_quotes(
     edges: dict[tuple[Any, ...], Edge] = {}
     repeats = 0
     try:
-        for u, v, key, data in quote_edges(records(), options.quote_first):
-            key = current.cell(fields["key"]) if "key" in fields else key
-            if options.fee is not None and "fee" in data:
-                data[options.fee] = data["fee"]
-            repeats += (u, v, key) in edges
-            edges[u, v, key] = u, v, data | {"key": key}
+        for _, _, sides in quote_edges(records(), options.quote_first):
+            for u, v, key, data in sides:
+                key = str(current.cell(fields["key"])) if "key" in fields else key
+                if options.fee is not None and "fee" in data:
+                    data[options.fee] = data["fee"]
+                repeats += (u, v, key) in edges
+                edges[u, v, key] = u, v, data | {"key": key}
     except ReadError:
         raise
     except (TypeError, ValueError) as error:
@@ -86,11 +92,11 @@ def read_quotes(
 def range_edges(row: Row, edge: Edge, bounds: tuple[int, int], numerals: Numerals) -> list[Edge]:
     """``least <= v - u <= most`` is an edge forwards at `most`, and one back at minus `least`."""
     (u, v, data), place = edge, f"line {row.line}"
-    least, most = (row.cell(at).replace("\u2212", "-") for at in bounds)
+    least, most = map(row.cell, bounds)
     edges = []
     if most.casefold() not in BLANKS:
         edges.append((u, v, data | {"weight": numerals.read(most, place)}))
-    if least.casefold() not in {*BLANKS, "-inf", "-infinity"}:
+    if least.casefold().replace("\u2212", "-") not in {*BLANKS, "-inf", "-infinity"}:
         if (value := numerals.read(least, place)) == Decimal("inf"):
             raise ReadError(f"{place}: the minimum cannot be {brief(least)}")
         # A Decimal's minus sign would round it to the context.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
 from .._graphs.exact import Number, Unit
@@ -67,7 +68,8 @@ def arbitrage_cycles(
     Warns
     -----
     UserWarning
-        Once, with the number of edges that are no market.
+        Once, with the number of edges that are no market, and if no edge has the attribute that
+        `rate` or `fee` names.
 
     Examples
     --------
@@ -86,7 +88,8 @@ def arbitrage_cycles(
     """
     query = Query.checked(length_bound, min_length, through, through_edges, algorithm=algorithm)
     run = Run.checked(workers, timeout, progress, order=order, value="profit")
-    return search_of_market(G, rate, Terms.checked(fee, min_profit), query).cycles(run)
+    make = partial(search_of_market, G, rate, Terms.checked(fee, min_profit), query)
+    return Search.in_time(make, run).cycles(run)
 
 
 def search_of_market(G: AnyGraph, rate: Weight, terms: Terms, query: Query) -> Search:

@@ -1,6 +1,6 @@
 """Graphs that change, and the cycles that each change brings."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import networkx as nx
 
 from .._graphs.exact import KINDS, UNROUNDED, Number, exact_ratio
-from .._graphs.input import AnyGraph, directed
+from .._graphs.input import AnyGraph, directed, warn_of_missing
 from .._graphs.snapshot import Structure, Weight
 from .._graphs.table import EdgeTable
 from .._native import Edges, Monitor, read_values
@@ -30,7 +30,7 @@ class _Monitor:
     def __init__(self, G: AnyGraph, value: Weight, query: Query, terms: Terms | None) -> None:
         self._value, self._terms = value, terms
         self._keyed = directed(G).is_multigraph()
-        changes, fees, nodes = self._read(G)
+        changes, fees, nodes = self._read(G, has_fee=lambda edge: False)
         self._query = replace(query, as_edges=True).located(
             Structure(nodes, Edges(0, [], []), None)
         )
@@ -65,7 +65,7 @@ class _Monitor:
             If a change is faulty. Then none of them is applied.
         """
         if isinstance(changes, nx.Graph | EdgeTable):
-            self._live.apply(*self._read(changes))
+            self._live.apply(*self._read(changes, self._live.has_fee))
         else:
             self._live.apply(changes)
         return self._live.news() or self._search(only_news=True)
@@ -88,8 +88,11 @@ class _Monitor:
             search = Search.posing(graph, query)
         return self._live.until_next_update(search.cycles(Run(with_weight=True)))
 
-    def _read(self, G: AnyGraph) -> tuple[list[Any], list[Any] | None, list[Any]]:
-        """A graph's edges as changes, their fees, and its nodes."""
+    def _read(
+        self, G: AnyGraph, has_fee: Callable[[Any], bool]
+    ) -> tuple[list[Any], list[Any] | None, list[Any]]:
+        """A graph's edges as changes, their fees, and its nodes. `has_fee` tells the edges
+        that have a fee already."""
         value: Any = self._value
         fee = self._terms and self._terms.fee_name
         graph: Any = directed(G)
@@ -107,14 +110,24 @@ class _Monitor:
                 for *edge, data in graph.edges(data=True, **keys)
             ]
         else:
-            missing = None if self._terms else 1
+            missing = 0 if self._terms else 1
             changes = (
                 [(*edge, missing) for edge in graph.edges(**keys)]
                 if value is None
                 else list(graph.edges(data=value, default=missing, **keys))
             )
+            if value is not None and _all_lack(graph, value):
+                role = ("rate", "no market") if self._terms else ("weight", 1)
+                warn_of_missing(value, *role)
+        if fee and _all_lack(graph, fee) and not all(has_fee(change[:-1]) for change in changes):
+            warn_of_missing(fee, "new fee", 0)
         fees = [share for _, _, share in graph.edges(data=fee)] if fee else None
         return changes, fees, list(graph)
+
+
+def _all_lack(G: Any, name: Any) -> bool:
+    """Whether `G` has edges, and none of them has this attribute."""
+    return not any(name in data for *_, data in G.edges(data=True)) and not nx.is_empty(G)
 
 
 def _has_parallel_edges(G: Any) -> bool:
@@ -167,8 +180,8 @@ class ArbitrageMonitor(_Monitor):
     """A market whose rates change, and the arbitrage that each change brings.
 
     Its items are exactly those of :func:`arbitrage_cycles`, whose parameters it takes. `G` is
-    copied, and never changed. A rate of 0 or NaN removes an edge, as None does. An edge keeps its
-    fee unless a graph brings a new one.
+    copied, and never changed. A rate of 0 or NaN closes a market. An edge keeps its fee until a
+    graph brings a new one, or None removes the edge.
 
     Examples
     --------

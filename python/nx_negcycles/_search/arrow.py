@@ -33,7 +33,7 @@ def record_batches(cycles: Cycles, columns: Columns, size: int) -> Any:
     compute = require("pyarrow.compute", "to_arrow()")
     graph, problem, as_edges, value = columns
     labels = _labels(pa, graph.labels, "node labels")
-    keys = _labels(pa, graph.keys, "edge keys") if as_edges and graph.keys else None
+    keys = _labels(pa, graph.keys, "edge keys") if as_edges and graph.keys is not None else None
     value_type = _weight_type(pa, graph.unit, problem.span_bits())
     fields = {"nodes": pa.list_(labels.type), "length": pa.int32(), value: value_type}
     schema = pa.schema(fields if keys is None else {**fields, "keys": pa.list_(keys.type)})
@@ -85,7 +85,8 @@ def _labels(pa: Any, labels: Any, what: str) -> Any:
     if not isinstance(labels, Sequence):
         return labels
     try:
-        array = pa.array(labels, type=None if labels else pa.string())
+        if_empty = pa.int64() if isinstance(labels, range) else pa.string()
+        array = pa.array(labels, type=None if labels else if_empty)
         # Arrow would quietly turn text among bytes into bytes, or a set into a list.
         if isinstance(labels, range) or all(map(_same, labels, array.to_pylist())):
             return array

@@ -138,7 +138,7 @@ def simple_negative_cycles(
     """
     query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
     run = Run.checked(workers, timeout, progress, with_weight, order)
-    return Search.of_graph(G, weight, query).cycles(run)
+    return Search.of_graph(G, weight, query, run).cycles(run)
 
 
 def simple_negative_edge_cycles(
@@ -179,7 +179,7 @@ def simple_negative_edge_cycles(
         length_bound, min_length, through, through_edges, threshold, algorithm, as_edges=True
     )
     run = Run.checked(workers, timeout, progress, with_weight, order)
-    return Search.of_graph(G, weight, query).cycles(run)
+    return Search.of_graph(G, weight, query, run).cycles(run)
 
 
 def count_negative_cycles(
@@ -198,7 +198,8 @@ def count_negative_cycles(
 ) -> int:
     """Return how many cycles :func:`simple_negative_cycles` would yield, without making lists.
 
-    The parameters are those of that function.
+    The parameters are those of that function. After a time-out, ``TimeoutError.best`` is the count
+    so far.
 
     Examples
     --------
@@ -209,7 +210,7 @@ def count_negative_cycles(
     """
     query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
     run = Run.checked(workers, timeout, progress)
-    return Search.of_graph(G, weight, query).count(run)
+    return Search.of_graph(G, weight, query, run).count(run)
 
 
 def most_negative_cycles(
@@ -245,7 +246,8 @@ def most_negative_cycles(
     Raises
     ------
     TimeoutError
-        If `timeout` runs out. Its attribute ``best`` is the list so far.
+        If `timeout` runs out. Its attribute ``best`` is the list so far, or as much of its
+        start as can be made within half a second.
 
     Examples
     --------
@@ -257,4 +259,4 @@ def most_negative_cycles(
     k = whole("k", k, 0)
     query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
     run = Run.checked(workers, timeout, progress)
-    return Search.of_graph(G, weight, query).best(run, k)
+    return Search.of_graph(G, weight, query, run).best(run, k)

@@ -5,16 +5,22 @@ from typing import Any
 
 import networkx as nx
 
+from .._deadline import check_deadline, deadline
 from .._graphs.exact import divide
 from .._graphs.input import AnyGraph, read_weights, read_with_transit
-from .._graphs.snapshot import Weight
+from .._graphs.snapshot import Snapshot, Weight
 from .._text import brief
+from .options import Run
 from .query import Query
 from .search import Search
 
 
 def minimum_mean_cycle(
-    G: AnyGraph, *, weight: Weight = "weight", transit: Weight | None = None
+    G: AnyGraph,
+    *,
+    weight: Weight = "weight",
+    transit: Weight | None = None,
+    timeout: float | None = None,
 ) -> tuple[list[Any], Fraction | float]:
     """Return the cycle of least weight per edge, or per unit of transit time, and that mean.
 
@@ -29,6 +35,8 @@ def minimum_mean_cycle(
         As for :func:`simple_negative_edge_cycles`.
     transit : string or function, optional
         The same, for a time of at least 0. Without it each edge takes 1.
+    timeout : float, optional
+        Seconds after which it raises ``TimeoutError``.
 
     Returns
     -------
@@ -57,6 +65,16 @@ def minimum_mean_cycle(
     ----------
     .. [1] R. A. Howard, "Dynamic Programming and Markov Processes", MIT Press, 1960.
     """
+    run = Run.checked(1, timeout, False)
+    with deadline(run.started, run.timeout):
+        graph, edges, mean = least_mean(G, weight, transit)
+    return [graph.edge(edge)[0] for edge in edges], mean
+
+
+def least_mean(
+    G: AnyGraph, weight: Weight, transit: Weight | None
+) -> tuple[Snapshot, list[int], Fraction | float]:
+    """A copy of the graph, the positions of the cycle's edges in it, and the mean."""
     if transit is None:
         graph, times = read_weights(G, weight, per_key=True), None
     else:
@@ -64,15 +82,18 @@ def minimum_mean_cycle(
         if (edge := times.numbers.first_negative()) is not None:
             (value,) = times.values([edge])
             raise ValueError(f"the transit {brief(value)} of {times.name_edge(edge)} is negative")
-    found = Search.posing(graph, Query()).problem.least_mean(times.numbers if times else None)
+    check_deadline()
+    problem = Search.posing(graph, Query()).problem
+    found = problem.least_mean(times.numbers if times else None, check_deadline)
     if found is None:
         raise nx.NetworkXNoCycle(f"G has no cycle{' that takes any time' * bool(times)}")
     edges, total, time = found
     tails = [graph.edges.ends(edge)[0] for edge in edges]
     lead = tails.index(min(tails))
-    cycle = [graph.nodes[tail] for tail in tails[lead:] + tails[:lead]]
+    edges = edges[lead:] + edges[:lead]
     if not time:
+        cycle = [graph.edge(edge)[0] for edge in edges]
         raise nx.NetworkXUnbounded(f"the cycle {brief(cycle)} is negative and takes no time")
     above, below = total * (times.unit.denominator if times else 1), time * graph.unit.denominator
     is_float = any(part.unit.kind is float for part in (graph, times) if part)
-    return cycle, divide(above, below) if is_float else Fraction(above, below)
+    return graph, edges, divide(above, below) if is_float else Fraction(above, below)

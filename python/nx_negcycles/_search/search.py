@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
+from .._deadline import Overdue, deadline
 from .._graphs.input import AnyGraph, read_weights
-from .._graphs.snapshot import Snapshot, Weight
-from .._native import Problem
+from .._graphs.snapshot import Snapshot, Structure, Weight
+from .._native import Edges, Problem
 from .arrow import Columns
 from .iterator import CycleIterator
 from .options import Run
@@ -31,9 +32,24 @@ class Search:
         self._columns = Columns(graph, self.problem, as_edges, value)
 
     @classmethod
-    def of_graph(cls, G: AnyGraph, weight: Weight, query: Query) -> Self:
-        graph = read_weights(G, weight, per_key=query.as_edges)
-        return cls.posing(graph, query.located(graph, getattr(G, "has_edge", None)))
+    def of_graph(
+        cls, G: AnyGraph, weight: Weight, query: Query, run: Run | None = None
+    ) -> "Search":
+        def make() -> "Search":
+            graph = read_weights(G, weight, per_key=query.as_edges)
+            return cls.posing(graph, query.located(graph, getattr(G, "has_edge", None)))
+
+        return cls.in_time(make, run) if run else make()
+
+    @classmethod
+    def in_time(cls, make: Callable[[], "Search"], run: Run) -> "Search":
+        """What `make` returns. If the time runs out first, a search of nothing stands in, which
+        raises when it is run, as any other that is overdue would."""
+        try:
+            with deadline(run.started, run.timeout):
+                return make()
+        except Overdue:
+            return cls.posing(Structure([], Edges(0, [], []), None).weighted([]), Query())
 
     @classmethod
     def posing(cls, graph: Snapshot, query: Query) -> Self:
@@ -54,7 +70,11 @@ class Search:
 
     def count(self, run: Run) -> int:
         with closing(self.cycles(run)) as cycles:
-            return cycles._count()
+            try:
+                return cycles._count()
+            except TimeoutError as error:
+                error.best = cycles.stats.cycles  # type: ignore[attr-defined]
+                raise
 
     def best(self, run: Run, k: int) -> list[Any]:
         """The `k` best ``(cycle, value)``, best first. A time-out has those so far as `best`."""

@@ -6,21 +6,24 @@ use pyo3::types::{PyDict, PyFloat, PyInt, PyList};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::edges::Edges;
+use crate::memory::make_room;
 use crate::numbers::{Numbers, Values};
 
 type Object<'py> = Bound<'py, PyAny>;
 
 /// The edges read between two chances for signal handlers and other threads to run.
 const BREATHING_INTERVAL: usize = 1 << 15;
+/// The same for a weight function, which may be slow.
+const CALLS_PER_BREATH: usize = 1 << 6;
 
 /// Returns `(edges, values, keys, found)`.
 ///
 /// `weight` is an attribute name, for which `default` stands in and `found` tells whether any edge
 /// has it, or a function. If `keyed`, each neighbor maps keys to parallel edges, and their keys are
 /// returned. The values are `Numbers` if `numeric` and they are all plain ints and floats, and
-/// otherwise a list of the objects as they are.
+/// otherwise a list of the objects as they are. `check` is called at intervals, and may raise.
 #[pyfunction]
-#[pyo3(signature = (nodes, adjacency, weight, *, default, keyed, numeric))]
+#[pyo3(signature = (nodes, adjacency, weight, *, default, keyed, numeric, check))]
 pub fn read_adjacency<'py>(
     nodes: &Bound<'py, PyList>,
     adjacency: &Object<'py>,
@@ -28,8 +31,10 @@ pub fn read_adjacency<'py>(
     default: &Object<'py>,
     keyed: bool,
     numeric: bool,
+    check: &Object<'py>,
 ) -> PyResult<(Edges, Object<'py>, Option<Vec<Object<'py>>>, bool)> {
     let py = nodes.py();
+    make_room(nodes.len(), 64)?;
     let index = NodeIndex::new(nodes)?;
     let is_function = weight.is_callable();
     let (mut tails, mut heads, mut keys) = (Vec::new(), Vec::new(), Vec::new());
@@ -56,7 +61,13 @@ pub fn read_adjacency<'py>(
                     heads.push(head);
                 }
                 steps += 1;
+                if is_function && steps % CALLS_PER_BREATH == 0 {
+                    check.call0()?;
+                }
                 if steps % BREATHING_INTERVAL == 0 {
+                    // Every vector may double, and the numbers may all become objects.
+                    make_room(steps, 48)?;
+                    check.call0()?;
                     py.detach(|| ());
                     py.check_signals()?;
                 }
@@ -87,6 +98,7 @@ pub fn read_adjacency<'py>(
 /// These weights as `Numbers` if they are all plain ints and finite floats, and otherwise `None`.
 #[pyfunction]
 pub fn read_values<'py>(values: &Bound<'py, PyList>) -> PyResult<Option<Object<'py>>> {
+    make_room(values.len(), 48)?;
     let mut column = Column::Ints(Vec::with_capacity(values.len()));
     for value in values {
         if !column.push(&value)? || matches!(column, Column::Objects(_)) {

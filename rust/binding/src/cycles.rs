@@ -12,8 +12,9 @@ use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::columns::Layout;
-use crate::driver::{Driver, Gauges, NoiseWatch, memory_error};
+use crate::driver::{Driver, Gauges, NoiseWatch};
 use crate::lists::ListMaker;
+use crate::memory::memory_error;
 use crate::parts::{PlainPart, to_part};
 use crate::problem::Problem;
 
@@ -191,7 +192,14 @@ impl Cycles {
         let spent = duration(run.elapsed).unwrap_or_default();
         let timeout = run.timeout.and_then(duration);
         let open = Open {
-            driver: Driver::new(problem.0.clone(), source, timeout, spent, noise, progress),
+            driver: Driver::new(
+                problem.0.clone(),
+                (source, run.workers),
+                timeout,
+                spent,
+                noise,
+                progress,
+            ),
             lists: ListMaker::new(graph, run.with_weight)?,
             batch: Batch::default(),
             cursor: 0,

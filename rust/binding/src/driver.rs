@@ -6,10 +6,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use negcycles::{Batch, OutOfMemory, Problem, Source, Stats, Status, Stopped};
-use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyTimeoutError};
+use pyo3::exceptions::{PyRuntimeError, PyTimeoutError};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
+use crate::memory::{MemoryWatch, memory_error};
 use crate::signals::Pulse;
 
 /// What other threads may see and set while one is searching.
@@ -38,11 +39,8 @@ impl Gauges {
     }
 }
 
-pub fn memory_error(_: OutOfMemory) -> PyErr {
-    PyMemoryError::new_err(
-        "the cycles do not fit in memory; ask for fewer, or do not keep them all",
-    )
-}
+/// After a time-out, how long a ranking may go on to sort and deliver the best cycles so far.
+const GRACE: Duration = Duration::from_millis(400);
 
 /// Why a listing ended early. It is raised again on every later call.
 enum Failure {
@@ -67,6 +65,7 @@ pub struct Driver {
     timeout: Option<Duration>,
     /// The time spent inside the package, which under a timeout includes that of making objects.
     spent: Duration,
+    memory: MemoryWatch,
     noise: Option<NoiseWatch>,
     /// Has the methods `show(cycles)` and `close(cycles)`.
     progress: Option<Py<PyAny>>,
@@ -75,13 +74,23 @@ pub struct Driver {
 impl Driver {
     pub fn new(
         problem: Arc<Problem>,
-        source: Box<dyn Source>,
+        (source, workers): (Box<dyn Source>, usize),
         timeout: Option<Duration>,
         spent: Duration,
         noise: Option<NoiseWatch>,
         progress: Option<Py<PyAny>>,
     ) -> Self {
-        Self { problem, source: Some(source), failure: None, timeout, spent, noise, progress }
+        let memory = MemoryWatch::new(problem.working_bytes().saturating_mul(workers));
+        Self {
+            problem,
+            source: Some(source),
+            failure: None,
+            timeout,
+            spent,
+            memory,
+            noise,
+            progress,
+        }
     }
 
     /// Replaces `batch` with the next cycles, of which there are none only at the end. After an
@@ -151,7 +160,7 @@ impl Driver {
     ) -> PyResult<()> {
         batch.clear();
         py.check_signals()?;
-        let Self { source, failure, timeout, spent, progress, .. } = self;
+        let Self { source, failure, timeout, spent, memory, progress, .. } = self;
         let show = |py: Python| match &*progress {
             Some(bar) => bar.call_method1(py, "show", (gauges.cycles.load(Relaxed),)).map(drop),
             None => Ok(()),
@@ -167,6 +176,7 @@ impl Driver {
                 loop {
                     let stats = running.stats();
                     let is_late = |limit: &Duration| searched(stats) >= *limit;
+                    let mut has_room = true;
                     let mut poll = || {
                         if signal.is_ok() {
                             signal = pulse.beat(|py| {
@@ -174,7 +184,9 @@ impl Driver {
                                 show(py)
                             });
                         }
+                        has_room = has_room && memory.check().is_ok();
                         signal.is_err()
+                            || !has_room
                             || gauges.closed.load(Relaxed)
                             || timeout.as_ref().is_some_and(is_late)
                     };
@@ -192,7 +204,9 @@ impl Driver {
                             batch.clear();
                             continue;
                         }
-                        Err(Stopped::Halted) => match timeout.take_if(|limit| is_late(limit)) {
+                        Err(Stopped::Halted) if !has_room => Failure::Memory,
+                        Err(Stopped::Halted) => match timeout.filter(is_late) {
+                            Some(_) if failure.is_some() => return true,
                             Some(limit) => Failure::Timeout(limit),
                             None => return false,
                         },
@@ -203,6 +217,7 @@ impl Driver {
                     if !(matches!(failure, Some(Failure::Timeout(_))) && running.cut_short()) {
                         return true;
                     }
+                    *timeout = Some(searched(stats) + GRACE);
                 }
             });
             *spent = searched(running.stats());

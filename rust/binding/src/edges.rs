@@ -9,6 +9,8 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PySlice};
 
+use crate::memory::make_room;
+
 const PIECE: isize = 1 << 15;
 
 /// The ends of each edge, as positions in a list of nodes.
@@ -28,12 +30,23 @@ impl Edges {
 #[pymethods]
 impl Edges {
     #[new]
-    fn new(node_count: usize, tails: Vec<u32>, heads: Vec<u32>) -> PyResult<Self> {
-        Self::checked(node_count, tails, heads)
+    fn new(
+        node_count: usize,
+        tails: &Bound<'_, PyAny>,
+        heads: &Bound<'_, PyAny>,
+    ) -> PyResult<Self> {
+        make_room(tails.len()?, 8)?;
+        Self::checked(node_count, tails.extract()?, heads.extract()?)
     }
 
-    fn __getnewargs__(&self) -> (usize, &[u32], &[u32]) {
-        (self.0.node_count, &self.0.tails, &self.0.heads)
+    fn __getnewargs__(&self) -> PyResult<(usize, &[u32], &[u32])> {
+        self.to_lists().map(|(tails, heads)| (self.0.node_count, tails, heads))
+    }
+
+    /// The tails and the heads.
+    fn to_lists(&self) -> PyResult<(&[u32], &[u32])> {
+        make_room(self.0.tails.len(), 80)?;
+        Ok((&self.0.tails, &self.0.heads))
     }
 
     /// Edges between the codes `lowest..lowest + count`, with the nodes numbered as they first
@@ -46,6 +59,7 @@ impl Edges {
         lowest: i64,
         count: usize,
     ) -> PyResult<(Self, Bound<'py, PyBytes>)> {
+        make_room(sources.len()? + count, 24)?;
         // A piece at a time, which spares a copy at twice the width.
         let offsets = |codes: &Bound<'_, PyAny>| -> PyResult<Vec<u32>> {
             let mut offsets = Vec::with_capacity(codes.len()?);
@@ -83,7 +97,8 @@ impl Edges {
     }
 
     /// For each of these pairs of nodes, the edges from the first to the second.
-    fn between(&self, pairs: Vec<(u32, u32)>) -> Vec<Vec<u32>> {
+    fn between(&self, pairs: Vec<(u32, u32)>) -> PyResult<Vec<Vec<u32>>> {
+        make_room(pairs.len(), 256)?;
         let negcycles::Edges { node_count, tails, heads } = &*self.0;
         let mut found: HashMap<_, _> = pairs.iter().map(|&pair| (pair, Vec::new())).collect();
         let mut is_tail = vec![false; *node_count];
@@ -95,11 +110,12 @@ impl Edges {
                 edges.push(edge);
             }
         }
-        pairs.iter().map(|pair| found[pair].clone()).collect()
+        Ok(pairs.iter().map(|pair| found[pair].clone()).collect())
     }
 
     /// For each edge, how many earlier ones join the same two nodes, or `None` if none does.
-    fn parallel_ranks(&self) -> Option<Vec<u32>> {
+    fn parallel_ranks(&self) -> PyResult<Option<Vec<u32>>> {
+        make_room(self.0.tails.len(), 32)?;
         let negcycles::Edges { tails, heads, .. } = &*self.0;
         let mut order: Vec<_> =
             tails.iter().copied().zip(heads.iter().copied()).zip(0_u32..).collect();
@@ -108,7 +124,7 @@ impl Edges {
         for parallel in order.chunk_by(|a, b| a.0 == b.0) {
             parallel.iter().zip(0..).for_each(|(&(_, edge), rank)| ranks[edge as usize] = rank);
         }
-        ranks.contains(&1).then_some(ranks)
+        Ok(ranks.contains(&1).then_some(ranks))
     }
 
     /// The edges that have both ends among these `nodes`.

@@ -8,6 +8,7 @@ mod cycles;
 mod driver;
 mod edges;
 mod lists;
+mod memory;
 mod monitor;
 mod news;
 mod numbers;

@@ -7,7 +7,7 @@ use pyo3::types::PyList;
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 use wide::{CmpEq, i32x4};
 
-use crate::driver::memory_error;
+use crate::memory::{make_room, memory_error};
 
 /// Turns the engine's integers back into the user's kind of number.
 pub struct Unit {
@@ -181,8 +181,9 @@ impl ListMaker {
         cycle: &[u32],
         weight: impl FnOnce() -> Sum,
     ) -> PyResult<Bound<'py, PyAny>> {
-        // A list, perhaps a tuple for each edge, and a weight. PyO3 panics if one cannot be made.
-        let each = if problem.query().every_parallel_edge { 80 } else { 8 };
+        // A list, its template, perhaps a tuple for each edge, and a weight.
+        // PyO3 panics if one cannot be made.
+        let each = if problem.query().every_parallel_edge { 112 } else { 32 };
         let bytes = 192 + each * cycle.len() + problem.weights().span_bits() as usize / 4;
         self.headroom.claim(bytes).map_err(memory_error)?;
         let slot = (cycle.len().min(MAX_LENGTHS) - 1) * WAYS + cycle[0] as usize % WAYS;
@@ -214,7 +215,9 @@ impl ListMaker {
     fn read_labels(&mut self, py: Python<'_>) -> PyResult<()> {
         if self.nodes.is_empty() {
             self.keys = self.graph.getattr(py, "keys")?.extract(py)?;
-            self.nodes = self.graph.getattr(py, "nodes")?.extract(py)?;
+            let nodes = self.graph.bind(py).getattr("nodes")?;
+            make_room(nodes.len()?, size_of::<Py<PyAny>>())?;
+            self.nodes = nodes.extract()?;
         }
         Ok(())
     }

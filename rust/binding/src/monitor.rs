@@ -12,11 +12,17 @@ use pyo3::types::{PyDict, PyList, PyTuple};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
 use crate::edges::Edges;
+use crate::memory::make_room;
 use crate::news::News;
 use crate::problem::to_query;
 use crate::values::{FLOAT, INT, Reader, to_number};
 
 type Object<'py> = Bound<'py, PyAny>;
+
+/// The most memory that a new edge takes, with the doubling of all that holds it.
+const CHANGE_BYTES: usize = 1 << 10;
+/// The changes that are read between two looks at the free memory.
+const CHANGES_PER_CHECK: usize = 1 << 14;
 
 /// The exact value of an edge: a weight and its kind, or a trade.
 enum Value {
@@ -72,7 +78,7 @@ pub struct Monitor {
     /// From a node to its position, and from an edge to its id.
     positions: Py<PyDict>,
     ids: Py<PyDict>,
-    /// The fees of the first graph's edges that have not been a market yet.
+    /// The fees of the edges that are no market for now.
     waiting_fees: Py<PyDict>,
     /// By id.
     records: Vec<Option<Record>>,
@@ -140,8 +146,14 @@ impl Monitor {
         let mut checked = Vec::new();
         for (at, change) in changes.try_iter()?.enumerate() {
             py.check_signals()?;
+            if at % CHANGES_PER_CHECK == CHANGES_PER_CHECK - 1 {
+                make_room(at + nodes.len(), CHANGE_BYTES)?;
+            }
             let fee = fees.as_ref().map(|fees| &fees[at]).filter(|fee| !fee.is_none());
             checked.push(self.check(&change?, fee.cloned())?);
+        }
+        if self.records.len() + checked.len() > self.records.capacity() {
+            make_room(self.records.len() + checked.len() + nodes.len(), CHANGE_BYTES)?;
         }
         let checked = last_of_repeats(checked)?;
         let is_first = self.updates.fetch_add(1, Relaxed) == 0;
@@ -164,6 +176,14 @@ impl Monitor {
         self.until_next_update(&items).map(Some)
     }
 
+    /// Whether this edge has a fee of its own.
+    fn has_fee(&self, edge: &Object<'_>) -> PyResult<bool> {
+        match self.ids.bind(edge.py()).get_item(edge)? {
+            Some(id) => Ok(self.record(id.extract()?).fee.is_some()),
+            None => self.waiting_fees.bind(edge.py()).contains(edge),
+        }
+    }
+
     /// An iterator of these items that raises once the graph has changed.
     fn until_next_update(&self, items: &Object<'_>) -> PyResult<News> {
         Ok(News::new(items.try_iter()?.unbind(), self.updates.clone()))
@@ -171,6 +191,7 @@ impl Monitor {
 
     /// The graph as it stands, with its edges numbered afresh.
     fn export<'py>(&self, py: Python<'py>) -> PyResult<Export<'py>> {
+        make_room(self.records.len(), 128)?;
         let (mut tails, mut heads, mut keys) = (Vec::new(), Vec::new(), Vec::new());
         let (mut values, mut fees, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
         for (record, id) in self.records.iter().zip(0..) {
@@ -319,14 +340,17 @@ impl Monitor {
                 let (id, edge) = self.add(&edge, cost)?;
                 (id, edge, value)
             }
-            (Some((id, _)), None) => {
-                self.graph.remove(id);
-                return self.ids.bind(py).del_item(edge);
+            (old, None) => {
+                if let Some((id, _)) = old {
+                    self.graph.remove(id);
+                    self.ids.bind(py).del_item(&edge)?;
+                }
+                // A rate of 0 or NaN closes a market for a while, and `None` removes it for good.
+                return match fee.filter(|_| is_first || !given.is_none()) {
+                    Some(fee) => self.waiting_fees.bind(py).set_item(edge, fee),
+                    None => self.waiting_fees.call_method1(py, "pop", (edge, py.None())).map(drop),
+                };
             }
-            (None, None) if is_first && fee.is_some() => {
-                return self.waiting_fees.bind(py).set_item(edge, fee);
-            }
-            (None, None) => return Ok(()),
         };
         if let (Test::Exceeds(goal), Value::Trade(trade)) = (&mut self.test, &value) {
             goal.allow_for(trade, self.candidates.length().min(self.nodes.bind(py).len()));

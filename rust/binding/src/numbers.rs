@@ -9,6 +9,8 @@ use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
+use crate::memory::make_room;
+
 pub enum Values {
     Ints(Arc<Vec<i64>>),
     /// Integers of which some need more than 64 bits.
@@ -43,6 +45,33 @@ impl Values {
 pub struct Numbers(pub Values);
 
 impl Numbers {
+    fn len(&self) -> usize {
+        match &self.0 {
+            Values::Ints(values) => values.len(),
+            Values::Wide(values) => values.len(),
+            Values::Floats(values, _) => values.len(),
+            Values::Big(values) => values.len(),
+        }
+    }
+
+    /// About the most memory that one takes as an integer, in the engine or in Python.
+    pub fn bytes_each(&self) -> usize {
+        let bits = match &self.0 {
+            Values::Ints(_) | Values::Wide(_) => 0,
+            Values::Floats(values, places) => {
+                let largest = values
+                    .iter()
+                    .filter(|value| value.is_finite())
+                    .fold(1.0, |most, value| value.abs().max(most));
+                *places as usize + largest.log2() as usize
+            }
+            Values::Big(values) => {
+                values.iter().flatten().map(BigInt::bits).max().unwrap_or(0) as usize
+            }
+        };
+        64 + bits / 7
+    }
+
     /// Each number, where an integer counts in units of one over `denominator`. `None` stands for
     /// one that is hidden or infinite.
     pub fn exactly(&self, denominator: &BigInt) -> Vec<Option<Number>> {
@@ -97,6 +126,7 @@ impl Numbers {
     /// From a list of floats, or else of ints and `None`.
     #[new]
     fn new(values: &Bound<'_, PyList>, floats: bool) -> PyResult<Self> {
+        make_room(values.len(), 80)?;
         Ok(Self(if floats {
             Values::floats(values.extract()?)
         } else {
@@ -111,6 +141,7 @@ impl Numbers {
     /// From a buffer of 64-bit floats or integers.
     #[staticmethod]
     fn from_buffer(buffer: &Bound<'_, PyAny>) -> PyResult<Self> {
+        make_room(buffer.len()?, 8)?;
         Ok(Self(match PyBuffer::<f64>::get(buffer) {
             Ok(floats) => Values::floats(floats.to_vec(buffer.py())?),
             Err(_) => Values::ints(PyBuffer::get(buffer)?.to_vec(buffer.py())?),
@@ -119,8 +150,11 @@ impl Numbers {
 
     /// From 128-bit integers, as Arrow stores decimals.
     #[staticmethod]
-    fn from_int128(bytes: &[u8]) -> Self {
-        Self(Values::wide(bytes.as_chunks().0.iter().copied().map(i128::from_ne_bytes).collect()))
+    fn from_int128(bytes: &[u8]) -> PyResult<Self> {
+        make_room(bytes.len(), 2)?;
+        Ok(Self(Values::wide(
+            bytes.as_chunks().0.iter().copied().map(i128::from_ne_bytes).collect(),
+        )))
     }
 
     /// For floats: the engine's weights are these numbers times 2 to this power.
@@ -141,19 +175,22 @@ impl Numbers {
     }
 
     /// The numbers of these edges.
-    fn take(&self, edges: Vec<usize>) -> Self {
+    fn take(&self, edges: &Bound<'_, PyAny>) -> PyResult<Self> {
         fn pick<T: Clone>(values: &[T], edges: &[usize]) -> Vec<T> {
             edges.iter().map(|&edge| values[edge].clone()).collect()
         }
-        Self(match &self.0 {
+        make_room(edges.len()?, 80)?;
+        let edges: Vec<usize> = edges.extract()?;
+        Ok(Self(match &self.0 {
             Values::Ints(values) => Values::ints(pick(values, &edges)),
             Values::Wide(values) => Values::Wide(pick(values, &edges)),
             Values::Floats(values, _) => Values::floats(pick(values, &edges)),
             Values::Big(values) => Values::Big(pick(values, &edges)),
-        })
+        }))
     }
 
     fn to_list<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        make_room(self.len(), self.bytes_each())?;
         match &self.0 {
             Values::Ints(values) => values.as_slice().into_bound_py_any(py),
             Values::Wide(values) => values.into_bound_py_any(py),

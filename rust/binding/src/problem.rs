@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use negcycles::{Algorithm, LeastMean, Mechanism, Number, Query, Tuning};
+use negcycles::{Algorithm, LeastMean, Mechanism, Number, Query, Trade, Tuning};
 use num_bigint::BigInt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::edges::Edges;
+use crate::memory::make_room;
 use crate::numbers::Numbers;
 use crate::parts::{PlainPart, to_plain};
 use crate::signals::interruptible;
@@ -68,6 +69,7 @@ impl Problem {
         query: &Object<'_>,
     ) -> PyResult<Self> {
         let mut query = to_query(query)?;
+        make_room(edges.0.tails.len() + edges.0.node_count, 16 + numbers.bytes_each())?;
         py.detach(|| {
             let (weights, hidden) = numbers.weights(edges.0.node_count);
             query.threshold = threshold.unwrap_or_else(|| BigInt::from(1) << weights.span_bits());
@@ -90,6 +92,7 @@ impl Problem {
         query: &Object<'py>,
     ) -> PyResult<(Self, usize)> {
         let py = rates.py();
+        make_room(edges.0.tails.len(), 2 * size_of::<Number>() + size_of::<Trade>() + 64)?;
         let mut reader = Reader::new(convert, &to_number(terms.0));
         let mut numbers = Vec::new();
         if let Ok((column, denominator, value_of)) =
@@ -115,18 +118,37 @@ impl Problem {
     }
 
     /// The edges, scaled weight and scaled transit time of the cycle of least mean, if there is one.
-    /// A time of 0 means that the cycle is negative, and the mean unbounded.
+    /// A time of 0 means that the cycle is negative, and the mean unbounded. `check` is called at
+    /// intervals, and may raise.
     fn least_mean(
         &self,
         py: Python<'_>,
         transits: Option<&Numbers>,
+        check: Py<PyAny>,
     ) -> PyResult<Option<(Vec<u32>, BigInt, BigInt)>> {
+        make_room(self.0.edges().tails.len(), transits.map_or(0, Numbers::bytes_each))?;
+        // Its arithmetic is wider than that of a search.
+        let bytes = 2 * self.0.working_bytes();
         let transits = transits.map(|numbers| numbers.weights(self.0.edges().node_count).0);
-        Ok(match interruptible(py, |poll| self.0.least_mean(transits.as_ref(), poll))? {
-            LeastMean::NoCycle => None,
-            LeastMean::Unbounded(cycle) => Some((cycle, (-1).into(), BigInt::ZERO)),
-            LeastMean::Cycle(cycle, weight, time) => Some((cycle, weight, time)),
-        })
+        Ok(
+            match interruptible(py, bytes, Some(&check), |poll| {
+                self.0.least_mean(transits.as_ref(), poll)
+            })? {
+                LeastMean::NoCycle => None,
+                LeastMean::Unbounded(cycle) => Some((cycle, (-1).into(), BigInt::ZERO)),
+                LeastMean::Cycle(cycle, weight, time) => Some((cycle, weight, time)),
+            },
+        )
+    }
+
+    /// Whether the graph has any cycle, whatever its weight.
+    fn has_cycle(&self, py: Python<'_>) -> PyResult<bool> {
+        interruptible(py, self.0.working_bytes(), None, |poll| self.0.has_cycle(poll))
+    }
+
+    /// Whether any edge is negative, or in a market gains.
+    fn has_negative_edge(&self) -> bool {
+        self.0.has_negative_edge()
     }
 
     /// A number of bits that holds the absolute weight of any cycle.
@@ -140,16 +162,20 @@ impl Problem {
         py: Python<'_>,
         source: Option<u32>,
     ) -> PyResult<Option<Vec<u32>>> {
-        let cycle = interruptible(py, |poll| self.0.any_negative_cycle(source, poll))?;
+        let cycle = interruptible(py, self.0.working_bytes(), None, |poll| {
+            self.0.any_negative_cycle(source, poll)
+        })?;
         Ok(cycle
             .map(|edges| edges.iter().map(|&edge| self.0.edges().tails[edge as usize]).collect()))
     }
 
     /// Up to `count` parts that list every cycle once.
     fn split(&self, py: Python<'_>, count: usize) -> PyResult<Vec<PlainPart>> {
-        Ok(interruptible(py, |poll| negcycles::split(&self.0, count, poll))?
-            .into_iter()
-            .map(to_plain)
-            .collect())
+        Ok(interruptible(py, self.0.working_bytes(), None, |poll| {
+            negcycles::split(&self.0, count, poll)
+        })?
+        .into_iter()
+        .map(to_plain)
+        .collect())
     }
 }

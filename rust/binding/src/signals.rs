@@ -6,6 +6,8 @@ use negcycles::{Halted, Poll};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
+use crate::memory::{MemoryWatch, memory_error};
+
 /// The longest that detached work goes without letting signal handlers run.
 const PULSE: Duration = Duration::from_millis(20);
 
@@ -49,7 +51,8 @@ impl Pulse {
 /// Whether Ctrl-C is meant to interrupt, but this thread is one of a library such as DuckDB. Python
 /// runs handlers on its main thread only, which is then waiting for this one.
 fn is_beyond_ctrl_c(py: Python<'_>) -> PyResult<bool> {
-    if py.import("sys")?.call_method0("_getframe").is_ok() {
+    // Such a thread has no frame, for which some versions of Python raise and others return `None`.
+    if py.import("sys")?.call_method0("_getframe").is_ok_and(|frame| !frame.is_none()) {
         return Ok(false);
     }
     let signal = py.import("signal")?;
@@ -57,19 +60,27 @@ fn is_beyond_ctrl_c(py: Python<'_>) -> PyResult<bool> {
     Ok(handler.is(signal.getattr("default_int_handler")?))
 }
 
-/// Runs `work` detached from the interpreter, until it ends or a signal handler raises.
+/// Runs `work` detached from the interpreter, until it ends, a signal handler raises, there is no
+/// room for a step of `step_bytes`, or `check` raises. That is called at intervals.
 pub fn interruptible<T: Send>(
     py: Python<'_>,
+    step_bytes: usize,
+    check: Option<&Py<PyAny>>,
     work: impl FnOnce(Poll) -> Result<T, Halted> + Send,
 ) -> PyResult<T> {
+    let mut memory = MemoryWatch::new(step_bytes);
+    memory.check().map_err(memory_error)?;
     py.detach(|| {
-        let (mut pulse, mut signal) = (Pulse::default(), Ok(()));
+        let (mut pulse, mut error) = (Pulse::default(), Ok(()));
         let outcome = work(&mut || {
-            signal = pulse.beat(|_| Ok(()));
-            signal.is_err()
+            error = pulse.beat(|py| check.map_or(Ok(()), |check| check.call0(py).map(drop)));
+            if error.is_ok() {
+                error = memory.check().map_err(memory_error);
+            }
+            error.is_err()
         });
-        signal?;
-        Ok(outcome.unwrap_or_else(|Halted| unreachable!("only a signal halts the work")))
+        error?;
+        Ok(outcome.unwrap_or_else(|Halted| unreachable!("only an error halts the work")))
     })
 }
 

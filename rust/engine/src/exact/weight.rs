@@ -226,6 +226,15 @@ impl Weights {
         self.span_bits
     }
 
+    /// About the memory that one weight or sum takes.
+    pub(crate) fn bytes_each(&self) -> usize {
+        match self.column {
+            Column::I64(_) => size_of::<i64>(),
+            Column::I128(_) => size_of::<i128>(),
+            Column::Big(_) => 2 * size_of::<BigInt>() + self.span_bits as usize / 8,
+        }
+    }
+
     pub(crate) fn span(&self) -> BigInt {
         BigInt::from(1) << self.span_bits
     }

@@ -97,6 +97,31 @@ impl Problem {
         mean::least(&self.edges, &self.weights, transits, &mut self.meter(poll))
     }
 
+    /// About the most memory that one thread takes between two polls: a few arrays of nodes and arcs.
+    pub fn working_bytes(&self) -> usize {
+        let weight = self.weights.bytes_each();
+        self.edges.node_count * (96 + 8 * weight) + self.edges.tails.len() * (32 + 4 * weight)
+    }
+
+    /// Whether the graph has any cycle, whatever its weight.
+    pub fn has_cycle(&self, poll: Poll) -> Result<bool, Halted> {
+        let (edges, hidden) = (&self.edges, self.weights.span());
+        let components =
+            Components::find(edges, 0..edges.node_count as u32, &mut self.meter(poll))?;
+        let has_loop = with_weights!(self.weights, weights => {
+            let hidden = Weight::narrow(&hidden);
+            edges.self_loops().any(|edge| weights[edge as usize] < hidden)
+        });
+        Ok(has_loop || !components.ids().is_empty())
+    }
+
+    /// Whether any edge is negative, or in a market gains more than rounding could explain.
+    pub fn has_negative_edge(&self) -> bool {
+        let below =
+            BigInt::from(-self.rates().map_or(0, Rates::tolerance)).max(-self.weights.span());
+        with_weights!(self.weights, weights => weights.iter().min().is_some_and(|least| *least < Weight::narrow(&below)))
+    }
+
     pub(crate) fn rates(&self) -> Option<&Rates> {
         self.rates.as_ref()
     }

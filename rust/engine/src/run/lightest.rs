@@ -24,7 +24,7 @@ use crate::question::problem::Problem;
 use crate::question::query::{Algorithm, Subquery};
 use crate::search::Status;
 use crate::search::batch::Batch;
-use crate::search::tuning::{COVER_EFFORT, MAIN_SHARE, Mechanism, PROBE_GROWTH};
+use crate::search::tuning::{MAIN_SHARE, Mechanism, PROBE_GROWTH};
 use crate::support::memory::OutOfMemory;
 use crate::support::meter::Poll;
 
@@ -48,9 +48,16 @@ pub struct Lightest {
     /// The cost of the searches that have ended, and the work of this round's probes among them.
     spent: Stats,
     probed: u64,
-    /// Whether the search is over, so that the ranking is being delivered.
-    is_settled: bool,
+    stage: Stage,
     batch: Batch,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Searching,
+    /// The search is over, but may have to go on above 0 once its cycles are sorted.
+    Sorting,
+    Delivering,
 }
 
 /// The thresholds of the probes. Each step is sized to about double the work.
@@ -106,7 +113,7 @@ impl Lightest {
             probe: None,
             spent: Stats::default(),
             probed: 0,
-            is_settled: false,
+            stage: Stage::Searching,
             batch: Batch::default(),
         };
         lightest.begin();
@@ -123,7 +130,7 @@ impl Lightest {
     fn begin(&mut self) {
         self.ceiling = if self.is_past_zero { self.cutoff() } else { self.cutoff().min(0.into()) };
         self.main = self.main.within(Subquery::below(self.ceiling.clone()));
-        (self.ladder, self.probed, self.is_settled) = (None, 0, false);
+        (self.ladder, self.probed, self.stage) = (None, 0, Stage::Searching);
     }
 
     /// The first of several rounds. It may end early, once it has all the negative cycles.
@@ -143,12 +150,11 @@ impl Lightest {
         Ok(())
     }
 
-    /// Ends the searches and their threads, and puts the cycles in order.
-    fn settle(&mut self) {
+    /// Ends the searches and their threads.
+    fn settle(&mut self, stage: Stage) {
         self.spent = self.stats();
-        (self.main, self.probe, self.is_settled) = (self.main.within(Subquery::ALL), None, true);
+        (self.main, self.probe, self.stage) = (self.main.within(Subquery::ALL), None, stage);
         (self.scout, self.guesses) = (Scout::default(), None);
-        self.ranking.sort();
     }
 
     /// Searches for a short time, and returns whether the cycles it holds are known to be the best.
@@ -157,8 +163,8 @@ impl Lightest {
         let is_due = |share, spent| share * (spent + tuning.turn) < work;
         let probed = self.probed + self.probe.as_ref().map_or(0, |probe| probe.stats().effort.work);
         // The first guess takes one assignment problem, which the main search would soon solve too.
-        // So it only waits until the search has cost as much as the plan may have.
-        let size = COVER_EFFORT * self.problem.edges().tails.len() as u64 / MAIN_SHARE;
+        // So it waits only until the search has read the graph a few times, which is before that.
+        let size = self.problem.edges().tails.len() as u64;
         let is_guessing_due = |guesses: &&mut Listing| {
             let effort = guesses.stats().effort;
             is_due(
@@ -224,11 +230,7 @@ impl Lightest {
 
     fn absorb(&mut self) -> Result<(), OutOfMemory> {
         self.spent.counted += self.batch.len() as u64;
-        self.ranking.absorb(&self.batch)?;
-        if !self.batch.is_empty() {
-            self.lower_ceiling();
-        }
-        Ok(())
+        self.ranking.absorb(&self.batch)
     }
 
     fn lower_ceiling(&mut self) {
@@ -244,17 +246,34 @@ impl Source for Lightest {
     /// Delivers nothing until the end, and then the best cycles, lightest first.
     fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         out.clear();
-        if !self.is_settled && self.search(poll)? == Status::Done {
-            self.settle();
-            if !self.is_past_zero && self.cutoff() > BigInt::ZERO {
-                self.is_past_zero = true;
-                if !(self.is_round && self.ranking.end_below_zero()) {
-                    self.begin();
+        if self.ranking.has_chore() {
+            self.ranking.do_chore();
+            self.lower_ceiling();
+        }
+        if self.stage != Stage::Searching {
+            self.ranking.start_sort();
+        }
+        match self.stage {
+            // The cycles that are in place can go out while the rest are sorted.
+            Stage::Delivering if self.ranking.deliver(out, MAX_BATCH) => return Ok(Status::Done),
+            Stage::Delivering => {}
+            _ if self.ranking.has_chore() => {}
+            Stage::Searching => {
+                if self.search(poll)? == Status::Done {
+                    self.settle(Stage::Sorting);
+                }
+            }
+            Stage::Sorting => {
+                self.stage = Stage::Delivering;
+                if !self.is_past_zero && self.cutoff() > BigInt::ZERO {
+                    self.is_past_zero = true;
+                    if !(self.is_round && self.ranking.end_below_zero()) {
+                        self.begin();
+                    }
                 }
             }
         }
-        let is_done = self.is_settled && self.ranking.deliver(out, MAX_BATCH);
-        Ok(if is_done { Status::Done } else { Status::Paused })
+        Ok(Status::Paused)
     }
 
     fn stats(&self) -> Stats {
@@ -263,7 +282,7 @@ impl Source for Lightest {
     }
 
     fn cut_short(&mut self) -> bool {
-        self.settle();
+        self.settle(Stage::Delivering);
         true
     }
 }

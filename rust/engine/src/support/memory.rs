@@ -1,7 +1,8 @@
 //! A margin of free memory, so that running out is an error and not an abort.
 //!
 //! Rust aborts when an allocation fails, and so does much of PyO3. So whatever grows with the
-//! output reports its growth here, and stops while a margin is still free for all else.
+//! output reports its growth here, and stops while a margin is still free for all else. What grows
+//! with the graph is covered by asking, again and again, for room to take one more step.
 
 use std::collections::TryReserveError;
 

@@ -3,4 +3,5 @@
 pub(crate) mod cache;
 pub(crate) mod memory;
 pub(crate) mod meter;
+pub(crate) mod quicksort;
 pub(crate) mod sort;

@@ -21,7 +21,7 @@ use crate::question::query::Limits;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::task::Task;
-use crate::search::tuning::{COVER_EFFORT, FRUITLESS_ROUNDS, Mechanism, Tuning};
+use crate::search::tuning::{COVER_EFFORT, FRUITLESS_ROUNDS, Mechanism};
 use crate::search::{Search, Slice, Status};
 use crate::support::meter::{Halted, Meter};
 use crate::support::sort::sort_ids;
@@ -31,7 +31,6 @@ pub(super) struct Patching<W: Ord> {
     components: Arc<[Arc<Component<W>>]>,
     root: u32,
     limits: Limits<W>,
-    tuning: Tuning,
     /// The component's cover, as far as it is solved. A halt loses it.
     cover: Option<Cover<W>>,
     round: usize,
@@ -41,9 +40,9 @@ pub(super) struct Patching<W: Ord> {
 }
 
 impl<W: Weight> Patching<W> {
-    pub fn new(components: Arc<[Arc<Component<W>>]>, limits: Limits<W>, tuning: &Tuning) -> Self {
+    pub fn new(components: Arc<[Arc<Component<W>>]>, limits: Limits<W>) -> Self {
         let (root, cover, round, best, effort) = Default::default();
-        Self { components, root, limits, tuning: tuning.clone(), cover, round, best, effort }
+        Self { components, root, limits, cover, round, best, effort }
     }
 
     /// Solves the cover further, or patches one. Returns whether there is any point in going on.
@@ -222,7 +221,8 @@ impl<W: Weight> Search for Patching<W> {
     fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted> {
         let view = self.components[self.root as usize].view.clone();
         let prizes = view.prizes.iter().filter(|prize| prize.is_positive()).count();
-        let can_help = self.tuning.uses_cover(prizes, self.limits.length);
+        // A cover takes in nearly every prize, and under a short bound its cycles are too long.
+        let can_help = prizes <= self.limits.length;
         while !slice.is_over(out, meter) {
             if !can_help || view.floor >= self.limits.threshold || !self.step(out, meter)? {
                 return Ok(Status::Done);

@@ -135,7 +135,7 @@ impl<W: Weight> Plan for TunedPlan<W> {
     fn search(self: Arc<Self>, subquery: &Subquery) -> Box<dyn Search> {
         let (components, limits) = (self.components.clone(), self.limits.within(subquery));
         match subquery.guesses {
-            true => Box::new(Patching::new(components, limits, &self.tuning)),
+            true => Box::new(Patching::new(components, limits)),
             false => Box::new(Race::new(components, &limits, &self.tuning)),
         }
     }
