@@ -64,12 +64,12 @@ def test_commands_in_the_manual(scratch, page):
         assert result.stdout + result.stderr == output
 
 
-def example(name):
-    return run_python((ROOT / "examples" / name).read_text())
+def example_code(name):
+    return (ROOT / "examples" / name).read_text()
 
 
 def test_currency_arbitrage():
-    text = example("currency_arbitrage.py")
+    text = run_python(example_code("currency_arbitrage.py"))
     assert re.findall(r"(\d+) opportunities", text) == ["0", "3", "0"]
     profit = 0.04998 * 60_020 / 2_981 * 0.999**3 - 1
     best = f"{25 * 2_981 * profit:.2f} USD at {profit:.2%}: buy ETH/USD, sell ETH/BTC, sell BTC/USD"
@@ -77,8 +77,28 @@ def test_currency_arbitrage():
     assert profit < max(map(float, re.findall(r"([\d.]+)%", text))) / 100 / 10
 
 
-def test_schedule_conflicts():
-    text = example("schedule_conflicts.py")
-    assert re.findall(r"Short by (\d+)", text) == ["3", "1"]
-    assert text.partition("The shortest explanation:")[2].count(" days after ") == 4
-    assert "gives 3/4 of a day" in text
+def test_schedule_conflicts(scratch):
+    text = run_python(
+        f"import os; os.chdir({str(scratch)!r})\n{example_code('schedule_conflicts.py')}"
+    )
+    assert re.findall(r"Relax '(.*)' by (.*)", text) == [
+        ("audit takes 9 days", "3 days"),
+        ("paint dries for 2 days", "1 days"),
+    ]
+    assert text.splitlines()[-1].split() == ["2027-03-29", "launch"]
+    assert (scratch / "conflicts.png").stat().st_size > 10_000
+
+
+def test_vehicle_routing():
+    """The bound is that of the linear program over every route, which the example never lists."""
+    check = """
+G = instance()
+every = nxn.simple_negative_cycles(G, through=0, budgets=BUDGETS, threshold=float("inf"))
+master = Master(G)
+master.add(list(every))
+print(f"Bound {master.solve()[0]:.2f}")
+"""
+    found, true = re.findall(
+        r"Bound ([\d.]+)", run_python(example_code("vehicle_routing.py") + check)
+    )
+    assert found == true

@@ -8,6 +8,7 @@ from ._markets.monitors import ArbitrageMonitor, CycleMonitor
 from ._markets.quotes import from_quotes
 from ._native import VERSION as _VERSION
 from ._parts import split_search
+from ._repair import Repair, repair_negative_cycles
 from ._search.cycles import (
     count_negative_cycles,
     most_negative_cycles,
@@ -16,6 +17,7 @@ from ._search.cycles import (
 )
 from ._search.iterator import CycleIterator
 from ._search.mean import minimum_mean_cycle
+from ._search.witnesses import negative_cycles_by_edge, negative_cycles_by_node
 
 from . import distributed  # isort: skip
 
@@ -27,6 +29,7 @@ __all__ = [
     "CycleMonitor",
     "EdgeTable",
     "ReadError",
+    "Repair",
     "arbitrage_cycles",
     "count_negative_cycles",
     "distributed",
@@ -35,7 +38,10 @@ __all__ = [
     "from_quotes",
     "minimum_mean_cycle",
     "most_negative_cycles",
+    "negative_cycles_by_edge",
+    "negative_cycles_by_node",
     "read_graph",
+    "repair_negative_cycles",
     "simple_negative_cycles",
     "simple_negative_edge_cycles",
     "split_search",

@@ -1,15 +1,16 @@
 """Pictures of cycles."""
 
 import math
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any
 
 from ._extras import require
+from ._graphs.durations import is_duration, seconds_of
 from ._graphs.exact import divide
-from ._graphs.input import AnyGraph, read_weights
+from ._graphs.input import AnyGraph, read_weights, warn_of_missing
 from ._graphs.snapshot import Weight
 from ._graphs.table import EdgeTable
 from ._text import brief, printable, warn
@@ -18,6 +19,9 @@ from ._text import brief, printable, warn
 MAX_CYCLES = 12
 _MAX_NODES = 10
 _MAX_LABEL = 16
+#: The width and the most lines of an edge's label.
+_NOTE_SHAPE = 14, 4
+_MARK = "darkorange"
 
 _RING_SPACING = 3.3
 _RING_INCHES = 4
@@ -31,10 +35,17 @@ class _Ring:
     nodes: list[str]
     #: The label of the edge out of each node.
     edges: list[str]
+    is_marked: list[bool]
 
 
 def draw_cycles(
-    G: AnyGraph, cycles: Iterable[Any], *, ax: Any = None, weight: Weight = "weight"
+    G: AnyGraph,
+    cycles: Iterable[Any],
+    *,
+    ax: Any = None,
+    weight: Weight = "weight",
+    label: Hashable = None,
+    highlight: Iterable[Any] = (),
 ) -> Any:
     """Draw each cycle as a ring, with its edges' weights and its total.
 
@@ -51,6 +62,10 @@ def draw_cycles(
         Where to draw. By default, a new pyplot figure.
     weight : string or function, optional (default="weight")
         The number to write on each edge.
+    label : string, optional
+        An edge attribute to write beside it, such as the name of a rule.
+    highlight : collection of edges, optional
+        Edges to mark, such as those of a repair. A marked edge is never left out.
 
     Returns
     -------
@@ -59,7 +74,7 @@ def draw_cycles(
     Raises
     ------
     ValueError
-        If a cycle is not one of `G`.
+        If a cycle or a marked edge is not one of `G`.
 
     Examples
     --------
@@ -73,30 +88,47 @@ def draw_cycles(
     if len(items) > MAX_CYCLES:
         warn(f"only the first {MAX_CYCLES} cycles are drawn")
     titled = [_with_title(item) for item in items[:MAX_CYCLES]]
+    marked = _checked_edges(G, highlight)
     if isinstance(G, EdgeTable):
         # A step of a cycle is a node, or an edge that starts at one.
         steps = [step for cycle, _ in titled for step in cycle]
         tails = [step[0] for step in steps if isinstance(step, tuple) and step]
         weight = G._weight if weight == "weight" else weight
-        G = G._to_networkx(among={*steps, *tails})
-    rings = [_ring(G, cycle, title, weight) for cycle, title in titled]
+        G = G._to_networkx(among={*steps, *tails}, also=[] if label is None else [label])
+    elif label is not None and titled and not any(label in d for *_, d in G.edges(data=True)):
+        warn_of_missing(label, "label", "blank")
+    rings = [_ring(G, cycle, title, weight, label, marked) for cycle, title in titled]
+    # Labels need room around a ring, and many nodes a larger one.
+    spacing = _RING_SPACING * (1 if label is None else 1.25)
+    most = max([_MAX_NODES, *(len(ring.nodes) for ring in rings)])
+    inches = _RING_INCHES * (1 if label is None else 1.5) * min(3, most / _MAX_NODES)
 
     columns = max(1, len(rings) if len(rings) <= 3 else math.ceil(math.sqrt(len(rings))))
     rows = max(1, math.ceil(len(rings) / columns))
     if ax is None:
         pyplot = require("matplotlib.pyplot", "draw_cycles()")
-        figure = pyplot.figure(figsize=(_RING_INCHES * columns, _RING_INCHES * rows))
+        figure = pyplot.figure(figsize=(inches * columns, inches * rows))
         ax = figure.add_axes((0, 0, 1, 1))
-    ax.set(xlim=(0, columns * _RING_SPACING), ylim=(-rows * _RING_SPACING, 0), aspect="equal")
+    ax.set(xlim=(0, columns * spacing), ylim=(-rows * spacing, 0), aspect="equal")
     ax.set_axis_off()
     names = dict.fromkeys(node for ring in rings for node in ring.nodes)
     colours = {name: palette[index % len(palette)] for index, name in enumerate(names)}
     for index, ring in enumerate(rings):
         row, column = divmod(index, columns)
-        _draw_ring(ax, ring, complex(column + 0.5, -row - 0.5) * _RING_SPACING, colours)
+        _draw_ring(ax, ring, complex(column + 0.5, -row - 0.5) * spacing, colours)
     if not rings:
-        _write(ax, complex(0.5, -0.5) * _RING_SPACING, "no cycles")
+        _write(ax, complex(0.5, -0.5) * spacing, "no cycles")
     return ax.figure
+
+
+def _checked_edges(G: Any, edges: Iterable[Any]) -> set[tuple[Any, ...]]:
+    checked = set()
+    for edge in edges:
+        is_edge = isinstance(edge, tuple | list) and len(edge) in (2, 2 + G.is_multigraph())
+        if not (is_edge and (isinstance(G, EdgeTable) or G.has_edge(*edge))):
+            raise ValueError(f"highlight must hold edges of G, not {brief(edge)}")
+        checked.add(tuple(edge))
+    return checked
 
 
 def _with_title(item: Any) -> tuple[Sequence[Any], Any]:
@@ -108,7 +140,14 @@ def _with_title(item: Any) -> tuple[Sequence[Any], Any]:
     return cycle, title
 
 
-def _ring(G: Any, cycle: Sequence[Any], title: Any, weight: Weight) -> _Ring:
+def _ring(
+    G: Any,
+    cycle: Sequence[Any],
+    title: Any,
+    weight: Weight,
+    label: Hashable,
+    marked: Collection[Any],
+) -> _Ring:
     edges = list(cycle)
     if all(node in G for node in cycle) or not all(isinstance(edge, tuple) for edge in cycle):
         edges = list(zip(edges, edges[1:] + edges[:1], strict=True))
@@ -124,27 +163,53 @@ def _ring(G: Any, cycle: Sequence[Any], title: Any, weight: Weight) -> _Ring:
     if unweighted and title is not None:
         labels = [""] * len(edges)
     else:
-        values = _values(ring, edges, weight)
+        edges, values, total = _weighed(ring, edges, weight)
         labels = [_number(value) for value in values]
-        title = sum(values) if title is None else title
-    if len(nodes) > _MAX_NODES:
-        head, tail = _MAX_NODES - 3, -2
-        nodes[head:tail], labels[head:tail] = [f"{len(nodes) - _MAX_NODES + 1} more"], [""]
-    return _Ring(_number(title), nodes, labels)
+        title = total if title is None else title
+    for at, edge in enumerate(edges):
+        is_named = label is not None and len(edge) == 2 + G.is_multigraph()
+        if is_named and (note := G.edges[edge].get(label)) is not None:
+            lines = textwrap.wrap(
+                printable(str(note)), _NOTE_SHAPE[0], max_lines=_NOTE_SHAPE[1], placeholder="…"
+            )
+            labels[at] = "\n".join([labels[at], *lines])
+    is_marked = [edge in marked or edge[:2] in marked for edge in edges]
+    return _folded(_Ring(_number(title), nodes, labels, is_marked))
 
 
-def _values(G: Any, edges: list[Any], weight: Weight) -> list[Fraction]:
-    """The exact weight of each edge; of the lightest, where a key is not given."""
+def _folded(ring: _Ring) -> _Ring:
+    """A long ring, with one node for each stretch that is left out."""
+    count = len(ring.nodes)
+    if count <= _MAX_NODES:
+        return ring
+    shown = {(at + end) % count for at in range(count) if ring.is_marked[at] for end in (0, 1)}
+    # Then come the first seven nodes and the last two, as far as there is room.
+    for at in (0, 1, count - 1, 2, count - 2, 3, 4, 5, 6):
+        if len(shown) + sum((one + 1) % count not in shown for one in shown) < _MAX_NODES:
+            shown.add(at)
+    folded = _Ring(ring.title, [], [], [])
+    for is_shown, group in groupby(range(count), shown.__contains__):
+        stretch = list(group)
+        is_whole = is_shown or len(stretch) == 1
+        folded.nodes += [ring.nodes[at] for at in stretch] if is_whole else [f"{len(stretch)} more"]
+        folded.edges += [ring.edges[at] for at in stretch] if is_whole else [""]
+        folded.is_marked += [ring.is_marked[at] for at in stretch] if is_whole else [False]
+    return folded
+
+
+def _weighed(G: Any, edges: list[Any], weight: Weight) -> tuple[list[Any], list[Any], Any]:
+    """The edges, their exact weights and the total. Where a key is not given, the lightest edge."""
     snapshot = read_weights(G, weight, per_key=len(edges[0]) == 3)
-    known: dict[tuple[Any, ...], Fraction] = {}
-    for index, value in enumerate(snapshot.values()):
-        edge = snapshot.edge(index)
-        if value is not None and value != math.inf:
-            known[edge] = exact = Fraction(value)
-            known[edge[:2]] = min(exact, known.get(edge[:2], exact))
+    known: dict[tuple[Any, ...], tuple[int, tuple[Any, ...]]] = {}
+    for edge, value in zip(snapshot.all_edges(), snapshot.numbers.integers(), strict=True):
+        if value is not None:
+            known[edge] = value, edge
+            if value < known.setdefault(edge[:2], known[edge])[0]:
+                known[edge[:2]] = value, edge
     if hidden := [edge for edge in edges if edge not in known]:
         raise ValueError(f"the edge {brief(hidden[0])} is hidden by its weight")
-    return [known[edge] for edge in edges]
+    values, unit = [known[edge][0] for edge in edges], snapshot.unit
+    return [known[edge][1] for edge in edges], list(map(unit, values)), unit(sum(values))
 
 
 def _label(node: object) -> str:
@@ -153,6 +218,11 @@ def _label(node: object) -> str:
 
 
 def _number(value: Any) -> str:
+    if is_duration(value):
+        seconds = seconds_of(value)
+        sizes = {"d": 86400, "h": 3600, "min": 60, "s": 1}
+        name = next((name for name, size in sizes.items() if seconds % size == 0), "s")
+        return f"{_number(seconds / sizes[name])} {name}"
     return f"{value if isinstance(value, float) else divide(*value.as_integer_ratio()):.6g}"
 
 
@@ -178,7 +248,9 @@ def _draw_ring(ax: Any, ring: _Ring, centre: complex, colours: dict[str, Any]) -
         boxes.append(_write(ax, on_ring(step), node, fontsize=9, bbox=box).get_bbox_patch())
         label = ring.edges[step]
         colour = "firebrick" if label.startswith("-") else "0.25"
-        _write(ax, on_ring(step + 0.5, 1.3), label, fontsize=8, color=colour)
+        style = {"fontweight": "bold", "bbox": {"facecolor": "none", "edgecolor": _MARK}}
+        at = on_ring(step + 0.5, 1.5 if "\n" in label else 1.3)
+        _write(ax, at, label, fontsize=8, color=colour, **(style if ring.is_marked[step] else {}))
     for piece in range(pieces):
         start, end = (on_ring(step * count / pieces) for step in (piece, piece + 1))
         last = piece == pieces - 1
@@ -191,4 +263,5 @@ def _draw_ring(ax: Any, ring: _Ring, centre: complex, colours: dict[str, Any]) -
             "shrinkA": 2 * (count > 1),
             "shrinkB": 2 * (count > 1),
         }
+        arrow |= {"color": _MARK, "linewidth": 3} if ring.is_marked[piece % count] else {}
         ax.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=arrow)

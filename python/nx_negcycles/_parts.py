@@ -8,10 +8,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ._graphs.exact import Number
+from ._graphs.exact import Threshold
 from ._graphs.input import AnyGraph
 from ._graphs.snapshot import Weight
 from ._native import VERSION
+from ._search.budgets import Budgets
 from ._search.iterator import CycleIterator
 from ._search.options import Run, whole
 from ._search.query import Query
@@ -31,7 +32,8 @@ def split_search(
     min_length: int | None = None,
     through: Any = None,
     through_edges: Iterable[Any] | None = None,
-    threshold: Number = 0,
+    budgets: Budgets | None = None,
+    threshold: Threshold = 0,
     with_weight: bool = False,
     algorithm: str = "auto",
     timeout: float | None = None,
@@ -61,7 +63,9 @@ def split_search(
     16064
     """
     count = whole("parts", parts, 1)
-    query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
+    query = Query.checked(
+        length_bound, min_length, through, through_edges, threshold, algorithm, budgets
+    )
     run = Run.checked(1, timeout, False, with_weight)
     search = Search.of_graph(G, weight, query)
     listing = Listing(search, run)

@@ -23,6 +23,8 @@ from .._graphs.input import AnyGraph
 from .._graphs.table import EdgeTable
 from .._io import ReadError, read
 from .._markets.arbitrage import search_of_market
+from .._repair import repair_negative_cycles
+from .._search.cycles import simple_negative_edge_cycles
 from .._search.mean import least_mean
 from .._search.progress import reading_bar
 from .._search.search import Search
@@ -80,15 +82,42 @@ def _run(args: Namespace) -> None:
     layouts: list[str] = []
     with reading_bar() if args.progress else nullcontext() as progress:
         options = replace(args.options, progress=progress, describe=layouts.append)
-        G = read(
-            args.file, options, compact=True, keyed=bool(args.rates or args.edges or args.plot)
-        )
+        keyed = args.rates or args.edges or args.plot or args.by_edge or args.repair
+        G = read(args.file, options, compact=True, keyed=bool(keyed))
     if not G.is_directed():
         raise ReadError(f"{args.file}: the graph is undirected; declare it as directed")
     args.layout = layouts[-1]
-    first = _least_mean(G, args) if args.min_mean else _search(G, args)
+    if args.repair:
+        first, marked = _repair(G, args)
+    else:
+        first, marked = _least_mean(G, args) if args.min_mean else _search(G, args), []
     if args.plot:
-        draw_cycles(G, first, weight=args.options.attribute).savefig(args.plot)
+        draw_cycles(G, first, weight=args.options.attribute, highlight=marked).savefig(args.plot)
+
+
+def _repair(G: AnyGraph, args: Namespace) -> tuple[list[Any], list[Any]]:
+    """Prints the changes. For a picture, it returns some cycles that they break and the edges."""
+    repair = repair_negative_cycles(
+        G, minimize=args.repair, cost=args.cost, timeout=args.run.timeout, progress=args.progress
+    )
+    formatter = _formatter(G, args, "node" if args.repair == "nodes" else "edge")
+    lines = [formatter.change(*change) for change in repair.edges.items()]
+    with _writing():
+        for line in filter(
+            None, [formatter.change_header(), *lines, *map(formatter.change, repair.nodes)]
+        ):
+            print(line)
+    if not (repair.edges or repair.nodes):
+        _say("note", f"nothing to repair; {_what_was_read(G, args)}")
+    if not args.plot:
+        return [], []
+    places: list[Any] = [{"through_edges": [edge]} for edge in repair.edges]
+    places += [{"through": [node]} for node in repair.nodes]
+    shortest = (
+        next(simple_negative_edge_cycles(G, order="length", with_weight=True, **place))
+        for place in places[:MAX_CYCLES]
+    )
+    return list(shortest), list(repair.edges)
 
 
 def _least_mean(G: AnyGraph, args: Namespace) -> list[Any]:
@@ -136,11 +165,16 @@ def _search(G: AnyGraph, args: Namespace) -> list[Any]:
     if args.rates:
         search = search_of_market(G, "rate", args.terms, query)
     else:
-        search = Search.of_graph(
-            G, "weight", replace(query, as_edges=args.edges or args.key is not None)
-        )
+        search = Search.of_graph(G, "weight", replace(query, as_edges=_names_edges(args)))
     first: list[Any] = []
-    if args.count and args.limit is None:
+    if args.by_node or args.by_edge:
+        try:
+            found = search.witnesses(run, "node" if args.by_node else "edge")
+        except TimeoutError as error:
+            _print(_with_subjects(error.best), G, args, beside_bar=False)  # type: ignore[attr-defined]
+            raise
+        first, count = _print(_with_subjects(found), G, args, beside_bar=False), len(found)
+    elif args.count and args.limit is None:
         count = search.count(run)
     else:
         with closing(search.cycles(replace(run, best=args.top or None))) as cycles:
@@ -156,6 +190,24 @@ def _search(G: AnyGraph, args: Namespace) -> list[Any]:
     return first
 
 
+def _with_subjects(witnesses: dict[Any, Any]) -> Iterator[Any]:
+    return ((*witness, subject) for subject, witness in witnesses.items())
+
+
+def _names_edges(args: Namespace) -> bool:
+    return bool(args.rates or args.edges or args.by_edge or args.repair) or args.key is not None
+
+
+def _formatter(G: AnyGraph, args: Namespace, subject: str | None) -> Formatter:
+    value = "profit" if args.rates else "mean" if args.min_mean else "weight"
+    is_unicode = (sys.stdout.encoding or "utf").lower().startswith("utf")
+    as_edges = _names_edges(args)
+    keyed = as_edges and G.is_multigraph()
+    return Formatter(
+        args.format, value if args.with_weight else None, as_edges, keyed, is_unicode, subject
+    )
+
+
 def _wants_progress(args: Namespace) -> bool:
     if args.progress is not None or not sys.stderr.isatty():
         return bool(args.progress)
@@ -167,12 +219,7 @@ def _wants_progress(args: Namespace) -> bool:
 
 def _print(cycles: Iterable[Any], G: AnyGraph, args: Namespace, *, beside_bar: bool) -> list[Any]:
     """Writes each cycle as soon as it comes, and returns the first few."""
-    as_edges = args.rates or args.edges or args.key is not None
-    value = "profit" if args.rates else "mean" if args.min_mean else "weight"
-    value_name = value if args.with_weight else None
-    is_unicode = (sys.stdout.encoding or "utf").lower().startswith("utf")
-    keyed = as_edges and G.is_multigraph()
-    formatter = Formatter(args.format, value_name, as_edges, keyed, is_unicode)
+    formatter = _formatter(G, args, "node" if args.by_node else "edge" if args.by_edge else None)
     # tqdm lifts its bar out of the way of a line on the same terminal.
     write = require("tqdm", "--progress").tqdm.write if beside_bar else print
     if header := formatter.header():
@@ -182,6 +229,6 @@ def _print(cycles: Iterable[Any], G: AnyGraph, args: Namespace, *, beside_bar: b
     for item in cycles:
         with _writing():
             write(formatter.line(*item))
-        if len(first) < MAX_CYCLES:
-            first.append(item)
+        if len(first) < MAX_CYCLES and item[:2] not in first:
+            first.append(item[:2])
     return first

@@ -10,6 +10,7 @@ from typing import NoReturn
 from .._io import CHOICES, Options
 from .._markets.values import MIN_PROFIT, Terms
 from .._native import VERSION
+from .._repair import MINIMIZE
 from .._search.options import Run, whole
 from .._search.query import ALGORITHMS, Query
 from .._text import printable
@@ -23,10 +24,18 @@ exit codes:
   130  interrupted with Ctrl-C
   141  the output was closed early, as by `| head`
 """
-_NOT_WITH_MIN_MEAN = (
-    *("length_bound", "min_length", "through", "through_edge", "threshold", "edges", "rates"),
-    *("order", "limit", "count", "top"),
+_LISTING = ("limit", "count", "top", "min_mean", "repair", "by_node", "by_edge")
+_CHOOSING = (
+    *("length_bound", "min_length", "through", "through_edge", "budget", "threshold"),
+    *("edges", "rates", "order"),
 )
+#: The flags that ask another question, and those that each cannot go with.
+_NOT_WITH = {
+    "min_mean": (*_CHOOSING, *_LISTING),
+    "repair": (*_CHOOSING, *_LISTING),
+    "by_node": _LISTING,
+    "by_edge": _LISTING,
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -93,6 +102,13 @@ def _parser() -> argparse.ArgumentParser:
         help="through this node; repeat for any of several",
     )
     add("--through-edge", metavar=("U", "V"), nargs=2, action="append", help="the same for an edge")
+    add(
+        "--budget",
+        metavar=("COLUMN", "LIMIT"),
+        nargs=2,
+        action="append",
+        help="this column totals at most LIMIT; repeat for several",
+    )
     add("--threshold", metavar="W", type=_number, help="lighter than W (default 0; inf is all)")
     add("--edges", action="store_true", help="list each choice of parallel edges")
     add("--rates", action="store_true", help="values are exchange rates: list arbitrage")
@@ -113,6 +129,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--top", metavar="K", type=int, help="only the K lightest, or most profitable")
     add("--min-mean", action="store_true", help="only the cycle of least weight per edge")
     add("--transit", metavar="COLUMN", help="with --min-mean: per unit of this column")
+    add("--by-node", action="store_true", help="each node that is on a cycle, with one such cycle")
+    add("--by-edge", action="store_true", help="the same for each edge")
+    add("--repair", choices=MINIMIZE, help="the cheapest changes that leave no negative cycle")
+    add("--cost", metavar="COLUMN", help="with --repair: what each costs; inf is fixed")
     add("--plot", metavar="PNG", help="also draw the first cycles")
     add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
 
@@ -137,16 +157,25 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--order cannot go with --count or --top")
     if args.transit is not None and not args.min_mean:
         parser.error("--transit needs --min-mean")
-    for name in _NOT_WITH_MIN_MEAN if args.min_mean else ():
-        if getattr(args, name) is not parser.get_default(name):
-            parser.error(f"--min-mean cannot go with --{name.replace('_', '-')}")
+    if args.cost is not None and not args.repair:
+        parser.error("--cost needs --repair")
+    if args.order == "profit" and (args.by_node or args.by_edge):
+        parser.error("--order profit cannot go with --by-node or --by-edge")
+    for flag, others in _NOT_WITH.items():
+        for name in others if getattr(args, flag) else ():
+            if name != flag and getattr(args, name) is not parser.get_default(name):
+                parser.error(f"--{flag} cannot go with --{name}".replace("_", "-"))
     try:
         for flag in ("limit", "top"):
             if (value := getattr(args, flag)) is not None:
                 setattr(args, flag, whole(f"--{flag}", value, 0))
         threshold = 0 if args.threshold is None else args.threshold
+        budgets = {name: _number(limit) for name, limit in args.budget or ()}
+        if len(budgets) < len(args.budget or ()):
+            parser.error("--budget names one column twice")
+        args.budgets = tuple(budgets)
         args.query = Query.checked(
-            args.length_bound, args.min_length, None, None, threshold, args.algorithm
+            args.length_bound, args.min_length, None, None, threshold, args.algorithm, budgets
         )
         args.run = Run.checked(
             args.workers,
@@ -159,10 +188,12 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         min_profit = MIN_PROFIT if args.min_profit is None else args.min_profit
         args.terms = Terms.checked(0 if args.fee is None else args.fee, min_profit)
         own = {"format": args.input_format, "fee": args.terms.fee_name}
+        # The costs of nodes are no column of edges. A format that has node attributes keeps them.
+        own |= {"cost": None} if args.repair == "nodes" else {}
         given = {
             field.name: getattr(args, field.name) for field in fields(Options) if field.compare
         }
         args.options = Options(**given | own)
-    except ValueError as error:
+    except (ValueError, argparse.ArgumentTypeError) as error:
         parser.error(str(error))
     return args

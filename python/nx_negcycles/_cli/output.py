@@ -1,4 +1,4 @@
-"""Cycles as lines of text, in which labels are only ever data."""
+"""Cycles and repairs as lines of text, in which labels are only ever data."""
 
 import csv
 import io
@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from .._graphs.durations import is_duration, seconds_of
 from .._graphs.exact import divide
 from .._text import printable
 
@@ -24,25 +25,55 @@ class Formatter:
     keyed: bool
     #: Whether the stream can hold any letter.
     is_unicode: bool
+    #: "node" or "edge", if each line is about one.
+    subject: str | None = None
 
     def header(self) -> str | None:
-        names = ["nodes", "length", self.value_name, "keys" if self.keyed else None]
+        names = [self.subject, "nodes", "length", self.value_name, "keys" if self.keyed else None]
         return ",".join(filter(None, names)) if self.format == "csv" else None
 
-    def line(self, cycle: list[Any], value: Any) -> str:
+    def line(self, cycle: list[Any], value: Any, subject: Any = None) -> str:
         nodes = [edge[0] for edge in cycle] if self.as_edges else cycle
         keys = [edge[2] for edge in cycle] if self.keyed else None
         if self.format == "text":
-            return self._text(nodes, keys, value)
+            text = self._text(nodes, keys, value)
+            return f"{self._name(subject)}: {text}" if self.subject else text
         # As JSON arrays, labels need no altering: a cell that starts with a bracket is no
         # formula, and control codes are escaped.
-        fields = {"nodes": self._json(nodes)}
+        fields = self._subject_field(subject) | {"nodes": self._json(nodes)}
         if self.format == "csv":
             fields["length"] = str(len(nodes))
         if self.value_name:
             fields[self.value_name] = _number(value)
         if keys:
             fields["keys"] = self._json(keys)
+        return self._record(fields)
+
+    def change_header(self) -> str | None:
+        return (
+            {"edge": "edge,rise"}.get(str(self.subject), "node") if self.format == "csv" else None
+        )
+
+    def change(self, subject: Any, rise: Any = None) -> str:
+        """One change of a repair: an edge that rises, or a node to remove."""
+        if self.format != "text":
+            more = {} if rise is None else {"rise": _number(rise)}
+            return self._record(self._subject_field(subject) | more)
+        name = self._name(subject)
+        return f"remove {name}" if rise is None else f"raise {name} by {_exactly(rise)}"
+
+    def _name(self, subject: Any) -> str:
+        if self.subject == "node":
+            return printable(str(subject))
+        arrow = f" -[{subject[2]}]-> " if self.keyed else " -> "
+        return printable(f"{subject[0]}{arrow}{subject[1]}")
+
+    def _subject_field(self, subject: Any) -> dict[str, str]:
+        if self.subject == "edge":
+            return {"edge": self._json(list(subject[: 2 + self.keyed]))}
+        return {"node": self._json(subject)} if self.subject else {}
+
+    def _record(self, fields: dict[str, str]) -> str:
         if self.format == "jsonl":
             return "{" + ", ".join(f'"{name}": {text}' for name, text in fields.items()) + "}"
         row = io.StringIO()
@@ -55,10 +86,9 @@ class Formatter:
         line = printable(f"{''.join(steps)}{nodes[0]}")
         if self.value_name == "profit":
             return f"{line}  (profit {100 * value:.6g}%)"
-        exact = str(value) if isinstance(value, Fraction) else _number(value)
-        return f"{line}  ({self.value_name} {exact})" if self.value_name else line
+        return f"{line}  ({self.value_name} {_exactly(value)})" if self.value_name else line
 
-    def _json(self, labels: list[Any]) -> str:
+    def _json(self, labels: object) -> str:
         if self.format == "jsonl":
             return json.dumps(labels, default=str)
         text = json.dumps(labels, ensure_ascii=False, default=str)
@@ -68,7 +98,13 @@ class Formatter:
         return text.replace(";", "\\u003b")
 
 
+def _exactly(value: Any) -> str:
+    return str(value) if isinstance(value, Fraction) or is_duration(value) else _number(value)
+
+
 def _number(value: Any) -> str:
+    """A duration is in seconds."""
+    value = seconds_of(value) if is_duration(value) else value
     if isinstance(value, Fraction):
         value = divide(value.numerator, value.denominator)
     if not isinstance(value, float):

@@ -93,10 +93,12 @@ def is_null(item: object) -> bool:
     )
 
 
-def python_values(table: Any, name: Hashable) -> list[Any]:
-    """A column as a list, with None for a null or a NaN."""
+def python_values(table: Any, name: Hashable, *, keep_nan: bool = False) -> list[Any]:
+    """A column as a list, with None for a null, and for a NaN unless that is to be kept."""
     data = _data(table, name)
     values = data.to_pylist() if hasattr(data, "to_pylist") else data
+    if keep_nan:
+        return [v if isinstance(v, int | float) or not is_null(v) else None for v in values]
     return [None if is_null(value) else value for value in values]
 
 

@@ -6,15 +6,19 @@ import numbers
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from typing import Any, TypeAlias
 
 from .._deadline import check_deadline
 from .._native import Numbers
 from .._text import brief
+from .durations import Tick, is_duration, ticks_of
 
 Number: TypeAlias = int | float | Fraction | Decimal
+Threshold: TypeAlias = Number | timedelta
 Ratio: TypeAlias = tuple[int, int]
 
 #: The most bits in one scaled weight, and in all of them together.
@@ -24,6 +28,8 @@ MAX_DIGITS = int(MAX_BITS * math.log10(2))
 
 #: The kinds of number, by rank. A sum is of the highest kind among the graph's weights.
 KINDS: tuple[type[Number], ...] = (int, Decimal, Fraction, float)
+
+_ADVICE = dict.fromkeys(("weight", "transit"), ", or inf to hide the edge")
 
 UNROUNDED = decimal.Context(prec=decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 
@@ -36,6 +42,8 @@ class Unit:
     denominator: int = 1
     #: The significant bits of the weights, if they were rounded to floats.
     precision: int | None = None
+    #: What the integers count, if the weights were durations.
+    tick: Tick | None = None
 
     @classmethod
     def of(cls, values: Numbers, precision: int = sys.float_info.mant_dig) -> "Unit":
@@ -44,7 +52,12 @@ class Unit:
 
     @property
     def is_int(self) -> bool:
-        return self.kind is int
+        return self.kind is int and self.tick is None
+
+    @property
+    def size(self) -> Fraction:
+        """The true value of a scaled 1. That of a duration is in seconds."""
+        return self.tick.seconds if self.tick else Fraction(1, self.denominator)
 
     @property
     def float_factor(self) -> float | None:
@@ -57,7 +70,9 @@ class Unit:
     def decimal_places(self) -> int:
         return round(math.log10(self.denominator))
 
-    def __call__(self, total: int) -> Number:
+    def __call__(self, total: int) -> Any:
+        if self.tick:
+            return self.tick.duration(total)
         if self.kind is float:
             return divide(total, self.denominator)
         if self.kind is Decimal:
@@ -66,7 +81,7 @@ class Unit:
 
     def ceiling(self, value: Fraction) -> int:
         """The integer that a scaled sum is below exactly when its true value is below `value`."""
-        return math.ceil(value * self.denominator)
+        return math.ceil(value / self.size) if value else 0
 
 
 def divide(numerator: int, denominator: int) -> float:
@@ -107,6 +122,8 @@ def scale(
     values: Sequence[Any], name_edge: Callable[[int], str], role: str
 ) -> tuple[Numbers, Unit]:
     """The weights as integers over their common denominator; None and +inf hide an edge."""
+    if any(map(is_duration, {type(value): value for value in values}.values())):
+        return _scale_durations(values, name_edge, role)
     ratios: list[Ratio | None] = []
     denominator, places = 1, 0
     types: set[type] = set()
@@ -121,7 +138,7 @@ def scale(
                 ratios.append(None)
                 continue
             if not isinstance(ratio, tuple):
-                raise ValueError("is not allowed; use a finite number, or inf to hide the edge")
+                raise ValueError(f"is not allowed; use a finite number{_ADVICE.get(role, '')}")
         except (TypeError, ValueError) as error:
             raise type(error)(f"the {role} {brief(value)} of {name_edge(edge)} {error}") from None
         ratios.append(ratio)
@@ -143,6 +160,32 @@ def scale(
     unit = _common_unit(types, denominator, places)
     scaled = [ratio and ratio[0] * (unit.denominator // ratio[1]) for ratio in ratios]
     return Numbers(scaled, floats=False), unit
+
+
+def _scale_durations(
+    values: Sequence[Any], name_edge: Callable[[int], str], role: str
+) -> tuple[Numbers, Unit]:
+    """The same for durations, which become counts of the finest unit among them."""
+    counted: list[tuple[int | None, Tick | None]] = []
+    for edge, value in enumerate(values):
+        if edge % 4096 == 4095:
+            check_deadline()
+        try:
+            if is_duration(value):
+                counted.append(ticks_of(value))
+            elif value is None or (ratio := exact_ratio(value)) == math.inf:
+                counted.append((None, None))
+            elif ratio == (0, 1):
+                counted.append((0, None))
+            else:
+                raise TypeError("is a plain number among durations, which only 0 and inf may be")
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"the {role} {brief(value)} of {name_edge(edge)} {error}") from None
+    ticks = {tick for _, tick in counted if tick}
+    finest = reduce(Tick.shared_with, ticks)
+    factors = {tick: int(tick.seconds / finest.seconds) for tick in ticks}
+    scaled = [count * factors[tick] if count and tick else count for count, tick in counted]
+    return Numbers(scaled, floats=False), Unit(tick=finest)
 
 
 def _places(value: Decimal) -> int:

@@ -78,9 +78,9 @@ def read_rates(G: AnyGraph, rate: Weight, fee: Hashable) -> tuple[Structure, Any
     return structure, rates, fees
 
 
-def warn_of_missing(name: Hashable, role: str, default: object) -> None:
+def warn_of_missing(name: Hashable, role: str, default: object, owner: str = "edge") -> None:
     """A slip in an attribute's name would otherwise change the answer in silence."""
-    warn(f"no edge has the attribute {brief(name)}, so every {role} counts as {default}")
+    warn(f"no {owner} has the attribute {brief(name)}, so every {role} counts as {default}")
 
 
 def _read(G: Graph, name: Weight, role: str, *, per_key: bool) -> tuple[Structure, Any]:

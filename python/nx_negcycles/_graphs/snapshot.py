@@ -1,6 +1,6 @@
 """A copy of a graph in the engine's terms, with the labels that turn answers back into its own."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -52,6 +52,13 @@ class Structure:
         """``(u, v)``, or ``(u, v, key)`` on a multigraph."""
         ends = tuple(self.nodes[end] for end in self.edges.ends(edge))
         return ends if self.keys is None else (*ends, self.keys[edge])
+
+    def all_edges(self) -> Iterator[tuple[Any, ...]]:
+        ends = [map(self.nodes.__getitem__, side) for side in self.edges.to_lists()]
+        return zip(*ends, *([] if self.keys is None else [self.keys]), strict=True)
+
+    def name_node(self, node: int) -> str:
+        return f"node {brief(self.nodes[node])}"
 
     def name_edge(self, edge: int) -> str:
         return name_edge(self.edge(edge))

@@ -15,6 +15,7 @@ from .._networkx.dispatch import BACKEND
 from .._text import brief
 from .._version import SameVersion
 from .columns import arrow_values, column_names, copied_columns, is_null, python_values
+from .durations import Tick
 from .exact import Unit
 from .snapshot import Graph, Snapshot, Structure
 
@@ -63,11 +64,12 @@ class EdgeTable:
             )
         return self._weight
 
-    def _values(self, name: Hashable) -> list[Any]:
+    def _values(self, name: Hashable, *, keep_nan: bool = False) -> list[Any]:
         """Any column, with None for a null."""
         if name == self._weight:
             return self._snapshot.values()
-        if len(values := python_values(self._columns, name)) != self.number_of_edges():
+        values = python_values(self._columns, name, keep_nan=keep_nan)
+        if len(values) != self.number_of_edges():
             raise ValueError(f"column {brief(name)} differs in length from the others")
         return values
 
@@ -163,6 +165,8 @@ def _without_rows(pa: Any, sources: Any, targets: Any, weights: Any) -> Snapshot
     kind = getattr(weights, "type", pa.null())
     if pa.types.is_floating(kind):
         return structure.weighted(Numbers([], floats=True))
+    if pa.types.is_duration(kind):
+        return structure.weighted(Numbers([], floats=False), Unit(tick=Tick.of_arrow(kind.unit)))
     if pa.types.is_decimal(kind):
         return structure.weighted(
             Numbers([], floats=False), Unit(Decimal, 10 ** max(kind.scale, 0))
@@ -265,6 +269,9 @@ def _weigh(pa: Any, structure: Structure, column: Any, name: str) -> Snapshot:
         return structure.weighted(numbers, Unit.of(numbers, {2: 11, 4: 24, 8: 53}[kind.byte_width]))
     if pa.types.is_integer(kind) and (kind != pa.uint64() or compute.max(column).as_py() < 2**63):
         return structure.weighted(Numbers.from_buffer(_memory(column.cast(pa.int64()), "q")))
+    if pa.types.is_duration(kind):
+        numbers = Numbers.from_buffer(_memory(column.cast(pa.int64()), "q"))
+        return structure.weighted(numbers, Unit(tick=Tick.of_arrow(kind.unit)))
     if pa.types.is_decimal(kind) and kind.precision <= 38 and kind.scale >= 0:
         wide = column.cast(pa.decimal128(38, kind.scale))
         numbers = Numbers.from_int128(bytes(_memory(wide, "B")))

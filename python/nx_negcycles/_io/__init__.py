@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import PurePath
 
@@ -60,6 +60,7 @@ def read_graph(
     key: str | int | None = None,
     fee: str | None = None,
     transit: str | None = None,
+    budgets: Iterable[str] | None = None,
     format: str | None = None,
 ) -> Graph:
     """Read a graph from a file, as the ``nx-negcycles`` command does.
@@ -92,6 +93,8 @@ def read_graph(
         The column that names parallel edges. The graph is then a MultiDiGraph with those keys.
     fee, transit : string, optional
         Further columns of numbers, which become edge attributes of the same names.
+    budgets : collection of strings, optional
+        The same, for the amounts of budgets or the costs of a repair.
 
     Returns
     -------
@@ -118,10 +121,11 @@ def read_graph(
     options = Options(
         *(input_format or format, source, target, weight, rates, direction, delimiter, decimal),
         *(encoding, sheet, quote_first, key, fee, transit),
+        (budgets,) if isinstance(budgets, str) else tuple(budgets or ()),
     )
     graph = read(path, options)
     if isinstance(graph, EdgeTable):
-        return graph._to_networkx(also=[name for name in (fee, transit) if name is not None])
+        return graph._to_networkx(also=[name for _, name in options.further_numbers])
     return graph
 
 

@@ -59,7 +59,7 @@ def read_attribute_list(text: str, options: Options) -> Graph:
         if key in attributes:
             value = attributes[key]
             data[options.attribute] = None if value == "None" else read(value, line)
-        for extra in filter(None, (options.fee, options.transit)):
+        for _, extra in options.further_numbers:
             if attributes.get(extra, "None") != "None":
                 data[extra] = read(attributes[extra], line)
         if options.key is not None:

@@ -56,7 +56,7 @@ def as_declared(G: Graph, edge_count: int, *, is_multigraph: bool) -> Graph:
 
 def _value_name(names: list[str], options: Options) -> str | None:
     """The edge attribute that holds the value."""
-    taken = ("id", "networkx_key", options.key, options.fee, options.transit)
+    taken = ("id", "networkx_key", options.key, *(name for _, name in options.further_numbers))
     names = [name for name in names if name not in taken or name == options.weight]
     if not names and options.weight is None:
         return None

@@ -64,6 +64,8 @@ class Options:
     key: str | int | None = None
     fee: str | None = None
     transit: str | None = None
+    budgets: tuple[str, ...] = ()
+    cost: str | None = None
     #: Called now and then with the share of a long step that is done.
     progress: Callable[[float], object] | None = field(default=None, compare=False)
     #: Told in a few words how the file is being read, such as "a matrix".
@@ -74,11 +76,18 @@ class Options:
             if (value := getattr(self, name)) not in (None, *allowed):
                 names = ", ".join(map(repr, allowed))
                 raise ValueError(f"{name} must be one of {names}, not {brief(value)}")
-        for name in ("fee", "transit"):
-            if not isinstance(value := getattr(self, name), str | None):
-                raise TypeError(f"{name} must be the name of a column, not {brief(value)}")
+        for role, name in self.further_numbers:
+            if not isinstance(name, str):
+                raise TypeError(f"{role} must be the name of a column, not {brief(name)}")
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise ValueError(f"delimiter must be one character, not {brief(self.delimiter)}")
+
+    @property
+    def further_numbers(self) -> list[tuple[str, str]]:
+        """The further columns of numbers, each after the option that names it."""
+        single = [("fee", self.fee), ("transit", self.transit), ("cost", self.cost)]
+        given = [(role, name) for role, name in single if name is not None]
+        return given + [("budgets", name) for name in self.budgets]
 
     @property
     def attribute(self) -> str:
@@ -98,7 +107,8 @@ CHOICES = {
 
 def option(name: str) -> str:
     """How a message names an option, for users of the command and of `read_graph` alike."""
-    return f"--{'input-format' if name == 'format' else name} ({name}=)"
+    flag = {"format": "input-format", "budgets": "budget"}.get(name, name)
+    return f"--{flag} ({name}=)"
 
 
 def relabelled(G: Graph, labels: dict[Any, Any]) -> Graph:

@@ -123,10 +123,10 @@ def bounds(header: Sequence[str], options: Options) -> tuple[int, int] | None:
 
 def extras(header: Sequence[str], options: Options, place: str) -> dict[str, int]:
     """The further columns that the options name, by the attribute that each is to fill."""
-    given = {"key": options.key, "fee": options.fee, "transit": options.transit}
+    given = [("key", options.key), *options.further_numbers]
     return {
         role if role == "key" else str(name): find(header, name, role, place)
-        for role, name in given.items()
+        for role, name in given
         if name is not None
     }
 

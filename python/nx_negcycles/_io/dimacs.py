@@ -34,11 +34,12 @@ def read_dimacs(text: str, options: Options) -> Graph:
         ((at, word) for at, words in records for word in words[3:]), options.decimal, "."
     )
     width = 5 if records[1:] and len(records[1][1]) == 5 else 4
-    if (options.transit is not None and width == 4) or options.key is not None or options.fee:
+    further = [name for _, name in options.further_numbers]
+    if len(further) > width - 4 or options.key is not None or options.fee:
         raise ReadError("the arcs have no further column to read")
-    if width == 5 and options.transit is None:
+    if width == 5 and not further:
         warn(f"each arc's second number is not used; any name for {option('transit')} reads it")
-    names = [options.attribute, options.transit or "transit"]
+    names = [options.attribute, *(further or ["transit"])]
     edges: list[Edge] = []
     for at, words in records[1:]:
         if (

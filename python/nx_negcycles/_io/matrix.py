@@ -128,9 +128,9 @@ def _has_number(cells: list[str]) -> bool:
 
 def read_matrix(matrix: Matrix, delimiter: str, options: Options) -> Graph:
     header = matrix.header
-    for name in ("key", "fee", "transit"):
-        if getattr(options, name) is not None:
-            raise ReadError(f"a matrix has no further column for {option(name)}")
+    for role, name in [("key", options.key), *options.further_numbers]:
+        if name is not None:
+            raise ReadError(f"a matrix has no further column for {option(role)}")
     options.describe("a matrix")
     body = _without_comments(matrix.body, header)
     # Between white space, an empty corner cannot be seen.

@@ -5,10 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
+from .._graphs.attributes import for_functions
 from .._graphs.exact import Number, Unit
 from .._graphs.input import AnyGraph, read_rates
 from .._graphs.snapshot import Snapshot, Structure, Weight
 from .._native import Numbers, Problem
+from .._search.budgets import Budgets
 from .._search.iterator import CycleIterator
 from .._search.options import Run
 from .._search.query import Query
@@ -29,6 +31,7 @@ def arbitrage_cycles(
     min_length: int | None = None,
     through: Any = None,
     through_edges: Iterable[Any] | None = None,
+    budgets: Budgets | None = None,
     order: str | None = None,
     algorithm: str = "auto",
     workers: int = 1,
@@ -86,15 +89,17 @@ def arbitrage_cycles(
     that the rounding of logarithms could add up to it. Then a cycle that clears it by less than
     about 1e-14 a trade counts as rounding, so that a consistent table still gives nothing.
     """
-    query = Query.checked(length_bound, min_length, through, through_edges, algorithm=algorithm)
+    query = Query.checked(length_bound, min_length, through, through_edges, 0, algorithm, budgets)
     run = Run.checked(workers, timeout, progress, order=order, value="profit")
     make = partial(search_of_market, G, rate, Terms.checked(fee, min_profit), query)
     return Search.in_time(make, run).cycles(run)
 
 
 def search_of_market(G: AnyGraph, rate: Weight, terms: Terms, query: Query) -> Search:
+    if query.budgets:
+        G, rate = for_functions(G, rate, default="rate")
     structure, rates, fees = read_rates(G, rate, terms.fee_name)
-    query = replace(query, as_edges=True).located(structure)
+    query = replace(query, as_edges=True).located(structure, G)
     search, closed = market_search(structure, rates, fees, terms, query)
     if closed:
         total = len(structure.edges)

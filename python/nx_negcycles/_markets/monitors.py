@@ -173,6 +173,8 @@ class CycleMonitor(_Monitor):
         threshold: Number = 0,
     ) -> None:
         query = Query.checked(length_bound, min_length, through, threshold=threshold)
+        if query.is_threshold_duration:
+            raise TypeError("a monitor's threshold and weights must be numbers, not durations")
         super().__init__(G, weight, query, None)
 
 

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .._extras import require
+from .._graphs.durations import Tick
 from .._graphs.exact import Unit
 from .._graphs.snapshot import Snapshot
 from .._native import Buffer, Cycles, Layout, Problem
@@ -35,7 +36,12 @@ def record_batches(cycles: Cycles, columns: Columns, size: int) -> Any:
     labels = _labels(pa, graph.labels, "node labels")
     keys = _labels(pa, graph.keys, "edge keys") if as_edges and graph.keys is not None else None
     value_type = _weight_type(pa, graph.unit, problem.span_bits())
-    fields = {"nodes": pa.list_(labels.type), "length": pa.int32(), value: value_type}
+    duration_type, factor = _duration_type(pa, graph.unit.tick)
+    fields = {
+        "nodes": pa.list_(labels.type),
+        "length": pa.int32(),
+        value: duration_type or value_type,
+    }
     schema = pa.schema(fields if keys is None else {**fields, "keys": pa.list_(keys.type)})
 
     # Where a table of them is small, the engine writes integer labels itself.
@@ -61,6 +67,9 @@ def record_batches(cycles: Cycles, columns: Columns, size: int) -> Any:
         lists = partial(pa.ListArray.from_arrays, array(offsets, pa.int32()))
         arrays = [lists(array(nodes, labels.type) if is_direct else take(labels, nodes))]
         arrays += [arrays[0].value_lengths(), array(values, value_type)]
+        if duration_type:
+            ticks = compute.multiply_checked(arrays[2].cast(pa.int64()), factor)
+            arrays[2] = ticks.cast(duration_type)
         if keys is not None:
             arrays.append(lists(take(keys, edges)))
         return pa.record_batch(arrays, schema=schema)
@@ -105,11 +114,22 @@ def _same(label: Any, stored: Any) -> bool:
     return bool(label == stored)
 
 
+def _duration_type(pa: Any, tick: Tick | None) -> tuple[Any, int]:
+    """Arrow's type for these durations, if they are any, and how many of its units make a tick."""
+    if tick is None:
+        return None, 1
+    if tick.seconds < Tick("ns").seconds:
+        raise TypeError(f"Arrow's durations are no finer than nanoseconds, not {tick.unit!r}")
+    return (
+        (pa.duration("s"), int(tick.seconds)) if tick.seconds > 1 else (pa.duration(tick.unit), 1)
+    )
+
+
 def _weight_type(pa: Any, unit: Unit, bits: int) -> Any:
     """The narrowest type that holds every possible sum; Arrow has none for fractions."""
     if unit.kind in (float, Fraction):
         return pa.float64()
-    if unit.is_int and bits < 64:
+    if unit.kind is int and bits < 64:
         return pa.int64()
     places = unit.decimal_places if unit.kind is Decimal else 0
     digits = max(math.ceil(bits * math.log10(2)), places)

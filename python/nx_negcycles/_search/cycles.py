@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from typing import Any, Literal, overload
 
-from .._graphs.exact import Number
+from .._graphs.exact import Threshold
 from .._graphs.input import AnyGraph
 from .._graphs.snapshot import Weight
 from .._networkx.dispatch import dispatchable
+from .budgets import Budgets
 from .iterator import CycleIterator
 from .options import Run, whole
 from .query import Query
@@ -22,7 +23,8 @@ def simple_negative_cycles(
     min_length: int | None = ...,
     through: Any = ...,
     through_edges: Iterable[Any] | None = ...,
-    threshold: Number = ...,
+    budgets: Budgets | None = ...,
+    threshold: Threshold = ...,
     order: str | None = ...,
     with_weight: Literal[False] = ...,
     algorithm: str = ...,
@@ -45,7 +47,8 @@ def simple_negative_cycles(
     min_length: int | None = None,
     through: Any = None,
     through_edges: Iterable[Any] | None = None,
-    threshold: Number = 0,
+    budgets: Budgets | None = None,
+    threshold: Threshold = 0,
     order: str | None = None,
     with_weight: bool = False,
     algorithm: str = "auto",
@@ -73,7 +76,12 @@ def simple_negative_cycles(
         Only cycles that hold one of these nodes. Each starts at the first listed that it holds.
     through_edges : collection of (u, v), optional
         Only cycles that use one of these edges. With `through`, both must hold.
-    threshold : number, optional (default=0)
+    budgets : dict, optional
+        Only cycles that keep to these limits. Each key is an attribute of edges, of nodes or of
+        both, with amounts of at least 0. A number limits the cycle's total. A string names a node
+        attribute ``(earliest, latest)``, a window for the running total from the one `through`
+        node. On a multigraph a cycle comes at its lightest choice of edges that fits.
+    threshold : number or duration, optional (default=0)
         Only cycles that weigh strictly less than this. Above 0 it asks for near misses too, and
         ``inf`` for every cycle.
     order : {"weight", "length"}, optional
@@ -136,7 +144,9 @@ def simple_negative_cycles(
     .. [2] L. Khachiyan, E. Boros, K. Borys, K. Elbassioni and V. Gurvich, "Generating all
        vertices of a polyhedron is hard".
     """
-    query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
+    query = Query.checked(
+        length_bound, min_length, through, through_edges, threshold, algorithm, budgets
+    )
     run = Run.checked(workers, timeout, progress, with_weight, order)
     return Search.of_graph(G, weight, query, run).cycles(run)
 
@@ -149,7 +159,8 @@ def simple_negative_edge_cycles(
     min_length: int | None = None,
     through: Any = None,
     through_edges: Iterable[Any] | None = None,
-    threshold: Number = 0,
+    budgets: Budgets | None = None,
+    threshold: Threshold = 0,
     order: str | None = None,
     with_weight: bool = False,
     algorithm: str = "auto",
@@ -176,7 +187,14 @@ def simple_negative_edge_cycles(
     [[(0, 1, 0), (1, 0, 0)], [(0, 1, 1), (1, 0, 0)]]
     """
     query = Query.checked(
-        length_bound, min_length, through, through_edges, threshold, algorithm, as_edges=True
+        length_bound,
+        min_length,
+        through,
+        through_edges,
+        threshold,
+        algorithm,
+        budgets,
+        as_edges=True,
     )
     run = Run.checked(workers, timeout, progress, with_weight, order)
     return Search.of_graph(G, weight, query, run).cycles(run)
@@ -190,7 +208,8 @@ def count_negative_cycles(
     min_length: int | None = None,
     through: Any = None,
     through_edges: Iterable[Any] | None = None,
-    threshold: Number = 0,
+    budgets: Budgets | None = None,
+    threshold: Threshold = 0,
     algorithm: str = "auto",
     workers: int = 1,
     timeout: float | None = None,
@@ -208,7 +227,9 @@ def count_negative_cycles(
     >>> nxn.count_negative_cycles(G), nxn.count_negative_cycles(G, length_bound=2)
     (84, 10)
     """
-    query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
+    query = Query.checked(
+        length_bound, min_length, through, through_edges, threshold, algorithm, budgets
+    )
     run = Run.checked(workers, timeout, progress)
     return Search.of_graph(G, weight, query, run).count(run)
 
@@ -222,7 +243,8 @@ def most_negative_cycles(
     min_length: int | None = None,
     through: Any = None,
     through_edges: Iterable[Any] | None = None,
-    threshold: Number = 0,
+    budgets: Budgets | None = None,
+    threshold: Threshold = 0,
     algorithm: str = "auto",
     workers: int = 1,
     timeout: float | None = None,
@@ -257,6 +279,8 @@ def most_negative_cycles(
     [([0, 1], -3)]
     """
     k = whole("k", k, 0)
-    query = Query.checked(length_bound, min_length, through, through_edges, threshold, algorithm)
+    query = Query.checked(
+        length_bound, min_length, through, through_edges, threshold, algorithm, budgets
+    )
     run = Run.checked(workers, timeout, progress)
     return Search.of_graph(G, weight, query, run).best(run, k)

@@ -1,6 +1,5 @@
 """The cycle of least mean weight."""
 
-from fractions import Fraction
 from typing import Any
 
 import networkx as nx
@@ -21,7 +20,7 @@ def minimum_mean_cycle(
     weight: Weight = "weight",
     transit: Weight | None = None,
     timeout: float | None = None,
-) -> tuple[list[Any], Fraction | float]:
+) -> tuple[list[Any], Any]:
     """Return the cycle of least weight per edge, or per unit of transit time, and that mean.
 
     If the weights are constraints, minus the mean is how much each must give for all conflicts to
@@ -42,8 +41,10 @@ def minimum_mean_cycle(
     -------
     cycle : list of nodes
         It starts at the earliest in `G`'s order.
-    mean : Fraction or float
-        The correctly rounded float, if any weight or time is a float.
+    mean : Fraction, float or duration
+        The correctly rounded float, if any weight or time is a float. A duration over a
+        plain time is a duration, rounded to a microsecond or better. Times that are durations
+        count in seconds.
 
     Raises
     ------
@@ -73,7 +74,7 @@ def minimum_mean_cycle(
 
 def least_mean(
     G: AnyGraph, weight: Weight, transit: Weight | None
-) -> tuple[Snapshot, list[int], Fraction | float]:
+) -> tuple[Snapshot, list[int], Any]:
     """A copy of the graph, the positions of the cycle's edges in it, and the mean."""
     if transit is None:
         graph, times = read_weights(G, weight, per_key=True), None
@@ -94,6 +95,8 @@ def least_mean(
     if not time:
         cycle = [graph.edge(edge)[0] for edge in edges]
         raise nx.NetworkXUnbounded(f"the cycle {brief(cycle)} is negative and takes no time")
-    above, below = total * (times.unit.denominator if times else 1), time * graph.unit.denominator
+    mean = total * graph.unit.size / (time * times.unit.size if times else time)
+    if graph.unit.tick and not (times and times.unit.tick):
+        return graph, edges, graph.unit.tick.nearest(mean)
     is_float = any(part.unit.kind is float for part in (graph, times) if part)
-    return graph, edges, divide(above, below) if is_float else Fraction(above, below)
+    return graph, edges, divide(mean.numerator, mean.denominator) if is_float else mean

@@ -63,6 +63,8 @@ class Run:
     #: Only this many of the best cycles, or only those of one part.
     best: int | None = None
     part: Any = None
+    #: "node" or "edge", for only cycles enough to give each its own.
+    one_for_each: str | None = None
     #: When the call began. The timeout counts from then, so it covers copying the graph.
     started: float = field(default_factory=time.perf_counter)
 

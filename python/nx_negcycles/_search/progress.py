@@ -28,3 +28,15 @@ def reading_bar() -> Iterator[Callable[[float], None]]:
     layout = "reading {percentage:3.0f}%|{bar}| {elapsed}"
     with tqdm(total=1, bar_format=layout, miniters=0, delay=0.1, leave=False) as bar:
         yield lambda share: bar.update(share - bar.n)
+
+
+@contextmanager
+def rounds_bar() -> Iterator[Callable[[str], None]]:
+    """A bar that counts the rounds of a repair. It is given the state after each."""
+    with require("tqdm", "progress=True").tqdm(unit=" rounds", miniters=0) as bar:
+
+        def show(state: str) -> None:
+            bar.set_postfix_str(state, refresh=False)
+            bar.update()
+
+        yield show

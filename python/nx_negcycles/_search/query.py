@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Self
 
 import networkx as nx
 
-from .._graphs.exact import exact_ratio
-from .._graphs.snapshot import Structure
+from .._graphs.durations import is_duration, seconds_of
+from .._graphs.input import AnyGraph
+from .._graphs.snapshot import Snapshot, Structure
 from .._text import brief
+from .budgets import Budgets, ScaledBudget, checked_budgets, is_infinity, scaled_budgets
 from .options import finite, one_of, whole
 
 ALGORITHMS = ("auto", "all_nc_prime", "all_nc")
@@ -28,13 +30,17 @@ class Query:
     #: These two are as they were given, until `located` turns them into positions.
     through: Any = None
     through_edges: Any = None
-    #: None stands for infinity.
+    #: None stands for infinity. A duration is in seconds.
     threshold: Fraction | None = Fraction(0)
     algorithm: str = "auto"
     #: Whether each choice of parallel edges is a cycle of its own.
     as_edges: bool = False
     #: The mechanisms of the tuned search that a test or benchmark switches off.
     without: tuple[str, ...] = ()
+    is_threshold_duration: bool = False
+    #: The budgets as they were given, and as `located` scales them.
+    budgets: Budgets = field(default_factory=dict)
+    scaled_budgets: tuple[ScaledBudget, ...] = ()
 
     @classmethod
     def checked(
@@ -45,11 +51,17 @@ class Query:
         through_edges: object = None,
         threshold: object = 0,
         algorithm: object = "auto",
+        budgets: object = None,
         *,
         as_edges: bool = False,
     ) -> Self:
         limit = None
-        if not _is_infinity(threshold):
+        if is_timed := is_duration(threshold):
+            try:
+                limit = seconds_of(threshold)
+            except (TypeError, ValueError):
+                raise ValueError(f"threshold={brief(threshold)} has no fixed length") from None
+        elif not is_infinity(threshold):
             limit = finite("threshold", threshold, "a number or inf", -math.inf, math.inf)
         return cls(
             None if length_bound is None else whole("length_bound", length_bound, 0),
@@ -59,23 +71,30 @@ class Query:
             limit,
             one_of("algorithm", algorithm, ALGORITHMS),
             as_edges,
+            is_threshold_duration=is_timed,
+            budgets=checked_budgets(budgets),
         )
 
-    def located(self, graph: Structure, has_edge: HasEdge | None = None) -> Self:
-        """The same query as the engine takes it, with positions in `graph` for nodes and edges."""
+    def located(
+        self, graph: Structure, G: AnyGraph | None = None, has_edge: HasEdge | None = None
+    ) -> Self:
+        """The same query as the engine takes it, with positions in `graph`, the copy of `G`."""
         nodes, edges = self.through, self.through_edges
         if nodes is not None:
             nodes = _node_positions(nodes, graph)
         if edges is not None:
             edges = _edge_positions(edges, graph, self.as_edges, has_edge)
-        return replace(self, through=nodes, through_edges=edges)
+        budgets = () if G is None else scaled_budgets(G, graph, self.budgets, nodes)
+        return replace(self, through=nodes, through_edges=edges, scaled_budgets=budgets)
 
-
-def _is_infinity(value: Any) -> bool:
-    try:
-        return exact_ratio(value) == math.inf
-    except (TypeError, ValueError):
-        return False
+    def scaled_threshold(self, graph: Snapshot) -> int | None:
+        """0 and inf go with weights of either kind, and any threshold with weights of only
+        those."""
+        is_mixed = self.is_threshold_duration != bool(graph.unit.tick)
+        if self.threshold and is_mixed and (graph.unit.tick or not graph.numbers.is_blank()):
+            kinds = "durations" if graph.unit.tick else "plain numbers"
+            raise TypeError(f"the weights are {kinds}, so threshold must be one too, or 0 or inf")
+        return None if self.threshold is None else graph.unit.ceiling(self.threshold)
 
 
 def _is_collection(value: object) -> bool:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, Self
 
 from .._deadline import Overdue, deadline
+from .._graphs.attributes import for_functions
 from .._graphs.input import AnyGraph, read_weights
 from .._graphs.snapshot import Snapshot, Structure, Weight
 from .._native import Edges, Problem
@@ -36,8 +37,9 @@ class Search:
         cls, G: AnyGraph, weight: Weight, query: Query, run: Run | None = None
     ) -> "Search":
         def make() -> "Search":
-            graph = read_weights(G, weight, per_key=query.as_edges)
-            return cls.posing(graph, query.located(graph, getattr(G, "has_edge", None)))
+            source, name = for_functions(G, weight) if query.budgets else (G, weight)
+            graph = read_weights(source, name, per_key=query.as_edges or bool(query.budgets))
+            return cls.posing(graph, query.located(graph, source, getattr(G, "has_edge", None)))
 
         return cls.in_time(make, run) if run else make()
 
@@ -54,7 +56,7 @@ class Search:
     @classmethod
     def posing(cls, graph: Snapshot, query: Query) -> Self:
         """The search for a query that has been located in `graph`."""
-        threshold = None if query.threshold is None else graph.unit.ceiling(query.threshold)
+        threshold = query.scaled_threshold(graph)
         pose = partial(Problem, graph.edges, graph.numbers, threshold, query)
         return cls(graph, pose, as_edges=query.as_edges)
 
@@ -86,3 +88,19 @@ class Search:
                 error.best = found  # type: ignore[attr-defined]
                 raise
         return found
+
+    def witnesses(self, run: Run, item: str) -> dict[Any, Any]:
+        """A ``(cycle, value)`` for each "node" or "edge". A time-out has those so far as `best`."""
+        found: list[Any] = []
+        key = self.graph.nodes.__getitem__ if item == "node" else self.graph.edge
+
+        def settled() -> dict[Any, Any]:
+            return {key(at): found[own] for at, own in cycles._settled() if own < len(found)}
+
+        with closing(self.cycles(replace(run, with_weight=True, one_for_each=item))) as cycles:
+            try:
+                found.extend(cycles)
+            except TimeoutError as error:
+                error.best = settled()  # type: ignore[attr-defined]
+                raise
+        return settled()

@@ -5,7 +5,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use negcycles::{Batch, ByLength, ByWeight, Lightest, Listing, Scouted, Source, Stats};
+use negcycles::{
+    Batch, ByLength, ByWeight, Item, Lightest, Listing, Preference, Scouted, Settled, Source,
+    Stats, Witnesses,
+};
 use num_bigint::BigInt;
 use pyo3::exceptions::{PyRuntimeError, PyStopIteration, PyValueError};
 use pyo3::prelude::*;
@@ -40,6 +43,7 @@ struct Run {
     with_weight: bool,
     order: Option<String>,
     best: Option<usize>,
+    one_for_each: Option<String>,
     part: Option<PlainPart>,
 }
 
@@ -53,6 +57,7 @@ pub struct Cycles {
     searcher: Mutex<Option<ThreadId>>,
     /// The process that last searched. A forked child inherits a held lock, but not its holder.
     process: AtomicU32,
+    settled: Settled,
 }
 
 impl Cycles {
@@ -176,12 +181,24 @@ impl Cycles {
             None => Listing::new(problem.0.clone()),
         };
         let listing = listing.with_workers(run.workers);
-        let source: Box<dyn Source> = match (run.best, run.order.as_deref()) {
-            (Some(k), _) => Box::new(Lightest::new(listing, k)),
-            (None, Some("length")) => Box::new(ByLength::new(listing)),
-            (None, Some(_)) => Box::new(ByWeight::new(listing)),
-            (None, None) if is_part => Box::new(listing),
-            (None, None) => Box::new(Scouted::new(listing)),
+        let mut settled = Settled::default();
+        let source: Box<dyn Source> = match (run.one_for_each, run.best, run.order.as_deref()) {
+            (Some(item), _, order) => {
+                let item = if item == "node" { Item::Node } else { Item::Edge };
+                let preference = match order {
+                    None => Preference::Any,
+                    Some("length") => Preference::Shortest,
+                    Some(_) => Preference::Lightest,
+                };
+                let witnesses;
+                (witnesses, settled) = Witnesses::new(listing, item, preference);
+                Box::new(witnesses)
+            }
+            (_, Some(k), _) => Box::new(Lightest::new(listing, k)),
+            (.., Some("length")) => Box::new(ByLength::new(listing)),
+            (.., Some(_)) => Box::new(ByWeight::new(listing)),
+            (.., None) if is_part => Box::new(listing),
+            (.., None) => Box::new(Scouted::new(listing)),
         };
         let precision: Option<u32> = graph.getattr("unit")?.getattr("precision")?.extract()?;
         // Above 0 the threshold is not where rounding noise could decide.
@@ -209,7 +226,15 @@ impl Cycles {
             gauges: Gauges::default(),
             searcher: Mutex::new(None),
             process: std::process::id().into(),
+            settled,
         })
+    }
+
+    /// With `one_for_each`: the settled items in order, and the position of each one's cycle.
+    fn _settled(&self) -> Vec<(u32, u32)> {
+        let mut settled = self.settled.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        settled.sort_unstable();
+        settled
     }
 
     fn __iter__(this: Bound<'_, Self>) -> Bound<'_, Self> {

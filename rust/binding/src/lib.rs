@@ -3,6 +3,7 @@
 #![deny(unsafe_code)]
 
 mod adjacency;
+mod budgets;
 mod columns;
 mod cycles;
 mod driver;

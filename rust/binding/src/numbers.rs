@@ -174,6 +174,30 @@ impl Numbers {
         }
     }
 
+    /// Whether every number is 0 or hidden.
+    fn is_blank(&self) -> bool {
+        match &self.0 {
+            Values::Ints(values) => values.iter().all(|&value| value == 0),
+            Values::Wide(values) => values.iter().all(|&value| value == 0),
+            Values::Floats(values, _) => {
+                values.iter().all(|&value| value == 0.0 || value.is_infinite())
+            }
+            Values::Big(values) => values.iter().flatten().all(|value| *value == BigInt::ZERO),
+        }
+    }
+
+    /// The numbers as the engine's integers, with `None` for a hidden one.
+    fn integers<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        if self.binary_places().is_none() {
+            return self.to_list(py);
+        }
+        make_room(self.len(), 2 * self.bytes_each())?;
+        let (weights, hidden) = self.weights(0);
+        let mut integers: Vec<_> = weights.to_big().into_iter().map(Some).collect();
+        hidden.into_iter().for_each(|at| integers[at] = None);
+        integers.into_bound_py_any(py)
+    }
+
     /// The numbers of these edges.
     fn take(&self, edges: &Bound<'_, PyAny>) -> PyResult<Self> {
         fn pick<T: Clone>(values: &[T], edges: &[usize]) -> Vec<T> {

@@ -13,6 +13,7 @@ pub type PlainPart = ((usize, usize), Vec<(u32, Option<PlainExtent>)>);
 pub enum PlainExtent {
     Paper(Vec<u32>, Vec<u32>),
     Race(PlainScope, Option<(PlainScope, Vec<u32>)>),
+    Prefix(Vec<u32>),
 }
 
 pub fn to_plain(Part { ready, tasks }: Part) -> PlainPart {
@@ -21,6 +22,7 @@ pub fn to_plain(Part { ready, tasks }: Part) -> PlainPart {
     };
     let plain = |extent| match extent {
         Extent::Whole => None,
+        Extent::Prefix(steps) => Some(PlainExtent::Prefix(steps)),
         Extent::Paper { fixed_path, restricted } => {
             Some(PlainExtent::Paper(fixed_path, restricted))
         }
@@ -41,6 +43,7 @@ pub fn to_part(((start, end), tasks): PlainPart) -> Part {
     };
     let extent = |plain| match plain {
         None => Extent::Whole,
+        Some(PlainExtent::Prefix(steps)) => Extent::Prefix(steps),
         Some(PlainExtent::Paper(fixed_path, restricted)) => {
             Extent::Paper { fixed_path, restricted }
         }

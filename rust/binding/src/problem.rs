@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use negcycles::{Algorithm, LeastMean, Mechanism, Number, Query, Trade, Tuning};
+use negcycles::{
+    Algorithm, Item, LeastMean, Mechanism, Number, Query, Rises, Standing, Trade, Tuning,
+};
 use num_bigint::BigInt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::budgets::within;
 use crate::edges::Edges;
 use crate::memory::make_room;
 use crate::numbers::Numbers;
@@ -16,6 +19,8 @@ use crate::values::{Reader, to_number};
 
 type Object<'py> = Bound<'py, PyAny>;
 type Ratio = (BigInt, BigInt);
+/// The edges that rise and by how much, the potentials, and else a cycle that cannot be changed.
+type PlainRises = (Vec<(u32, BigInt)>, Vec<BigInt>, Vec<u32>);
 
 /// The names of the tuned search's mechanisms, which a benchmark may switch off.
 #[pyfunction]
@@ -31,6 +36,7 @@ pub fn to_query(query: &Object<'_>) -> PyResult<Query> {
         "auto" => Algorithm::Auto,
         "all_nc" => Algorithm::AllNc,
         "all_nc_prime" => Algorithm::AllNcPrime,
+        "labels" => Algorithm::Labels,
         other => return Err(unknown(other)),
     };
     let mechanism = |name: &String| {
@@ -53,6 +59,11 @@ pub fn to_query(query: &Object<'_>) -> PyResult<Query> {
     })
 }
 
+fn to_standings(bytes: &[u8]) -> Vec<Standing> {
+    let all = [Standing::Fixed, Standing::Changeable, Standing::Removed];
+    bytes.iter().map(|&byte| all[usize::from(byte)]).collect()
+}
+
 /// A weighted graph and a query.
 #[pyclass(frozen, module = "nx_negcycles._native")]
 pub struct Problem(pub Arc<negcycles::Problem>);
@@ -68,15 +79,14 @@ impl Problem {
         threshold: Option<BigInt>,
         query: &Object<'_>,
     ) -> PyResult<Self> {
-        let mut query = to_query(query)?;
+        let mut plain = to_query(query)?;
         make_room(edges.0.tails.len() + edges.0.node_count, 16 + numbers.bytes_each())?;
-        py.detach(|| {
+        let problem = py.detach(|| {
             let (weights, hidden) = numbers.weights(edges.0.node_count);
-            query.threshold = threshold.unwrap_or_else(|| BigInt::from(1) << weights.span_bits());
-            Ok(Self(Arc::new(
-                negcycles::Problem::new(edges.0.clone(), weights, query).hiding(&hidden),
-            )))
-        })
+            plain.threshold = threshold.unwrap_or_else(|| BigInt::from(1) << weights.span_bits());
+            negcycles::Problem::new(edges.0.clone(), weights, plain).hiding(&hidden)
+        });
+        Ok(Self(Arc::new(within(problem, query)?)))
     }
 
     /// A search for arbitrage, and the number of edges that are no market. The `rates` are a list, or
@@ -111,10 +121,9 @@ impl Problem {
         }
         let closed = numbers.iter().filter(|rate| rate.is_none()).count();
         let trades = reader.trades(py, numbers, fees.as_deref())?;
-        let query = to_query(query)?;
-        let problem =
-            negcycles::Problem::of_market(edges.0.clone(), trades, &to_number(terms.1), query);
-        Ok((Self(Arc::new(problem)), closed))
+        let (goal, plain) = (to_number(terms.1), to_query(query)?);
+        let problem = negcycles::Problem::of_market(edges.0.clone(), trades, &goal, plain);
+        Ok((Self(Arc::new(within(problem, query)?)), closed))
     }
 
     /// The edges, scaled weight and scaled transit time of the cycle of least mean, if there is one.
@@ -139,6 +148,39 @@ impl Problem {
                 LeastMean::Cycle(cycle, weight, time) => Some((cycle, weight, time)),
             },
         )
+    }
+
+    /// The cheapest rises, with a byte for the standing of each edge. `check` is as above.
+    fn least_rises(
+        &self,
+        py: Python<'_>,
+        standings: &[u8],
+        costs: Option<&Numbers>,
+        check: Py<PyAny>,
+    ) -> PyResult<PlainRises> {
+        make_room(standings.len(), costs.map_or(1, Numbers::bytes_each))?;
+        let costs = costs.map(|numbers| numbers.weights(self.0.edges().node_count).0);
+        let rises = interruptible(py, 3 * self.0.working_bytes(), Some(&check), |poll| {
+            self.0.least_rises(&to_standings(standings), costs.as_ref(), poll)
+        })?;
+        Ok(match rises {
+            Rises::Least { rises, potentials } => (rises, potentials, Vec::new()),
+            Rises::Impossible(cycle) => (Vec::new(), Vec::new(), cycle),
+        })
+    }
+
+    /// Negative cycles with no changeable edge or node in common, with a byte for the standing of each.
+    fn conflicts(
+        &self,
+        py: Python<'_>,
+        by_nodes: bool,
+        standings: &[u8],
+        check: Py<PyAny>,
+    ) -> PyResult<Vec<Vec<u32>>> {
+        let item = if by_nodes { Item::Node } else { Item::Edge };
+        interruptible(py, 2 * self.0.working_bytes(), Some(&check), |poll| {
+            self.0.conflicts(item, &to_standings(standings), poll)
+        })
     }
 
     /// Whether the graph has any cycle, whatever its weight.

@@ -24,18 +24,20 @@
 //! assert_eq!(cycles, [[0, 2, 3]]);
 //! ```
 //!
-//! The searches themselves are in the modules `paper` (Yamada and Kinoshita's All_NC and All_NC')
-//! and `tuned`. `docs/algorithm.md` explains both.
+//! The searches themselves are in the modules `paper` (Yamada and Kinoshita's All_NC and All_NC'),
+//! `tuned` and, for a [`Budget`], `labels`. `docs/algorithm.md` explains them.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod exact;
 mod graph;
+mod labels;
 mod live;
 mod paper;
 mod paths;
 mod question;
+mod repair;
 mod run;
 mod search;
 mod support;
@@ -46,10 +48,13 @@ pub use exact::{Goal, Number, Share, Trade, profit};
 pub use graph::{Edges, MAX_SIZE};
 pub use live::{Candidates, LiveGraph};
 pub use paths::mean::LeastMean;
+pub use question::budget::{Budget, Limit};
 pub use question::problem::Problem;
 pub use question::query::{Algorithm, Query};
+pub use repair::{Item, Rises, Standing};
 pub use run::{
-    ByLength, ByWeight, Lightest, Listing, Part, Scouted, Source, Stats, Stopped, split,
+    ByLength, ByWeight, Lightest, Listing, Part, Preference, Scouted, Settled, Source, Stats,
+    Stopped, Witnesses, split,
 };
 pub use search::Status;
 pub use search::batch::Batch;

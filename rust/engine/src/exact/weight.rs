@@ -179,6 +179,11 @@ impl Weights {
         with_weights!(self, values => values.iter().cloned().map(Weight::widen).map(convert).collect())
     }
 
+    /// The weights as big integers.
+    pub fn to_big(&self) -> Vec<BigInt> {
+        self.widened()
+    }
+
     /// Finite floats, multiplied by `2^places`, where `places` is their [`binary_places`].
     pub fn from_floats(values: Vec<f64>, places: u32, node_count: usize) -> Self {
         let decode = |value: f64| {

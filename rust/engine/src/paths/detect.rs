@@ -114,7 +114,7 @@ impl<'a, W: Weight> Detector<'a, W> {
 
     /// A negative cycle among the arcs whose positions are `allowed`, as positions of arcs.
     ///
-    /// Before calling it again, [`remove`](Self::remove) a node of the cycle.
+    /// Before calling it again, [`remove`](Self::remove) a node of the cycle, or stop allowing an arc.
     pub fn next_cycle(
         &mut self,
         allowed: impl Fn(usize) -> bool,

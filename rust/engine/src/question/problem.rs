@@ -8,10 +8,12 @@ use crate::exact::weight::{Weight, Weights, with_weights};
 use crate::exact::{Goal, Number, Rates, Trade};
 use crate::graph::components::Components;
 use crate::graph::{Edges, MAX_SIZE};
+use crate::labels::Network;
 use crate::paper::PaperPlan;
 use crate::paths::detect::negative_cycle;
 use crate::paths::mean::{self, LeastMean};
 use crate::paths::screen;
+use crate::question::budget::{Budget, Resources};
 use crate::question::query::{Algorithm, Input, Query};
 use crate::search::Plan;
 use crate::search::batch::Batch;
@@ -25,7 +27,11 @@ pub struct Problem {
     weights: Weights,
     query: Query,
     /// In a market, the trades whose logarithms the weights are.
-    rates: Option<Rates>,
+    rates: Option<Arc<Rates>>,
+    /// The budgets that some cycle could break.
+    resources: Option<Arc<Resources>>,
+    /// The same problem for the label search, made on first use.
+    by_labels: OnceLock<Arc<Self>>,
     opening: OnceLock<Opening>,
     plan: OnceLock<Arc<dyn Plan>>,
     heavier: OnceLock<Vec<u32>>,
@@ -53,8 +59,44 @@ impl Problem {
         query.threshold = query.threshold.clamp(-weights.span(), weights.span());
         query.through_edges.iter_mut().for_each(|edges| edges.sort_unstable());
         let unused = query.excluded_parallels(&edges);
-        let (opening, plan, heavier) = Default::default();
-        Self { edges, weights, query, rates: None, opening, plan, heavier }.hiding(&unused)
+        let (rates, resources, by_labels, opening, plan, heavier) = Default::default();
+        Self { edges, weights, query, rates, resources, by_labels, opening, plan, heavier }
+            .hiding(&unused)
+    }
+
+    /// The same graph, with another query.
+    pub(crate) fn asking(&self, mut query: Query) -> Self {
+        // A hidden edge has become a self-loop, which must not stand for those parallel to it.
+        with_weights!(self.weights, weights => {
+            let hidden = Weight::narrow(&self.weights.span());
+            let is_shown = |&edge: &u32| weights[edge as usize] < hidden;
+            query.through_edges.iter_mut().for_each(|required| required.retain(is_shown));
+        });
+        let problem = Self::new(self.edges.clone(), self.weights.clone(), query);
+        Self { rates: self.rates.clone(), resources: self.resources.clone(), ..problem }
+    }
+
+    /// The same problem, for the cycles that keep to these budgets. Where the lightest of parallel
+    /// edges would stand for all, a cycle comes at its lightest choice that does. With windows,
+    /// the query must have one `through` node.
+    pub fn within(self, budgets: &[Budget]) -> Self {
+        Self { resources: Resources::new(budgets, &self.edges).map(Arc::new), ..self }
+    }
+
+    pub(crate) fn resources(&self) -> Option<&Resources> {
+        self.resources.as_deref()
+    }
+
+    /// The same problem for the label search, if that is to take part.
+    pub(crate) fn by_labels(&self) -> Option<&Arc<Self>> {
+        let query = || Query { algorithm: Algorithm::Labels, ..self.query.clone() };
+        self.has_budget_race().then(|| self.by_labels.get_or_init(|| self.asking(query()).into()))
+    }
+
+    pub(crate) fn has_budget_race(&self) -> bool {
+        self.resources.is_some()
+            && self.query.algorithm == Algorithm::Auto
+            && self.query.tuning.uses(Mechanism::Labels)
     }
 
     /// The same problem, without these edges, which are in order. All others keep their ids.
@@ -82,7 +124,7 @@ impl Problem {
         let rates = Rates::new(trades, Goal::new(goal, longest), longest);
         let (weights, hidden, threshold) = rates.logarithms(edges.node_count);
         let query = Query { threshold: threshold.into(), every_parallel_edge: true, ..query };
-        Self { rates: Some(rates), ..Self::new(edges, weights, query).hiding(&hidden) }
+        Self { rates: Some(Arc::new(rates)), ..Self::new(edges, weights, query).hiding(&hidden) }
     }
 
     /// In a market, a cycle's exact product less 1, correctly rounded.
@@ -100,7 +142,9 @@ impl Problem {
     /// About the most memory that one thread takes between two polls: a few arrays of nodes and arcs.
     pub fn working_bytes(&self) -> usize {
         let weight = self.weights.bytes_each();
-        self.edges.node_count * (96 + 8 * weight) + self.edges.tails.len() * (32 + 4 * weight)
+        let arrays =
+            self.edges.node_count * (96 + 8 * weight) + self.edges.tails.len() * (32 + 4 * weight);
+        if self.resources.is_some() { 3 * arrays } else { arrays }
     }
 
     /// Whether the graph has any cycle, whatever its weight.
@@ -123,7 +167,7 @@ impl Problem {
     }
 
     pub(crate) fn rates(&self) -> Option<&Rates> {
-        self.rates.as_ref()
+        self.rates.as_deref()
     }
 
     /// The most edges that a wanted cycle can have.
@@ -138,7 +182,8 @@ impl Problem {
 
     /// [`Edges::heavier`], worked out on first use. It is empty if there are no choices to expand.
     pub(crate) fn heavier(&self, meter: &mut Meter) -> Result<&[u32], Halted> {
-        if self.query.every_parallel_edge && self.heavier.get().is_none() {
+        let has_choices = self.query.every_parallel_edge || self.resources.is_some();
+        if has_choices && self.heavier.get().is_none() {
             let heavier =
                 with_weights!(self.weights, weights => self.edges.heavier(weights, meter))?;
             self.heavier.get_or_init(|| heavier);
@@ -261,6 +306,7 @@ impl Problem {
                 Algorithm::AllNc | Algorithm::AllNcPrime => {
                     Arc::new(PaperPlan::new(&input(), meter)?)
                 }
+                Algorithm::Labels => Arc::new(Network::new(&input(), self.resources(), meter)?),
                 Algorithm::Auto => Arc::new(match survey {
                     None => TunedPlan::screened(),
                     Some(survey) => TunedPlan::new(&input(), &survey, meter)?,

@@ -21,6 +21,8 @@ pub enum Algorithm {
     AllNc,
     /// The paper's All_NC', with the split bound.
     AllNcPrime,
+    /// The label search alone. Under budgets, `Auto` races it against the tuned search.
+    Labels,
 }
 
 /// Which cycles are wanted.
@@ -48,6 +50,16 @@ pub struct Query {
 }
 
 impl Query {
+    /// A cycle starts at its node of lowest key: the `through` nodes come first, then all by id.
+    pub(crate) fn lead_keys(&self, node_count: usize) -> Vec<u32> {
+        let through = self.through.as_deref().unwrap_or_default();
+        let mut keys: Vec<u32> = (through.len() as u32..).take(node_count).collect();
+        for (position, &node) in through.iter().enumerate().rev() {
+            keys[node as usize] = position as u32;
+        }
+        keys
+    }
+
     /// The edges, in order, that no wanted cycle can use since they are parallel to a required one.
     ///
     /// A cycle leaves a node once and enters it once. So if all required edges have the same tail or
@@ -87,8 +99,14 @@ impl Subquery {
         Self { threshold: None, min_length, length, guesses: false }
     }
 
+    /// For a ranking.
     pub fn below(threshold: BigInt) -> Self {
         Self { threshold: Some(threshold), ..Self::ALL }
+    }
+
+    /// Whether its cycles go to a ranking, which ignores repeats.
+    pub fn is_ranked(&self) -> bool {
+        self.threshold.is_some()
     }
 }
 
@@ -157,17 +175,13 @@ pub(crate) struct Input<'a, W> {
     pub weights: &'a [W],
     pub query: &'a Query,
     pub limits: Limits<W>,
-    /// A cycle starts at its node of lowest key: the `through` nodes come first, then all by id.
+    /// See [`Query::lead_keys`].
     pub lead_keys: Vec<u32>,
 }
 
 impl<'a, W: Weight> Input<'a, W> {
     pub fn new(edges: &'a Edges, weights: &'a [W], query: &'a Query) -> Self {
-        let through = query.through.as_deref().unwrap_or_default();
-        let mut lead_keys: Vec<u32> = (through.len() as u32..).take(edges.node_count).collect();
-        for (position, &node) in through.iter().enumerate().rev() {
-            lead_keys[node as usize] = position as u32;
-        }
+        let lead_keys = query.lead_keys(edges.node_count);
         let mut limits = Limits::of(query, W::narrow(&query.threshold));
         limits.required = query.through_edges.as_ref().map(|required| edges.parallel_to(required));
         limits.length = limits.length.min(edges.node_count);

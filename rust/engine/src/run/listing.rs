@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::parallel_edges::ParallelEdges;
+use super::budget_race::BudgetRace;
+use super::parallel_edges::{ParallelEdges, Tested};
 use super::parts::Part;
 use super::pool::{Orders, Pool, Tally};
 use super::source::{Source, Stopped};
@@ -58,12 +59,14 @@ pub struct Listing {
     stats: Stats,
     /// The work up to the end of planning, once that is over.
     planned_at: Option<u64>,
+    race: Option<Box<BudgetRace>>,
 }
 
 impl Listing {
     /// All cycles of the problem, on the calling thread, in an order that the problem fixes.
     pub fn new(problem: Arc<Problem>) -> Self {
         Self {
+            race: problem.has_budget_race().then(Box::default),
             problem,
             ready: 0..usize::MAX,
             state: State::Unplanned(None),
@@ -81,6 +84,7 @@ impl Listing {
 
     /// The cycles of one part that [`split`](super::split) made of this problem.
     pub fn of_part(problem: Arc<Problem>, part: Part) -> Self {
+        let problem = problem.by_labels().unwrap_or(&problem).clone();
         Self { ready: part.ready, state: State::Unplanned(Some(part.tasks)), ..Self::new(problem) }
     }
 
@@ -96,17 +100,37 @@ impl Listing {
 
     /// A new listing of some of the problem's cycles, with as many workers.
     pub(super) fn within(&self, subquery: Subquery) -> Self {
-        Self {
-            subquery,
-            workers: self.workers,
-            solo_work: self.solo_work,
-            ..Self::new(self.problem.clone())
-        }
+        Self { subquery, ..self.of(self.problem.clone()) }
+    }
+
+    /// A new listing of another problem, with as many workers.
+    pub(super) fn of(&self, problem: Arc<Problem>) -> Self {
+        Self { workers: self.workers, solo_work: self.solo_work, ..Self::new(problem) }
     }
 
     /// A search on one thread beside this one, which leaves the ready cycles to it.
     pub(super) fn beside(&self, subquery: Subquery) -> Self {
-        Self { ready: 0..0, workers: 1, ..self.within(subquery) }
+        Self { ready: 0..0, workers: 1, race: None, ..self.within(subquery) }
+    }
+
+    /// A new listing of the same cycles by the label search.
+    pub(super) fn by_labels(&self) -> Self {
+        let problem = self.problem.by_labels().unwrap_or(&self.problem);
+        let (subquery, threshold) = (self.subquery.clone(), self.threshold.clone());
+        Self { subquery, threshold, ..self.of(problem.clone()) }
+    }
+
+    pub(super) fn is_ranked(&self) -> bool {
+        self.subquery.is_ranked()
+    }
+
+    /// Its work, apart from that of the label search which it races.
+    pub(super) fn own_work(&self) -> u64 {
+        self.stats.effort.work
+    }
+
+    pub(super) fn tested(&self) -> Tested {
+        self.parallel_edges.tested
     }
 
     /// The work since the plan was made, which is 0 until then.
@@ -123,6 +147,9 @@ impl Listing {
     pub(super) fn tighten(&mut self, threshold: &BigInt) {
         self.batch_size = self.batch_size.min(64);
         self.threshold = self.threshold.iter().chain([threshold]).min().cloned();
+        if let Some(labels) = self.race.as_mut().and_then(|race| race.labels.as_mut()) {
+            labels.tighten(threshold);
+        }
         match &mut self.state {
             State::Running { search, .. } => search.tighten(threshold),
             State::Threads(pool) => pool.tighten(threshold),
@@ -189,40 +216,39 @@ impl Listing {
         }
         Ok(())
     }
-}
 
-impl Source for Listing {
-    fn stats(&self) -> Stats {
-        self.stats
-    }
-
-    fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
+    /// [`Source::advance`], with no race.
+    pub(super) fn advance_alone(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         out.clear();
         let problem = self.problem.clone();
         let meter = &mut problem.meter(poll);
-        let heavier = problem.heavier(meter)?;
+        let (heavier, failed) = (problem.heavier(meter)?, self.tested().failed);
         let status = if heavier.is_empty() {
-            self.search(out, meter)
+            let searched = self.search(out, meter);
+            self.parallel_edges.tested.keep_fitting(&problem, out);
+            searched
         } else {
             let mut edges = std::mem::take(&mut self.parallel_edges);
             let searched =
                 if edges.is_empty() { self.search(&mut edges.lightest, meter) } else { Ok(()) };
             let thresholds = self.threshold.iter().chain(&self.subquery.threshold);
             let threshold = thresholds.fold(&problem.query().threshold, Ord::min);
-            edges.expand(&problem, heavier, threshold, out, self.batch_size);
+            let expanded = edges.expand(&problem, heavier, threshold, out, self.batch_size, meter);
             self.parallel_edges = edges;
-            searched
+            searched.and(expanded.map_err(Stopped::from))
         };
         let has_found = !out.is_empty();
+        let has_tested = self.tested().failed > failed;
         if let Some(rates) = problem.rates() {
             out.retain(|cycle, weight| rates.admit(cycle, weight));
         }
         self.stats.effort.work += meter.work();
         // Cycles found before a halt are delivered, and the halt is left for the poll to repeat.
-        if has_found {
-            self.batch_size = MAX_BATCH.min(2 * self.batch_size);
-        } else {
+        if !has_found {
             status?;
+        }
+        if has_found || has_tested {
+            self.batch_size = MAX_BATCH.min(2 * self.batch_size);
         }
         let expanding = !self.parallel_edges.is_empty();
         Ok(if matches!(self.state, State::Done) && !expanding {
@@ -231,9 +257,31 @@ impl Source for Listing {
             Status::Paused
         })
     }
+}
+
+impl Source for Listing {
+    fn stats(&self) -> Stats {
+        self.race.iter().fold(self.stats, |sum, race| sum + race.stats())
+    }
+
+    fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
+        let Some(mut race) = self.race.take() else { return self.advance_alone(out, poll) };
+        let status = race.advance(self, out, poll);
+        match status {
+            Ok(Status::Done) => {
+                self.stats += race.stats();
+                (self.state, self.ready, self.parallel_edges) =
+                    (State::Done, 0..0, ParallelEdges::default());
+            }
+            _ => self.race = Some(race),
+        }
+        status
+    }
 
     fn count_only(&mut self, precision: Option<u32>) {
-        self.tally = (!self.problem.query().every_parallel_edge).then_some(Tally { precision });
+        let is_final =
+            !self.problem.query().every_parallel_edge && self.problem.resources().is_none();
+        self.tally = is_final.then_some(Tally { precision });
     }
 }
 

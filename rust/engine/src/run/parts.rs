@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::question::problem::Problem;
 use crate::question::query::Subquery;
@@ -34,6 +35,8 @@ impl Part {
 
 /// Between 1 and `count` parts that together list every cycle of the problem once.
 pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, Halted> {
+    // A race cannot be divided in advance, so under budgets the parts are the label search's.
+    let problem = problem.by_labels().map_or(problem, Arc::as_ref);
     let meter = &mut problem.meter(poll);
     let plan = problem.plan(meter)?;
     let Part { ready, tasks: mut fresh } = Part::whole(problem, meter)?;

@@ -31,6 +31,8 @@ pub enum Extent {
         /// `R`: the edges that no cycle uses.
         restricted: Vec<u32>,
     },
+    /// For the label search: the cycles that begin with these steps of its plan.
+    Prefix(Vec<u32>),
     /// For the tuned search: the cycles that are in both scopes.
     Race {
         /// The scope that was divided to make the task, and is the one to divide further.

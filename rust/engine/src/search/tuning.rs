@@ -136,11 +136,13 @@ pub enum Mechanism {
     EndingsByLength,
     /// A loop on bit masks, for a path that has only a few nodes left to visit.
     LastNodes,
+    /// Under budgets, the label search beside the tuned one.
+    Labels,
 }
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 23] = [
+    pub const ALL: [Self; 24] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -164,6 +166,7 @@ impl Mechanism {
         Self::Remainder,
         Self::EndingsByLength,
         Self::LastNodes,
+        Self::Labels,
     ];
 }
 

@@ -1,0 +1,91 @@
+"""The cheapest change after which a graph has no negative cycle."""
+
+from collections.abc import Callable, Hashable
+from contextlib import ExitStack
+from typing import Any
+
+from .._deadline import Overdue, deadline
+from .._extras import require
+from .._graphs.input import AnyGraph
+from .._graphs.snapshot import Weight
+from .._search.options import Run, one_of
+from .._search.progress import rounds_bar
+from .hitting_set import HittingSet
+from .task import Repair, Task
+
+__all__ = ["MINIMIZE", "Repair", "repair_negative_cycles"]
+
+MINIMIZE = ("amount", "edges", "nodes")
+
+
+def repair_negative_cycles(
+    G: AnyGraph,
+    *,
+    weight: Weight = "weight",
+    minimize: str = "amount",
+    cost: Hashable | Callable[..., Any] = None,
+    timeout: float | None = None,
+    progress: bool = False,
+) -> Repair:
+    """Return the cheapest change after which `G` has no negative cycle.
+
+    `G` itself is not changed.
+
+    Parameters
+    ----------
+    G : DiGraph, MultiDiGraph or EdgeTable
+    weight : string or function, optional (default="weight")
+        As for :func:`simple_negative_edge_cycles`.
+    minimize : {"amount", "edges", "nodes"}, optional (default="amount")
+        "amount" raises weights, at each edge's cost times its rise. "edges" raises weights, at
+        the costs of the edges that rise, and then by the least total. "nodes" removes nodes, at
+        their costs. The last two need the extra ``repair``.
+    cost : string or function, optional
+        An attribute, which counts as 1 where missing, or a function that is called as `weight`
+        is; for nodes, ``f(node, data)``. It is above 0, and ``inf`` keeps an edge or node as it is.
+    timeout : float, optional
+        Seconds after which it raises ``TimeoutError``. Its attribute ``best`` is the cheapest
+        valid repair so far, or None.
+    progress : bool, optional (default=False)
+        Show a tqdm bar on stderr.
+
+    Returns
+    -------
+    Repair
+
+    Raises
+    ------
+    NetworkXUnfeasible
+        If some negative cycle cannot be changed. Its attribute ``cycle`` has that cycle's nodes.
+    TypeError, ValueError
+        If a cost is 0, negative or not a number.
+
+    Examples
+    --------
+    >>> G = nx.DiGraph()
+    >>> G.add_weighted_edges_from([(0, 1, -4), (1, 0, 1), (1, 2, 1), (2, 0, 2)])
+    >>> nxn.repair_negative_cycles(G, minimize="edges")
+    Repair(edges={(0, 1): 3}, nodes=[], cost=1, potential={0: 1, 1: 0, 2: 0})
+
+    Notes
+    -----
+    "amount" is exact. The answer of the other two is checked exactly to be a repair; that it is
+    the cheapest rests on HiGHS, which computes in floating point.
+    """
+    one_of("minimize", minimize, MINIMIZE)
+    run = Run.checked(1, timeout, progress)
+    if minimize != "amount":
+        require("highspy", f"minimize={minimize!r}")
+    search = None
+    with ExitStack() as stack:
+        stack.enter_context(deadline(run.started, run.timeout))
+        show = stack.enter_context(rounds_bar()) if progress else lambda _: None
+        try:
+            task = Task(G, weight, cost, by_nodes=minimize == "nodes")
+            if minimize == "amount":
+                return task.least_amount()
+            search = HittingSet(task, show)
+            return search.run()
+        except Overdue as error:
+            error.best = search and search.best  # type: ignore[attr-defined]
+            raise

@@ -1,0 +1,102 @@
+//! Changes after which a graph has no negative cycle.
+//!
+//! [`Problem::least_rises`] raises weights by the least total. [`Problem::conflicts`] supplies the
+//! cycles that a repair of the fewest edges or nodes must hit.
+
+mod circulation;
+mod conflicts;
+
+use num_bigint::BigInt;
+
+use crate::exact::weight::{Weight, Weights};
+use crate::graph::{Adjacency, Edges, Graph, Link};
+use crate::question::problem::Problem;
+use crate::support::meter::{Halted, Meter, Poll};
+
+/// Labels go lower with each cycle that is cut, so they get room for as many laps as there can be
+/// edges. Numbers of more bits than this are then too wide for 128.
+const NARROW_BITS: u64 = 90;
+
+/// What a repair may do with an edge or a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// It must stay as it is.
+    Fixed,
+    /// It may be changed.
+    Changeable,
+    /// It is out of the graph.
+    Removed,
+}
+
+/// What a repair changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Item {
+    /// Edges.
+    Edge,
+    /// Nodes.
+    Node,
+}
+
+/// The outcome of [`Problem::least_rises`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Rises {
+    /// The cheapest.
+    Least {
+        /// Each edge that rises, and by how much.
+        rises: Vec<(u32, BigInt)>,
+        /// For each node. No edge climbs by more than its weight and its rise. The lowest is 0.
+        potentials: Vec<BigInt>,
+    },
+    /// The edges of a negative cycle that are all fixed.
+    Impossible(Vec<u32>),
+}
+
+impl Problem {
+    /// The rises of least total cost after which no cycle is negative, whatever the query. Each
+    /// edge has a standing and a cost above 0 for each unit, which is 1 if there are no `costs`.
+    pub fn least_rises(
+        &self,
+        standings: &[Standing],
+        costs: Option<&Weights>,
+        poll: Poll,
+    ) -> Result<Rises, Halted> {
+        let (edges, weights, meter) = (self.edges(), self.weights(), &mut self.meter(poll));
+        if costs.into_iter().chain([weights]).all(|one| one.span_bits() <= NARROW_BITS) {
+            let costs = costs.map(Weights::widened::<i128>);
+            circulation::least_rises(edges, &weights.widened(), standings, costs, meter)
+        } else {
+            let costs = costs.map(Weights::widened::<BigInt>);
+            circulation::least_rises(edges, &weights.widened(), standings, costs, meter)
+        }
+    }
+
+    /// Negative cycles, each as its changeable edges or nodes, which no two share. Without all of
+    /// those the graph has no negative cycle, unless the last list is empty: that cycle is fixed.
+    pub fn conflicts(
+        &self,
+        item: Item,
+        standings: &[Standing],
+        poll: Poll,
+    ) -> Result<Vec<Vec<u32>>, Halted> {
+        let (edges, weights, meter) = (self.edges(), self.weights(), &mut self.meter(poll));
+        if weights.span_bits() <= NARROW_BITS {
+            conflicts::disjoint(edges, &weights.widened::<i128>(), item, standings, meter)
+        } else {
+            conflicts::disjoint(edges, &weights.widened::<BigInt>(), item, standings, meter)
+        }
+    }
+}
+
+/// The edges that `weight` has a weight for, apart from self-loops. Parallel ones all stay.
+fn graph_of<W: Weight>(
+    edges: &Edges,
+    weight: impl Fn(usize) -> Option<W> + Copy,
+    meter: &mut Meter,
+) -> Result<Graph<W>, Halted> {
+    let link = move |edge: usize| {
+        let (tail, head) = (edges.tails[edge], edges.heads[edge]);
+        let weight = weight(edge).filter(|_| tail != head)?;
+        Some((tail, Link { head, edge: edge as u32, weight }))
+    };
+    Adjacency::group(edges.node_count, (0..edges.tails.len()).filter_map(link), meter)
+}
