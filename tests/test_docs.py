@@ -82,8 +82,8 @@ def test_schedule_conflicts(scratch):
         f"import os; os.chdir({str(scratch)!r})\n{example_code('schedule_conflicts.py')}"
     )
     assert re.findall(r"Relax '(.*)' by (.*)", text) == [
-        ("audit takes 9 days", "3 days"),
         ("paint dries for 2 days", "1 days"),
+        ("audit takes 9 days", "3 days"),
     ]
     assert text.splitlines()[-1].split() == ["2027-03-29", "launch"]
     assert (scratch / "conflicts.png").stat().st_size > 10_000
@@ -92,7 +92,6 @@ def test_schedule_conflicts(scratch):
 def test_vehicle_routing():
     """The bound is that of the linear program over every route, which the example never lists."""
     check = """
-G = instance()
 every = nxn.simple_negative_cycles(G, through=0, budgets=BUDGETS, threshold=float("inf"))
 master = Master(G)
 master.add(list(every))

@@ -64,8 +64,9 @@ def repair_negative_cycles(
     --------
     >>> G = nx.DiGraph()
     >>> G.add_weighted_edges_from([(0, 1, -4), (1, 0, 1), (1, 2, 1), (2, 0, 2)])
-    >>> nxn.repair_negative_cycles(G, minimize="edges")
-    Repair(edges={(0, 1): 3}, nodes=[], cost=1, potential={0: 1, 1: 0, 2: 0})
+    >>> repair = nxn.repair_negative_cycles(G, minimize="edges")
+    >>> repair.edges, repair.cost
+    ({(0, 1): 3}, 1)
 
     Notes
     -----

@@ -6,8 +6,10 @@ cycle avoids it. Otherwise it is completed greedily, which finds more cycles and
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from heapq import heapify, heappop, heappush
 
+from .._deadline import check_deadline
 from .solver import Solver
 from .task import Repair, Task
 
@@ -16,7 +18,7 @@ class HittingSet:
     def __init__(self, task: Task, show: Callable[[str], object]) -> None:
         self._task = task
         self._show = show
-        self._solver = Solver(task.costs)
+        self._least = min(filter(None, task.costs), default=1)
         #: The conflicts so far, and those that hold each item.
         self._conflicts: list[list[int]] = []
         self._holding: defaultdict[int, list[int]] = defaultdict(list)
@@ -24,6 +26,10 @@ class HittingSet:
         self.best: Repair | None = None
 
     def run(self) -> Repair:
+        with closing(Solver(self._task.costs)) as solver:
+            return self._run(solver)
+
+    def _run(self, solver: Solver) -> Repair:
         task, least = self._task, None
         chosen: set[int] = set()
         while True:
@@ -33,7 +39,7 @@ class HittingSet:
                 self.best, least = task.changing(complete), task.cost_of(complete)
             if least <= task.cost_of(chosen):
                 return self.best
-            chosen = self._solver.cheapest(self._conflicts[known:])
+            chosen = solver.cheapest(self._conflicts[known:])
             self._show(f"{len(self._conflicts)} conflicts, cost {self.best.cost}")
             if least <= task.cost_of(chosen):
                 return self.best
@@ -56,11 +62,12 @@ class HittingSet:
 
         def rank(item: int) -> tuple[float, int, int]:
             hits = len(unhit.intersection(holding[item]))
-            return -hits / costs[item], -len(holding[item]), item
+            return -hits * self._least / costs[item], -len(holding[item]), item
 
         queue = [rank(item) for item in {item for at in unhit for item in self._conflicts[at]}]
         heapify(queue)
         while unhit:
+            check_deadline()
             *_, item = old = heappop(queue)
             if (new := rank(item)) != old:
                 heappush(queue, new)

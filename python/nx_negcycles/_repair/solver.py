@@ -1,6 +1,7 @@
 """The cheapest items that hit some conflicts, by HiGHS."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import accumulate
 from typing import Any
 
@@ -25,17 +26,16 @@ class Solver:
         options |= {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
         for name, value in options.items():
             self._model.setOptionValue(name, value)
-        self._stop: BaseException | None = None
+        self._is_stopped = False
         for event in (self._model.cbMipInterrupt, self._model.cbSimplexInterrupt):
-            event.subscribe(self._check)
+            event.subscribe(lambda event: event.interrupt(self._is_stopped))
+        # HiGHS runs on a thread of its own, which leaves this one free for Ctrl-C and the deadline.
+        self._thread = ThreadPoolExecutor(1)
 
-    def _check(self, event: Any) -> None:
-        """Signal handlers run here too, since it is Python code."""
-        try:
-            check_deadline()
-        except BaseException as error:
-            self._stop = error
-        event.interrupt(self._stop is not None)
+    def close(self) -> None:
+        """A solve under way stops at its next chance, which this does not wait for."""
+        self._is_stopped = True
+        self._thread.shutdown(wait=False)
 
     def cheapest(self, conflicts: list[list[int]]) -> set[int]:
         """The cheapest items that hit these conflicts and all earlier ones."""
@@ -64,9 +64,10 @@ class Solver:
         model, count = self._model, len(self._columns)
         kinds = [getattr(self._highspy.HighsVarType, kind)] * count
         model.changeColsIntegrality(count, list(range(count)), kinds)
-        model.run()
-        if self._stop:
-            raise self._stop
+        running = self._thread.submit(model.run)
+        while not wait([running], timeout=0.02).done:
+            check_deadline()
+        running.result()
         if (status := model.getModelStatus()) != self._highspy.HighsModelStatus.kOptimal:
             raise RuntimeError(
                 f"HiGHS could not find a repair: {model.modelStatusToString(status)}"

@@ -51,8 +51,9 @@ impl Pulse {
 /// Whether Ctrl-C is meant to interrupt, but this thread is one of a library such as DuckDB. Python
 /// runs handlers on its main thread only, which is then waiting for this one.
 fn is_beyond_ctrl_c(py: Python<'_>) -> PyResult<bool> {
-    // Such a thread has no frame, for which some versions of Python raise and others return `None`.
-    if py.import("sys")?.call_method0("_getframe").is_ok_and(|frame| !frame.is_none()) {
+    // Such a thread has no frame. What `sys._getframe` does about that differs between versions.
+    let thread = py.import("_thread")?.call_method0("get_ident")?;
+    if py.import("sys")?.call_method0("_current_frames")?.contains(thread)? {
         return Ok(false);
     }
     let signal = py.import("signal")?;

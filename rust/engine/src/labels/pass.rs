@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::memories::{Memories, Walk};
 use super::network::Scope;
-use super::table::{Table, Way};
+use super::table::{Table, Way, Ways};
 use crate::exact::weight::Weight;
 use crate::graph::NONE;
 
@@ -128,7 +128,8 @@ impl<W: Weight> Pass<W> {
         let (parent, is_forward) = (self.kept.len() as u32 - 1, self.is_forward);
         let Link { node, length, .. } = self.kept[parent as usize];
         self.stamp += 1;
-        for seen in memories.nodes(node, way.seen).chain([node]) {
+        // The root is at an end of every walk, so to have seen it would keep two from meeting.
+        for seen in memories.nodes(node, way.seen).chain((node != scope.start).then_some(node)) {
             self.marks[seen as usize] = self.stamp;
         }
         let is_seen = |node: u32| self.marks[node as usize] == self.stamp;
@@ -161,10 +162,11 @@ impl<W: Weight> Pass<W> {
             let seen = memories.among(head, is_seen);
             let next = Way { weight: way.weight.plus(&step.weight), used, seen };
             *work += 2;
-            if self.table.of(head).is_some_and(|ways| ways.beat(&next, work))
-                || other.of(head).is_some_and(|ways| {
-                    ways.lightest(&slack, scope.room(used, head), seen, work).is_none()
-                })
+            let has_no_way_back = |ways: &Ways<W>| {
+                ways.lightest(&slack, scope.room(used, head), seen, work).is_none()
+            };
+            if other.of(head).is_some_and(has_no_way_back)
+                || self.table.of(head).is_some_and(|ways| ways.beat(&next, work))
             {
                 continue;
             }

@@ -65,7 +65,7 @@ impl Case {
     }
 
     /// Now and then a least length, required edges, or a threshold above 0.
-    fn with_options(mut self, rng: &mut Rng) -> Self {
+    pub fn with_options(mut self, rng: &mut Rng) -> Self {
         let edges = self.weights.len() as u32;
         if rng.u8(..5) == 0 {
             self.query.min_length = rng.usize(0..9);

@@ -1,5 +1,6 @@
 //! Every algorithm, option, setting and way of running gives the cycles that brute force gives.
 
+mod budgets;
 mod cases;
 
 use std::ops::Range;
@@ -33,7 +34,7 @@ fn drain(case: &Case, source: &mut impl Source) -> Vec<Vec<u32>> {
     cycles
 }
 
-fn sorted(mut cycles: Vec<Vec<u32>>) -> Vec<Vec<u32>> {
+fn sorted<T: Ord>(mut cycles: Vec<T>) -> Vec<T> {
     cycles.sort();
     cycles
 }
@@ -86,6 +87,7 @@ fn one_thread_runs_every_mechanism_at_every_width() {
         Mechanism::Remainder,
         Mechanism::Scout,
         Mechanism::EndingsByLength,
+        Mechanism::Labels,
     ];
     for mechanism in Mechanism::ALL.into_iter().filter(|one| !elsewhere.contains(one)) {
         let uses = efforts.map(|effort| effort.uses(mechanism));

@@ -1,0 +1,226 @@
+//! Under budgets too, every search and way of running gives the cycles that brute force gives.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use fastrand::Rng;
+use negcycles::{
+    Algorithm, Budget, ByLength, ByWeight, Lightest, Limit, Listing, Mechanism, Problem, Query,
+    Scouted, Source, Tuning, Weights, split,
+};
+use num_bigint::BigInt;
+
+use crate::cases::{Case, random_tuning};
+use crate::{drain, sorted};
+
+/// A budget in small numbers. The engine's are these times `factor`.
+#[derive(Debug)]
+struct Plain {
+    of_edges: Vec<i64>,
+    of_nodes: Vec<i64>,
+    limit: i64,
+    windows: Option<Vec<(i64, Option<i64>)>>,
+    factor: BigInt,
+}
+
+impl Plain {
+    fn random(case: &Case, rng: &mut Rng) -> Self {
+        let (nodes, most) = (case.edges.node_count, rng.choice([1, 4, 1 << 40]).unwrap());
+        let mut amounts = |count| {
+            let zeros = rng.choice([0, 50, 100]).unwrap();
+            Vec::from_iter(
+                (0..count).map(|_| if rng.u8(..100) < zeros { 0 } else { rng.i64(0..=most) }),
+            )
+        };
+        let (of_edges, of_nodes) = (amounts(case.weights.len()), amounts(nodes));
+        let has_windows =
+            case.query.through.as_ref().is_some_and(|nodes| nodes.len() == 1) && rng.bool();
+        let window = |_| {
+            let earliest = rng.i64(-most..3 * most);
+            (earliest, rng.bool().then(|| earliest + rng.i64(0..6 * most)))
+        };
+        Self {
+            windows: has_windows.then(|| (0..nodes).map(window).collect()),
+            limit: rng.i64(0..7 * most),
+            factor: BigInt::from(rng.choice([1, 1_000_003]).unwrap())
+                << rng.choice([0, 0, 50, 700]).unwrap(),
+            of_edges,
+            of_nodes,
+        }
+    }
+
+    fn scaled(&self, node_count: usize) -> Budget {
+        let scale = |value: i64| &self.factor * value;
+        let window =
+            |&(earliest, latest): &(i64, Option<i64>)| (scale(earliest), latest.map(scale));
+        Budget {
+            edge_amounts: Some((
+                Weights::from_ints(self.of_edges.clone(), node_count),
+                self.factor.clone(),
+            )),
+            node_amounts: self.of_nodes.iter().copied().map(scale).collect(),
+            limit: match &self.windows {
+                None => Limit::Total(scale(self.limit)),
+                Some(windows) => Limit::Windows(windows.iter().map(window).collect()),
+            },
+        }
+    }
+
+    fn allows(&self, case: &Case, cycle: &[u32]) -> bool {
+        let tail = |edge: u32| case.edges.tails[edge as usize] as usize;
+        let amount = |edge: u32| self.of_edges[edge as usize] + self.of_nodes[tail(edge)];
+        let Some(windows) = &self.windows else {
+            return cycle.iter().copied().map(amount).sum::<i64>() <= self.limit;
+        };
+        let mut time = windows[tail(cycle[0])].0;
+        cycle.iter().all(|&edge| {
+            let (earliest, latest) = windows[case.edges.heads[edge as usize] as usize];
+            time = earliest.max(time + amount(edge));
+            latest.is_none_or(|latest| time <= latest)
+        })
+    }
+}
+
+/// What tells cycles apart, and the weight. Choices of parallel edges can tie.
+type Answer = (Vec<u32>, i64);
+
+struct Limited {
+    case: Case,
+    budgets: Vec<Plain>,
+}
+
+impl Limited {
+    fn random(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let mut case =
+            if seed.is_multiple_of(8) { Case::clusters(seed, 8) } else { Case::random(seed) };
+        // Brute force lists every choice of parallel edges, which on a dense graph are too many.
+        let is_dense = case.weights.len() > 5 * case.edges.node_count && !seed.is_multiple_of(8);
+        let bound = case.query.length_bound.filter(|_| !seed.is_multiple_of(16));
+        case.query.length_bound = if is_dense { Some(rng.usize(3..7)) } else { bound };
+        if rng.u8(..3) == 0 {
+            case.query.through = Some(vec![rng.u32(..case.edges.node_count as u32)]);
+        }
+        let case = Case { shift: rng.choice([0, 0, 70, 200]).unwrap(), ..case.with_options(rng) };
+        let budgets = (0..rng.choice([1, 1, 2, 5]).unwrap()).map(|_| Plain::random(&case, rng));
+        Self { budgets: budgets.collect(), case }
+    }
+
+    fn problem(&self, algorithm: Algorithm, tuning: &Tuning) -> Arc<Problem> {
+        let scaled = self.budgets.iter().map(|one| one.scaled(self.case.edges.node_count));
+        let problem = Arc::into_inner(self.case.problem(algorithm, tuning)).unwrap();
+        Arc::new(problem.within(&Vec::from_iter(scaled)))
+    }
+
+    fn answer(&self, cycle: &[u32]) -> Answer {
+        assert!(self.budgets.iter().all(|one| one.allows(&self.case, cycle)));
+        let tails = cycle.iter().map(|&edge| self.case.edges.tails[edge as usize]);
+        let name =
+            if self.case.query.every_parallel_edge { cycle.to_vec() } else { tails.collect() };
+        (name, self.case.weight(cycle))
+    }
+
+    fn answers(&self, source: &mut impl Source) -> Vec<Answer> {
+        drain(&self.case, source).iter().map(|cycle| self.answer(cycle)).collect()
+    }
+
+    fn expected(&self) -> Vec<Answer> {
+        let Case { edges, weights, threshold, query, .. } = &self.case;
+        let ends = |edge: u32| (edges.tails[edge as usize], edges.heads[edge as usize]);
+        let stands_for =
+            |edge: u32, given: &[u32]| given.iter().any(|&one| ends(one) == ends(edge));
+        let through_edges = match &query.through_edges {
+            Some(given) if !query.every_parallel_edge => {
+                Some((0..weights.len() as u32).filter(|&edge| stands_for(edge, given)).collect())
+            }
+            same => same.clone(),
+        };
+        let query = Query { every_parallel_edge: true, through_edges, ..query.clone() };
+        let all = Case {
+            edges: edges.clone(),
+            weights: weights.clone(),
+            shift: 0,
+            threshold: *threshold,
+            query,
+        };
+        let mut lightest = BTreeMap::new();
+        for cycle in all.expected() {
+            if self.budgets.iter().all(|one| one.allows(&self.case, &cycle)) {
+                let (name, weight) = self.answer(&cycle);
+                let least = lightest.entry(name).or_insert(weight);
+                *least = weight.min(*least);
+            }
+        }
+        lightest.into_iter().collect()
+    }
+}
+
+/// Checks each case with the race, with the label search alone, and at times with the paper's.
+fn for_each_case(
+    seeds: Range<u64>,
+    mut check: impl FnMut(&Limited, &dyn Fn() -> Arc<Problem>, &[Answer]) -> bool,
+) {
+    let mut cycles = 0;
+    for seed in seeds {
+        let limited = Limited::random(seed);
+        let expected = limited.expected();
+        cycles += expected.len();
+        let eager = Tuning { turn: 1, slice: 16, ..random_tuning(!seed) };
+        let mut ways = vec![
+            (Algorithm::Auto, Tuning::default()),
+            (Algorithm::Auto, random_tuning(seed)),
+            (Algorithm::Auto, eager.clone()),
+            (Algorithm::Labels, random_tuning(seed)),
+            (Algorithm::Labels, eager),
+        ];
+        ways.extend(
+            (limited.case.edges.node_count < 6).then(|| (Algorithm::AllNcPrime, Tuning::default())),
+        );
+        for (algorithm, tuning) in ways {
+            let problem = || limited.problem(algorithm, &tuning);
+            assert!(check(&limited, &problem, &expected), "seed {seed}, {algorithm:?}, {tuning:?}");
+        }
+    }
+    assert!(cycles > 5_000, "{cycles}");
+}
+
+#[test]
+fn listing_on_one_thread_or_many() {
+    let mut passes = 0;
+    for_each_case(0..700, |limited, problem, expected| {
+        let alone = &mut Scouted::new(Listing::new(problem()));
+        let many = &mut Listing::new(problem()).with_workers(3).eagerly();
+        let is_right = sorted(limited.answers(alone)) == expected;
+        passes += alone.stats().effort.uses(Mechanism::Labels);
+        is_right && (expected.len() % 3 > 0 || sorted(limited.answers(many)) == expected)
+    });
+    assert!(passes > 1000, "{passes}");
+}
+
+#[test]
+fn the_lightest_and_both_orders() {
+    for_each_case(1000..1300, |limited, problem, expected| {
+        let weights = |answers: &[Answer]| Vec::from_iter(answers.iter().map(|one| one.1));
+        let (k, workers) = (1 + limited.case.weights.len().pow(2) % 23, 1 + expected.len() % 2);
+        let listing = || Listing::new(problem()).with_workers(workers).eagerly();
+        let best = limited.answers(&mut Lightest::new(listing(), k));
+        let by_weight = limited.answers(&mut ByWeight::new(listing()));
+        let by_length = limited.answers(&mut ByLength::new(listing()));
+        weights(&best) == sorted(weights(expected))[..k.min(expected.len())]
+            && weights(&by_weight).is_sorted()
+            && by_length.is_sorted_by_key(|one| one.0.len())
+            && sorted(by_weight) == expected
+            && sorted(by_length) == expected
+    });
+}
+
+#[test]
+fn parts_planned_in_one_place_run_in_another() {
+    for_each_case(2000..2250, |limited, problem, expected| {
+        let parts = split(&problem(), 1 + limited.case.weights.len() % 9, &mut || false).unwrap();
+        let elsewhere = problem();
+        let list = |part| limited.answers(&mut Listing::of_part(elsewhere.clone(), part));
+        sorted(parts.into_iter().flat_map(list).collect()) == expected
+    });
+}
