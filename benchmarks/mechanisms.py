@@ -157,4 +157,6 @@ def row(mechanism, cap):
 def run(cap):
     header = ["Switched off", "Public", "One synthetic family", "Another"]
     baselines(cap)
-    table("Mechanisms", header, [partial(row, name, cap) for name in _native.mechanisms()])
+    # No question here has a budget. The section `routes` shows the label search.
+    names = [name for name in _native.mechanisms() if name != "Labels"]
+    table("Mechanisms", header, [partial(row, name, cap) for name in names])

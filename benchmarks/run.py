@@ -12,6 +12,8 @@ from nx_negcycles import _native
 SECTIONS = [
     "workloads",
     "cliffs",
+    "repairs",
+    "routes",
     "floors",
     "rivals",
     "questions",
