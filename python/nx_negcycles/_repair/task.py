@@ -85,8 +85,8 @@ class Task:
         if unit.tick:
             at = next((at for at, one in enumerate(scaled) if one is not None), 0)
             raise TypeError(f"the cost {brief(values[at])} of {name(at)} is not a real number")
-        if (at := numbers.first_negative()) is not None or 0 in scaled:
-            at = scaled.index(0) if at is None else at
+        if (negative := numbers.first_negative()) is not None or 0 in scaled:
+            at = scaled.index(0) if negative is None else negative
             raise ValueError(f"the cost {brief(values[at])} of {name(at)} must be above 0")
         return numbers, unit
 

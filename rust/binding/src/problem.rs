@@ -36,7 +36,6 @@ pub fn to_query(query: &Object<'_>) -> PyResult<Query> {
         "auto" => Algorithm::Auto,
         "all_nc" => Algorithm::AllNc,
         "all_nc_prime" => Algorithm::AllNcPrime,
-        "labels" => Algorithm::Labels,
         other => return Err(unknown(other)),
     };
     let mechanism = |name: &String| {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::memories::{Memories, Walk};
 use super::network::Scope;
-use super::table::{Table, Way, Ways};
+use super::table::{Table, Way};
 use crate::exact::weight::Weight;
 use crate::graph::NONE;
 
@@ -162,11 +162,10 @@ impl<W: Weight> Pass<W> {
             let seen = memories.among(head, is_seen);
             let next = Way { weight: way.weight.plus(&step.weight), used, seen };
             *work += 2;
-            let has_no_way_back = |ways: &Ways<W>| {
-                ways.lightest(&slack, scope.room(used, head), seen, work).is_none()
-            };
-            if other.of(head).is_some_and(has_no_way_back)
-                || self.table.of(head).is_some_and(|ways| ways.beat(&next, work))
+            if self.table.of(head).is_some_and(|ways| ways.beat(&next, work))
+                || other.of(head).is_some_and(|ways| {
+                    ways.lightest(&slack, scope.room(used, head), seen, work).is_none()
+                })
             {
                 continue;
             }

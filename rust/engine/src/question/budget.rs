@@ -42,14 +42,9 @@ impl<A: Weight> Resource<A> {
         let narrow = |value: &BigInt| A::narrow(value.min(horizon));
         let mut amounts = match &budget.edge_amounts {
             None => vec![A::zero(); edges.tails.len()],
-            Some((amounts, factor)) => with_weights!(amounts, amounts => {
-                let factor = narrow(factor);
-                let convert = |small: Option<i64>, big: &dyn Fn() -> BigInt| {
-                    small.map_or_else(|| narrow(&big()), A::from) * factor.clone()
-                };
-                let to_small = num_traits::ToPrimitive::to_i64;
-                amounts.iter().map(|one| convert(to_small(one), &|| one.clone().into())).collect()
-            }),
+            Some((amounts, factor)) => {
+                with_weights!(amounts, amounts => scaled(amounts, &narrow(factor)))
+            }
         };
         if !budget.node_amounts.is_empty() {
             let of_nodes: Vec<A> = budget.node_amounts.iter().map(narrow).collect();
@@ -161,11 +156,17 @@ impl Resources {
     }
 }
 
+/// These amounts times a factor, in a type that is known to hold the products.
+fn scaled<W: Weight, A: Weight>(amounts: &[W], factor: &A) -> Vec<A> {
+    let convert = |one: &W| one.to_i64().map_or_else(|| A::narrow(&one.clone().into()), A::from);
+    amounts.iter().map(|one| convert(one) * factor.clone()).collect()
+}
+
 /// A number that no running total reaches, counted from the earliest window.
 fn horizon(budget: &Budget, edges: &Edges) -> BigInt {
     let of_edges = budget.edge_amounts.iter().map(|(amounts, factor)| {
-        let most: Option<BigInt> =
-            with_weights!(amounts, amounts => amounts.iter().max().cloned().map(Into::into));
+        let most = with_weights!(amounts, all => all.iter().max().cloned().map(Weight::widen));
+        let most = most.map(BigInt::from);
         most.unwrap_or_default() * factor * edges.node_count
     });
     let waiting = match &budget.limit {

@@ -138,6 +138,11 @@ impl Listing {
         self.planned_at.map_or(0, |work| self.stats.effort.work - work)
     }
 
+    /// Whether it may have delivered more than the ready cycles.
+    pub(super) fn has_searched(&self) -> bool {
+        self.search_work() > 0 || self.race.as_ref().is_some_and(|race| race.labels.is_some())
+    }
+
     pub(super) fn problem(&self) -> &Arc<Problem> {
         &self.problem
     }

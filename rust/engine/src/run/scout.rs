@@ -102,7 +102,7 @@ impl Source for Scouted {
             return Ok(Status::Paused);
         }
         let status = self.main.advance(out, poll)?;
-        if self.is_scouting && !out.is_empty() && self.main.search_work() > 0 {
+        if self.is_scouting && !out.is_empty() && self.main.has_searched() {
             self.stop_scouting();
         }
         if !self.delivered.is_empty() {

@@ -85,7 +85,7 @@ pub(crate) const NEIGHBOURHOOD_ARCS: std::ops::RangeInclusive<usize> = 4..=64;
 pub(crate) const MISSES_PER_SKIP: u32 = 16;
 pub(crate) const MAX_SKIPS: u32 = 32;
 
-/// A part of the tuned search that can be switched off, and whose uses are counted.
+/// A part of the search that can be switched off, and whose uses are counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mechanism {
     /// The rule that lists all cycles through a node and then deletes it. It runs in any case if
