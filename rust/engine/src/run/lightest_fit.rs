@@ -46,11 +46,11 @@ pub(super) fn lightest_fit<W: Weight, A: Weight, I: Iterator<Item = u32>>(
         front.clear();
         for choice in longer {
             // With one budget, the last that was kept has used the least.
-            let rivals = if resources.len() == 1 { 1 } else { front.len() };
-            meter.charge(rivals)?;
+            let to_compare = if resources.len() == 1 { 1 } else { front.len() };
+            meter.charge(to_compare)?;
             let beats =
                 |kept: &Choice<W, A>| kept.used.iter().zip(&choice.used).all(|(a, b)| a <= b);
-            if !front.iter().rev().take(rivals).any(beats) {
+            if !front.iter().rev().take(to_compare).any(beats) {
                 front.push(choice);
             }
         }
