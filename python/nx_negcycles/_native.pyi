@@ -154,6 +154,7 @@ def read_adjacency(
     default: object,
     keyed: bool,
     numeric: bool,
+    amounts: dict[Any, list[Any] | None],
     check: Callable[[], None],
 ) -> tuple[Edges, Numbers | list[Any], list[Any] | None, bool]: ...
 def scan_edges(

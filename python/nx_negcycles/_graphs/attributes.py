@@ -1,6 +1,8 @@
 """Further attributes of a graph that has been copied already, such as costs and amounts."""
 
 from collections.abc import Callable, Hashable, Iterable
+from itertools import repeat
+from operator import contains
 from typing import Any
 
 from .._native import Numbers, read_values
@@ -40,7 +42,7 @@ def of_edges(G: AnyGraph, graph: Structure, name: Weight, default: object) -> li
 def of_nodes(G: AnyGraph, name: Hashable, default: object) -> list[Any] | None:
     """The value of each node, or None if no node has the attribute."""
     nodes: Any = () if isinstance(G, EdgeTable) else G._node.values()  # type: ignore[attr-defined]
-    if not any(name in data for data in nodes):
+    if not any(map(contains, nodes, repeat(name))):
         return None
     return [data.get(name, default) for data in nodes]
 

@@ -7,18 +7,23 @@ import networkx as nx
 
 from .._native import Numbers, read_values
 from .._text import brief, warn
-from .snapshot import Graph, Snapshot, Structure, Weight, read_edges
+from .snapshot import Amounts, Graph, Snapshot, Structure, Weight, read_edges
 from .table import EdgeTable
 
 AnyGraph: TypeAlias = Graph | EdgeTable
 
 
-def read_weights(G: AnyGraph, weight: Weight, *, per_key: bool = False) -> Snapshot:
-    """A snapshot of a directed graph, in which a missing weight counts as 1."""
+def read_weights(
+    G: AnyGraph, weight: Weight, *, per_key: bool = False, amounts: Amounts | None = None
+) -> Snapshot:
+    """A snapshot of a directed graph, in which a missing weight counts as 1.
+
+    A networkx graph fills in the `amounts` too.
+    """
     G = _for_column(G, weight, "weight")
     if isinstance(G, EdgeTable):
         return G._snapshot
-    structure, values = _read(G, weight, "weight", per_key=per_key)
+    structure, values = _read(G, weight, "weight", per_key=per_key, amounts=amounts)
     return structure.weighted(values)
 
 
@@ -83,8 +88,12 @@ def warn_of_missing(name: Hashable, role: str, default: object, owner: str = "ed
     warn(f"no {owner} has the attribute {brief(name)}, so every {role} counts as {default}")
 
 
-def _read(G: Graph, name: Weight, role: str, *, per_key: bool) -> tuple[Structure, Any]:
-    structure, values, found = read_edges(G, name, per_key=per_key, default=1, numeric=True)
+def _read(
+    G: Graph, name: Weight, role: str, *, per_key: bool, amounts: Amounts | None = None
+) -> tuple[Structure, Any]:
+    structure, values, found = read_edges(
+        G, name, per_key=per_key, default=1, numeric=True, amounts=amounts
+    )
     if not found and name is not None and len(structure.edges):
         warn_of_missing(name, role, 1)
     return structure, values

@@ -20,6 +20,8 @@ else:
 
 #: An attribute name, or a function of ``(u, v, data)``.
 Weight: TypeAlias = Hashable | Callable[[Any, Any, Any], Any]
+#: Further attributes by name: the value of each edge, or None if no edge has it.
+Amounts: TypeAlias = dict[Any, list[Any] | None]
 
 
 @dataclass
@@ -103,12 +105,18 @@ class Snapshot(Structure):
 
 
 def read_edges(
-    G: Graph, weight: Weight, *, per_key: bool, default: object, numeric: bool
+    G: Graph,
+    weight: Weight,
+    *,
+    per_key: bool,
+    default: object,
+    numeric: bool,
+    amounts: Amounts | None = None,
 ) -> tuple[Structure, Numbers | list[Any], bool]:
     """G's structure, its edges' values, and whether any edge has one.
 
     On a multigraph a weight function sees all parallel edges at once, as in networkx, or each
-    alone if `per_key`.
+    alone if `per_key`. The `amounts` are filled in on the way.
     """
     try:
         hash(None if callable(weight) else weight)
@@ -125,6 +133,7 @@ def read_edges(
         default=default,
         keyed=keyed,
         numeric=numeric,
+        amounts=amounts or {},
         check=check_deadline,
     )
     return Structure(nodes, edges, keys), values, found

@@ -8,7 +8,8 @@ from .._graphs import attributes
 from .._graphs.durations import is_duration
 from .._graphs.exact import Number, Unit, exact_ratio, scale
 from .._graphs.input import AnyGraph
-from .._graphs.snapshot import Structure
+from .._graphs.snapshot import Amounts, Structure
+from .._graphs.table import EdgeTable
 from .._native import Numbers
 from .._text import brief
 from .options import finite
@@ -48,9 +49,12 @@ def is_infinity(value: Any) -> bool:
 
 
 def scaled_budgets(
-    G: AnyGraph, graph: Structure, budgets: Budgets, through: Sequence[int] | None
+    G: AnyGraph, graph: Structure, budgets: Budgets, through: Sequence[int] | None, amounts: Amounts
 ) -> tuple[ScaledBudget, ...]:
-    """`graph` is the copy of `G`. A budget with no limit is checked, and left out."""
+    """`graph` is the copy of `G`, with which some `amounts` may have been read already.
+
+    A budget with no limit is checked, and left out.
+    """
     scaled = []
     for name, limit in budgets.items():
         if isinstance(limit, str) and len(through or ()) != 1:
@@ -58,14 +62,18 @@ def scaled_budgets(
                 f"the windows of budget {brief(name)} count from one node, so through must be "
                 f"exactly one node, not {len(through) if through else 'none'}"
             )
-        if len(graph.edges) and (budget := _scaled(G, graph, name, limit)):
+        is_read = name in amounts and not isinstance(G, EdgeTable)
+        of_edges = amounts[name] if is_read else attributes.of_edges(G, graph, name, 0)
+        if len(graph.edges) and (budget := _scaled(G, graph, name, limit, of_edges)):
             scaled.append(budget)
     return tuple(scaled)
 
 
-def _scaled(G: AnyGraph, graph: Structure, name: Hashable, limit: Any) -> ScaledBudget | None:
+def _scaled(
+    G: AnyGraph, graph: Structure, name: Hashable, limit: Any, known: list[Any] | None
+) -> ScaledBudget | None:
     role = f"{brief(name)} amount"
-    of_edges = _amounts(attributes.of_edges(G, graph, name, 0), graph.name_edge, role)
+    of_edges = _amounts(known, graph.name_edge, role)
     of_nodes = _amounts(attributes.of_nodes(G, name, 0), graph.name_node, role)
     if not (of_edges or of_nodes):
         raise ValueError(f"budgets: no edge or node has the attribute {brief(name)}")

@@ -10,7 +10,7 @@ import networkx as nx
 
 from .._graphs.durations import is_duration, seconds_of
 from .._graphs.input import AnyGraph
-from .._graphs.snapshot import Snapshot, Structure
+from .._graphs.snapshot import Amounts, Snapshot, Structure
 from .._text import brief
 from .budgets import Budgets, ScaledBudget, checked_budgets, is_infinity, scaled_budgets
 from .options import finite, one_of, whole
@@ -76,7 +76,11 @@ class Query:
         )
 
     def located(
-        self, graph: Structure, G: AnyGraph | None = None, has_edge: HasEdge | None = None
+        self,
+        graph: Structure,
+        G: AnyGraph | None = None,
+        has_edge: HasEdge | None = None,
+        amounts: Amounts | None = None,
     ) -> Self:
         """The same query as the engine takes it, with positions in `graph`, the copy of `G`."""
         nodes, edges = self.through, self.through_edges
@@ -84,7 +88,7 @@ class Query:
             nodes = _node_positions(nodes, graph)
         if edges is not None:
             edges = _edge_positions(edges, graph, self.as_edges, has_edge)
-        budgets = () if G is None else scaled_budgets(G, graph, self.budgets, nodes)
+        budgets = () if G is None else scaled_budgets(G, graph, self.budgets, nodes, amounts or {})
         return replace(self, through=nodes, through_edges=edges, scaled_budgets=budgets)
 
     def scaled_threshold(self, graph: Snapshot) -> int | None:

@@ -2,7 +2,7 @@
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyFloat, PyInt, PyList};
+use pyo3::types::{IntoPyDict, PyDict, PyFloat, PyInt, PyList};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::edges::Edges;
@@ -22,8 +22,12 @@ const CALLS_PER_BREATH: usize = 1 << 6;
 /// has it, or a function. If `keyed`, each neighbor maps keys to parallel edges, and their keys are
 /// returned. The values are `Numbers` if `numeric` and they are all plain ints and floats, and
 /// otherwise a list of the objects as they are. `check` is called at intervals, and may raise.
+///
+/// Each key of `amounts` is a further attribute, which counts as 0 where missing. It gets the list
+/// of its values, unless no edge has it. A second pass over the graph would take as long as this.
 #[pyfunction]
-#[pyo3(signature = (nodes, adjacency, weight, *, default, keyed, numeric, check))]
+#[pyo3(signature = (nodes, adjacency, weight, *, default, keyed, numeric, amounts, check))]
+#[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
 pub fn read_adjacency<'py>(
     nodes: &Bound<'py, PyList>,
     adjacency: &Object<'py>,
@@ -31,6 +35,7 @@ pub fn read_adjacency<'py>(
     default: &Object<'py>,
     keyed: bool,
     numeric: bool,
+    amounts: &Bound<'py, PyDict>,
     check: &Object<'py>,
 ) -> PyResult<(Edges, Object<'py>, Option<Vec<Object<'py>>>, bool)> {
     let py = nodes.py();
@@ -41,6 +46,8 @@ pub fn read_adjacency<'py>(
     let mut column = if numeric { Column::Ints(Vec::new()) } else { Column::Objects(Vec::new()) };
     let (mut found, mut steps) = (is_function, 0);
     let (mut rows, mut neighbors, mut parallel) = (Vec::new(), Vec::new(), Vec::new());
+    let zero = 0.into_bound_py_any(py)?;
+    let mut further = Vec::from_iter(amounts.keys().iter().map(|name| (name, Vec::new(), false)));
 
     copy_items(adjacency, &mut rows)?;
     for (u, row) in rows {
@@ -48,11 +55,11 @@ pub fn read_adjacency<'py>(
         copy_items(&row, &mut neighbors)?;
         for (v, data) in neighbors.drain(..) {
             let head = index.position(&v)?;
-            let mut add = |data: &Object<'py>| -> PyResult<bool> {
+            let mut add = |data: &Object<'py>, own: &Object<'py>| -> PyResult<bool> {
                 let value = if is_function {
                     Some(weight.call1((&u, &v, data))?)
                 } else {
-                    attribute(data, weight)?
+                    attribute(own, weight)?
                 };
                 found |= value.is_some();
                 let shown = column.push(value.as_ref().unwrap_or(default))?;
@@ -60,13 +67,18 @@ pub fn read_adjacency<'py>(
                     tails.push(tail);
                     heads.push(head);
                 }
+                for (name, values, is_found) in &mut further {
+                    let amount = attribute(own, name)?;
+                    *is_found |= amount.is_some();
+                    values.extend(shown.then(|| amount.unwrap_or_else(|| zero.clone())));
+                }
                 steps += 1;
                 if is_function && steps % CALLS_PER_BREATH == 0 {
                     check.call0()?;
                 }
                 if steps % BREATHING_INTERVAL == 0 {
                     // Every vector may double, and the numbers may all become objects.
-                    make_room(steps, 48)?;
+                    make_room(steps, 48 + 16 * further.len())?;
                     check.call0()?;
                     py.detach(|| ());
                     py.check_signals()?;
@@ -74,22 +86,21 @@ pub fn read_adjacency<'py>(
                 Ok(shown)
             };
             if !keyed {
-                add(&data)?;
+                add(&data, &data)?;
                 continue;
             }
             copy_items(&data, &mut parallel)?;
-            for (key, mut data) in parallel.drain(..) {
-                if is_function {
-                    // On a multigraph, networkx's weight functions take a dict of parallel edges.
-                    let alone = PyDict::new(py);
-                    alone.set_item(&key, data)?;
-                    data = alone.into_any();
-                }
-                if add(&data)? {
+            for (key, own) in parallel.drain(..) {
+                // On a multigraph, networkx's weight functions take a dict of parallel edges.
+                let alone = is_function.then(|| [(&key, &own)].into_py_dict(py)).transpose()?;
+                if add(alone.as_ref().map_or(&own, Bound::as_any), &own)? {
                     keys.push(key);
                 }
             }
         }
+    }
+    for (name, values, is_found) in further {
+        amounts.set_item(name, is_found.then_some(values))?;
     }
     let values = column.finish(py)?;
     Ok((Edges::checked(nodes.len(), tails, heads)?, values, keyed.then_some(keys), found))
