@@ -202,3 +202,14 @@ def test_a_budget_of_one_for_each_edge_is_a_length_bound():
     nx.set_edge_attributes(G, 1, "hops")
     expected = as_set(nxn.simple_negative_cycles(G, length_bound=9))
     assert as_set(nxn.simple_negative_cycles(G, budgets={"hops": 9})) == expected != set()
+
+
+def test_a_budget_prunes_on_a_large_sparse_graph():
+    G, rng = instances.graph_of("grid(100, 300, 1)"), random.Random(1)
+    for *_, data in G.edges(data=True):
+        data["time"] = rng.randint(10, 30)
+    short = nxn.simple_negative_cycles(G, length_bound=20)
+    expected = sum(nx.path_weight(G, [*cycle, cycle[0]], "time") <= 200 for cycle in short)
+    found, taken = work(G, budgets={"time": 200})
+    assert found == expected > 0
+    assert taken < 10**7

@@ -13,6 +13,7 @@ mod descent;
 mod memories;
 mod network;
 mod pass;
+mod reach;
 mod refinement;
 mod search;
 mod table;

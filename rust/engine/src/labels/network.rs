@@ -9,7 +9,8 @@ use super::amounts::{Amounts, Rounded, TRACKED};
 use super::search::LabelSearch;
 use crate::exact::weight::{Weight, total};
 use crate::graph::components::Components;
-use crate::graph::{Adjacency, NONE};
+use crate::graph::{Adjacency, Link, NONE};
+use crate::paths::detect::Detector;
 use crate::question::budget::{Resources, with_resources};
 use crate::question::lead::Lead;
 use crate::question::query::{Input, Limits, Subquery};
@@ -18,6 +19,9 @@ use crate::search::effort::Effort;
 use crate::search::tuning::Tuning;
 use crate::search::{Plan, Search};
 use crate::support::meter::{Halted, Meter};
+
+/// In the search for roots, a node that is scanned more often than this becomes one.
+const SCANS: u8 = 64;
 
 /// An edge, as one direction follows it.
 #[derive(Clone, Default)]
@@ -97,7 +101,7 @@ impl<W: Weight> Network<W> {
                 parallel.iter_mut().for_each(|step| step.edge = lightest);
             }
         }
-        let roots = assign_roots(input, &mut steps);
+        let roots = assign_roots(input, &mut steps, meter)?;
 
         let (mut forward, mut backward) = (Direction::default(), Direction::default());
         for (node, &toll) in tolls.iter().enumerate() {
@@ -160,11 +164,22 @@ fn steps_on_cycles<W: Weight>(
 
 /// Gives each root some steps out of one node, so that every wanted cycle has a step of some root.
 /// It belongs to the first of them. Returns the node of each root.
-fn assign_roots<W: Weight>(input: &Input<W>, steps: &mut Adjacency<Step<W>>) -> Vec<u32> {
+fn assign_roots<W: Weight>(
+    input: &Input<W>,
+    steps: &mut Adjacency<Step<W>>,
+    meter: &mut Meter,
+) -> Result<Vec<u32>, Halted> {
     let through = input.query.through.clone();
     let required = input.limits.required.as_ref().filter(|_| through.is_none());
     let mut roots = Vec::new();
-    for node in through.unwrap_or_else(|| steps.nodes().collect()) {
+    let nodes = match through {
+        Some(nodes) => nodes,
+        None if required.is_some() || input.limits.threshold.is_positive() => {
+            steps.nodes().collect()
+        }
+        None => on_every_negative_cycle(steps, meter)?,
+    };
+    for node in nodes {
         let (range, root) = (steps.range(node), roots.len() as u32);
         let mut is_root = false;
         for step in &mut steps.items[range] {
@@ -174,7 +189,25 @@ fn assign_roots<W: Weight>(input: &Input<W>, steps: &mut Adjacency<Step<W>>) -> 
         }
         roots.extend(is_root.then_some(node));
     }
-    roots
+    Ok(roots)
+}
+
+/// Some nodes without which no cycle is negative, in O(m) time.
+fn on_every_negative_cycle<W: Weight>(
+    steps: &Adjacency<Step<W>>,
+    meter: &mut Meter,
+) -> Result<Vec<u32>, Halted> {
+    let graph =
+        steps.map(|step, _| Link { head: step.head, edge: step.edge, weight: step.weight.clone() });
+    let mut detector = Detector::new(&graph).rationed(0, SCANS);
+    while let Some(cycle) = detector.next_cycle(|_| true, meter)? {
+        let links = cycle.iter().map(|&arc| &graph.items[arc as usize]);
+        // A hub is on the most other cycles, and takes the most walks with it.
+        if let Some(hub) = links.map(|link| link.head).max_by_key(|&node| graph.of(node).len()) {
+            detector.remove(hub);
+        }
+    }
+    Ok(detector.removed())
 }
 
 impl<W: Weight> Plan for Network<W> {

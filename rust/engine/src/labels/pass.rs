@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use super::memories::{Memories, Walk};
 use super::network::Scope;
+use super::reach::Reach;
 use super::table::{Table, Way};
 use crate::exact::weight::Weight;
 use crate::graph::NONE;
 
-/// A pass is given up beyond this many labels, which take a few hundred megabytes.
-const MAX_LABELS: usize = 1 << 22;
+/// A pass is given up beyond this many labels, which take about a gigabyte.
+const MAX_LABELS: usize = 1 << 24;
 /// A walk is looked at for repeats each time that it doubles from this length. A negative loop that
 /// uses nothing would otherwise go round for ever.
 const FIRST_CHECK: u32 = 64;
@@ -45,6 +46,8 @@ pub(super) struct Pass<W> {
     pub is_forward: bool,
     pub table: Table<W>,
     pub closings: Vec<Closing<W>>,
+    /// For the first pass, which has no table of the other direction.
+    pub reach: Reach,
     kept: Vec<Link>,
     /// The labels that wait, by first amount, and those of the current amount, lightest last.
     waiting: BTreeMap<i32, Vec<(Way<W>, Link)>>,
@@ -61,6 +64,7 @@ impl<W: Weight> Pass<W> {
             is_forward: false,
             table: Table::new(node_count),
             closings: Vec::new(),
+            reach: Reach::default(),
             kept: Vec::new(),
             waiting: BTreeMap::new(),
             current: Vec::new(),
@@ -159,6 +163,9 @@ impl<W: Weight> Pass<W> {
                 continue;
             }
             let Some(used) = scope.after(way.used, step, is_forward) else { continue };
+            if !other.is_finished && !self.reach.is_within(head, scope.room(used, head).first()) {
+                continue;
+            }
             let seen = memories.among(head, is_seen);
             let next = Way { weight: way.weight.plus(&step.weight), used, seen };
             *work += 2;

@@ -79,6 +79,9 @@ impl<W: Weight> Refinement<W> {
         match self.stage {
             Stage::Beginning { is_forward } => {
                 self.pass.begin(scope, is_forward);
+                if !self.backward.is_finished {
+                    self.pass.reach.find(scope, work);
+                }
                 self.forward.rewind();
                 self.backward.rewind();
                 self.stage = Stage::Labelling;

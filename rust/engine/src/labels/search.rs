@@ -20,6 +20,8 @@ use crate::support::meter::{Halted, Meter};
 /// Until the table is tight, the passes get this many times the work of the descent. After that
 /// they get as much.
 const PASS_SHARE: i64 = 15;
+/// The descent of a root first runs alone for a turn divided by this, in which most roots end.
+const HEAD_STARTS_PER_TURN: i64 = 4;
 /// A descent that lists a cycle for this much work has no need of better bounds.
 const FRUITFUL_WORK: i64 = 256;
 
@@ -59,7 +61,7 @@ impl<W: Weight> Search for LabelSearch<W> {
     fn load(&mut self, task: &Task) {
         if std::mem::replace(&mut self.root, task.root) != task.root {
             self.labels.reset();
-            self.earned = -(self.network.tuning.turn as i64);
+            self.earned = -(self.network.tuning.turn as i64 / HEAD_STARTS_PER_TURN);
         }
         self.descent.restart();
         self.descent.prefix =

@@ -102,6 +102,20 @@ impl<A: Weight> Resource<A> {
         cycle.iter().enumerate().try_fold(start, step).is_some()
     }
 
+    /// The most edges of a cycle that keeps to it, which uses at least the least out of each node.
+    fn most_edges(&self, edges: &Edges) -> usize {
+        let mut least = vec![&self.limit; edges.node_count];
+        for (amount, &tail) in self.amounts.iter().zip(&edges.tails) {
+            least[tail as usize] = amount.min(least[tail as usize]);
+        }
+        least.sort_unstable();
+        let sums = least.into_iter().scan(A::zero(), |sum, amount| {
+            *sum = sum.plus(amount);
+            (*sum <= self.limit).then_some(())
+        });
+        sums.count()
+    }
+
     /// Whether some cycle could break it: a cycle leaves each node at most once.
     fn may_bind(&self, edges: &Edges) -> bool {
         let zero = A::zero();
@@ -145,6 +159,13 @@ impl Resources {
             62..126 => all(budgets, edges).map(Self::I128),
             126.. => all(budgets, edges).map(Self::Big),
         }
+    }
+
+    /// A number of edges that no cycle which keeps to them exceeds.
+    pub fn most_edges(&self, edges: &Edges) -> usize {
+        let bounds =
+            with_resources!(self, all => all.iter().map(|one| one.most_edges(edges)).min());
+        bounds.unwrap_or(edges.node_count)
     }
 
     /// Whether a cycle keeps to them all.
