@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::memories::{Memories, Walk};
 use super::network::Scope;
 use super::reach::Reach;
-use super::table::{Table, Way};
+use super::table::{Table, Way, Ways};
 use crate::exact::weight::Weight;
 use crate::graph::NONE;
 
@@ -103,6 +103,13 @@ impl<W: Weight> Pass<W> {
         if self.table.of(link.node).is_some_and(|ways| ways.beat(&way, work)) {
             return Progress::Going;
         }
+        // When it was queued, only its weight and first amount were held against the other table.
+        let (slack, room) =
+            (scope.limits.threshold.minus(&way.weight), scope.room(way.used, link.node));
+        let is_stranded = |ways: &Ways<W>| ways.lightest(&slack, room, way.seen, work).is_none();
+        if link.parent != NONE && other.of(link.node).is_some_and(is_stranded) {
+            return Progress::Going;
+        }
         self.table.keep(link.node, &way);
         self.kept.push(link);
         *work += LABEL_WORK;
@@ -169,11 +176,7 @@ impl<W: Weight> Pass<W> {
             let seen = memories.among(head, is_seen);
             let next = Way { weight: way.weight.plus(&step.weight), used, seen };
             *work += 2;
-            if self.table.of(head).is_some_and(|ways| ways.beat(&next, work))
-                || other.of(head).is_some_and(|ways| {
-                    ways.lightest(&slack, scope.room(used, head), seen, work).is_none()
-                })
-            {
+            if self.table.of(head).is_some_and(|ways| ways.beat(&next, work)) {
                 continue;
             }
             let link = Link { node: head, edge, parent, length: length + 1 };
