@@ -54,6 +54,7 @@ OTHERS = [
     count_of("cord(54, 3)", 295924),
     Question("preference(0, 8, False)", "best", 1, None, None, -24546789),
     Question("feasibility('rand5', 16384, 'many')", "first", None, 6, 7, None),
+    *(Question("mostly_positive(1000, 10, 14)", "first", None, None, v, 1) for v in range(30, 36)),
     Unlimited("ring(20000)", "count", None, None, None, 1),
     Question("pricing('B-n45-k6-54')", "best", 1, None, 0, -3574043),
     Unlimited("grid(300, 0, 1)", "best", 100, None, None, 103),
