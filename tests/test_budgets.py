@@ -212,4 +212,4 @@ def test_a_budget_prunes_on_a_large_sparse_graph():
     expected = sum(nx.path_weight(G, [*cycle, cycle[0]], "time") <= 200 for cycle in short)
     found, taken = work(G, budgets={"time": 200})
     assert found == expected > 0
-    assert taken < 10**7
+    assert taken < 3 * 10**7

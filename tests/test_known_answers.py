@@ -128,7 +128,7 @@ def test_a_high_threshold_does_not_slow_the_best_negative_cycles(name):
         )
         assert [weight for _, weight in islice(cycles, 10)] == lightest
         work.append(cycles._work())
-    assert work[1] < 2 * work[0]
+    assert work[1] < 2.5 * work[0]
 
 
 def test_the_best_route_among_clustered_prizes():

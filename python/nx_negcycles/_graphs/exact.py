@@ -178,7 +178,11 @@ def _scale_durations(
             elif ratio == (0, 1):
                 counted.append((0, None))
             else:
-                raise TypeError("is a plain number among durations, which only 0 and inf may be")
+                other = name_edge(next(at for at, one in enumerate(values) if is_duration(one)))
+                raise TypeError(
+                    f"is a plain number among durations, such as that of {other}; only 0 "
+                    "and inf may be"
+                )
         except (TypeError, ValueError) as error:
             raise type(error)(f"the {role} {brief(value)} of {name_edge(edge)} {error}") from None
     ticks = {tick for _, tick in counted if tick}

@@ -30,9 +30,6 @@ pub struct Problem {
     rates: Option<Arc<Rates>>,
     /// The budgets that some cycle could break.
     resources: Option<Arc<Resources>>,
-    /// The query's length bound, before the budgets tightened it. The label search keeps to this one,
-    /// since counting edges as well as amounts would only keep labels from beating each other.
-    own_length_bound: Option<usize>,
     /// The same problem for the label search, made on first use.
     by_labels: OnceLock<Arc<Self>>,
     opening: OnceLock<Opening>,
@@ -62,21 +59,9 @@ impl Problem {
         query.threshold = query.threshold.clamp(-weights.span(), weights.span());
         query.through_edges.iter_mut().for_each(|edges| edges.sort_unstable());
         let unused = query.excluded_parallels(&edges);
-        let own_length_bound = query.length_bound;
         let (rates, resources, by_labels, opening, plan, heavier) = Default::default();
-        Self {
-            edges,
-            weights,
-            query,
-            rates,
-            resources,
-            own_length_bound,
-            by_labels,
-            opening,
-            plan,
-            heavier,
-        }
-        .hiding(&unused)
+        Self { edges, weights, query, rates, resources, by_labels, opening, plan, heavier }
+            .hiding(&unused)
     }
 
     /// The same graph, with another query.
@@ -88,25 +73,14 @@ impl Problem {
             query.through_edges.iter_mut().for_each(|required| required.retain(is_shown));
         });
         let problem = Self::new(self.edges.clone(), self.weights.clone(), query);
-        Self {
-            rates: self.rates.clone(),
-            resources: self.resources.clone(),
-            own_length_bound: self.own_length_bound,
-            ..problem
-        }
+        Self { rates: self.rates.clone(), resources: self.resources.clone(), ..problem }
     }
 
     /// The same problem, for the cycles that keep to these budgets. Where the lightest of parallel
     /// edges would stand for all, a cycle comes at its lightest choice that does. With windows,
     /// the query must have one `through` node.
-    pub fn within(mut self, budgets: &[Budget]) -> Self {
-        self.resources = Resources::new(budgets, &self.edges).map(Arc::new);
-        // The other searches cannot prune by amounts, but they can by the length that those allow.
-        let implied = self.resources().map(|all| all.most_edges(&self.edges));
-        if let Some(implied) = implied.filter(|&implied| implied < self.longest()) {
-            self.own_length_bound = self.query.length_bound.replace(implied);
-        }
-        self
+    pub fn within(self, budgets: &[Budget]) -> Self {
+        Self { resources: Resources::new(budgets, &self.edges).map(Arc::new), ..self }
     }
 
     pub(crate) fn resources(&self) -> Option<&Resources> {
@@ -115,11 +89,7 @@ impl Problem {
 
     /// The same problem for the label search, if that is to take part.
     pub(crate) fn by_labels(&self) -> Option<&Arc<Self>> {
-        let query = || Query {
-            algorithm: Algorithm::Labels,
-            length_bound: self.own_length_bound,
-            ..self.query.clone()
-        };
+        let query = || Query { algorithm: Algorithm::Labels, ..self.query.clone() };
         self.has_budget_race().then(|| self.by_labels.get_or_init(|| self.asking(query()).into()))
     }
 

@@ -3,6 +3,8 @@
 //! The tuned search disregards the budgets, and its cycles are tested afterwards. That is the faster
 //! way if they leave out few. The label search prunes by them, and gets more of the work the more
 //! of the tuned search's cycles fail. While none has, it gets only a share of the fruitless work.
+//! At the first that fails, the tuned search begins again within the length that the budgets allow.
+//! Until then that bound would only slow it.
 
 use rustc_hash::FxHashSet;
 
@@ -23,11 +25,12 @@ pub(super) struct BudgetRace {
     pub labels: Option<Listing>,
     /// The work of the tuned search's slices that gave no cycle.
     fruitless: u64,
-    /// The cycles that one search has delivered and the other has yet to meet. Those of the tuned
-    /// search are not hashed until the label search has found one.
+    /// The cycles delivered during the race. They are not hashed until one could come again.
     held: FxHashSet<Box<[u32]>>,
     unhashed: Batch,
     held_edges: usize,
+    may_repeat: bool,
+    has_seen_failure: bool,
     /// The cycles that the label search has found.
     found: u64,
     /// Once too many cycles are held, only the search that has found more for its work goes on.
@@ -42,6 +45,15 @@ impl BudgetRace {
         out: &mut Batch,
         poll: Poll,
     ) -> Result<Status, Stopped> {
+        if tuned.tested().failed > 0
+            && self.is_won_by_labels.is_none()
+            && !std::mem::replace(&mut self.has_seen_failure, true)
+        {
+            // The label search keeps the old bound: to count edges would keep its labels from
+            // beating each other.
+            self.labels.get_or_insert_with(|| tuned.by_labels());
+            self.may_repeat |= tuned.restart_shorter();
+        }
         let before = tuned.own_work();
         let uses_labels = self.is_won_by_labels.unwrap_or_else(|| self.are_labels_due(tuned));
         let status = if uses_labels {
@@ -53,6 +65,7 @@ impl BudgetRace {
             self.fruitless += tuned.own_work() - before;
         } else if !tuned.is_ranked() {
             self.found += if uses_labels { out.len() as u64 } else { 0 };
+            self.may_repeat |= uses_labels;
             self.drop_repeats(out);
             if self.held_edges > tuned.problem().query().tuning.max_held_edges {
                 let rate = |found: u64, work: u64| found as f64 / (work + 1) as f64;
@@ -71,19 +84,16 @@ impl BudgetRace {
         work + PLAN_WORK * (tuned.problem().edges().tails.len() as f64) < earned
     }
 
-    /// Each search finds a cycle once, so one that both have found can be forgotten.
     fn drop_repeats(&mut self, out: &mut Batch) {
         let is_racing = self.is_won_by_labels.is_none();
         self.held_edges += if is_racing { out.edges().len() } else { 0 };
-        if self.found == 0 {
+        if !self.may_repeat {
             self.unhashed.append(out, 0..if is_racing { out.len() } else { 0 });
             return;
         }
         self.held.extend(std::mem::take(&mut self.unhashed).iter().map(Box::from));
         out.retain(|cycle, _| {
-            let is_new = !self.held.remove(cycle);
-            self.held.extend((is_new && is_racing).then(|| cycle.into()));
-            is_new
+            if is_racing { self.held.insert(cycle.into()) } else { !self.held.contains(cycle) }
         });
     }
 

@@ -120,6 +120,20 @@ impl Listing {
         Self { subquery, threshold, ..self.of(problem.clone()) }
     }
 
+    /// Begins again within the length that the budgets allow, if that is a tighter bound. Returns
+    /// whether it has, and so may repeat cycles.
+    pub(super) fn restart_shorter(&mut self) -> bool {
+        let problem = &self.problem;
+        let implied = problem.resources().map_or(usize::MAX, |all| all.most_edges(problem.edges()));
+        let is_tighter = implied < self.subquery.length.min(problem.longest());
+        if is_tighter {
+            (self.subquery.length, self.state) = (implied, State::Unplanned(None));
+            self.ready = 0..usize::MAX;
+            self.parallel_edges.clear();
+        }
+        is_tighter
+    }
+
     pub(super) fn is_ranked(&self) -> bool {
         self.subquery.is_ranked()
     }
@@ -275,8 +289,8 @@ impl Source for Listing {
         match status {
             Ok(Status::Done) => {
                 self.stats += race.stats();
-                (self.state, self.ready, self.parallel_edges) =
-                    (State::Done, 0..0, ParallelEdges::default());
+                (self.state, self.ready) = (State::Done, 0..0);
+                self.parallel_edges.clear();
             }
             _ => self.race = Some(race),
         }

@@ -47,6 +47,11 @@ impl ParallelEdges {
         self.lightest.is_empty()
     }
 
+    /// Drops the cycles that wait.
+    pub fn clear(&mut self) {
+        *self = Self { tested: self.tested, ..Self::default() };
+    }
+
     /// Fills `out` with up to `cycles` cycles below `threshold`. Each takes one look at the edges
     /// that are parallel to its own. `heavier` has the next heavier such edge, or `NONE`.
     pub fn expand(
