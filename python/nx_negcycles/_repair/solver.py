@@ -28,9 +28,12 @@ class Solver:
             self._model.setOptionValue(name, value)
         self._is_stopped = False
         for event in (self._model.cbMipInterrupt, self._model.cbSimplexInterrupt):
-            event.subscribe(lambda event: event.interrupt(self._is_stopped))
+            event.subscribe(self._answer)
         # HiGHS runs on a thread of its own, which leaves this one free for Ctrl-C and the deadline.
         self._thread = ThreadPoolExecutor(1)
+
+    def _answer(self, event: Any) -> None:
+        event.data_in.user_interrupt = self._is_stopped
 
     def close(self) -> None:
         """A solve under way stops at its next chance, which this does not wait for."""
