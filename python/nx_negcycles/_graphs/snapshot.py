@@ -59,6 +59,12 @@ class Structure:
         ends = [map(self.nodes.__getitem__, side) for side in self.edges.to_lists()]
         return zip(*ends, *([] if self.keys is None else [self.keys]), strict=True)
 
+    def turned(self, cycle: list[int]) -> list[int]:
+        """A cycle of edges, turned to start at its earliest node."""
+        tails = [self.edges.ends(edge)[0] for edge in cycle]
+        lead = tails.index(min(tails))
+        return cycle[lead:] + cycle[:lead]
+
     def name_node(self, node: int) -> str:
         return f"node {brief(self.nodes[node])}"
 

@@ -141,9 +141,7 @@ class Task:
         check_deadline()
         rises, potentials, fixed = self._problem.least_rises(standings, costs, check_deadline)
         if fixed:
-            tails = [self.graph.edges.ends(edge)[0] for edge in fixed]
-            lead = tails.index(min(tails))
-            cycle = [self.graph.nodes[node] for node in tails[lead:] + tails[:lead]]
+            cycle = [self.graph.edge(edge)[0] for edge in self.graph.turned(fixed)]
             error = nx.NetworkXUnfeasible(
                 f"the negative cycle {brief(cycle)} cannot be changed: the cost of each of its "
                 f"{'nodes' if self.by_nodes else 'edges'} is inf"

@@ -89,9 +89,7 @@ def least_mean(
     if found is None:
         raise nx.NetworkXNoCycle(f"G has no cycle{' that takes any time' * bool(times)}")
     edges, total, time = found
-    tails = [graph.edges.ends(edge)[0] for edge in edges]
-    lead = tails.index(min(tails))
-    edges = edges[lead:] + edges[:lead]
+    edges = graph.turned(edges)
     if not time:
         cycle = [graph.edge(edge)[0] for edge in edges]
         raise nx.NetworkXUnbounded(f"the cycle {brief(cycle)} is negative and takes no time")
