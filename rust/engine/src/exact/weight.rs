@@ -260,7 +260,7 @@ impl Weights {
 
 /// The bits that hold anything computed from weights of `bits` bits.
 ///
-/// With `n` nodes, a simple path weighs under `S = n * 2^bits`. Bellman-Ford's labels and the
+/// With `n` nodes, a simple path weighs under `S = n * 2^bits`. Bellman-Ford's distances and the
 /// paper's walks stay within `2 * n * S`. The prizes start at under `3 * S` each and their total
 /// only falls, which bounds every dual and slack, so nothing reaches `32 * n * S`.
 fn sum_bits(bits: u64, node_count: usize) -> u64 {

@@ -30,7 +30,7 @@ enum Branching {
 }
 
 /// A subproblem whose children are being solved.
-struct Frame {
+struct Parent {
     branching: Branching,
     arcs: Vec<u32>,
     open: Range<usize>,
@@ -44,7 +44,7 @@ pub(super) struct AllNc<W: Ord> {
     limits: Limits<W>,
     root: u32,
     masks: Masks<W>,
-    stack: Vec<Frame>,
+    stack: Vec<Parent>,
     /// Whether the masks describe a subproblem that is yet to be solved.
     pending: bool,
     walks: Walks<W>,
@@ -127,28 +127,28 @@ impl<W: Weight> AllNc<W> {
         let path = &self.masks.fixed_path;
         let cycle = (branching == Branching::AroundCycle).then(|| [&path[..], &arcs].concat());
         let (fixed, restricted) = (path.len(), self.masks.restricted.len());
-        self.stack.push(Frame { branching, open: 0..arcs.len(), arcs, fixed, restricted });
+        self.stack.push(Parent { branching, open: 0..arcs.len(), arcs, fixed, restricted });
         Ok(cycle)
     }
 
     /// Sets the masks to the next open child, if there is one.
     fn next_child(&mut self) -> bool {
         let graph = &self.plan.graph;
-        while let Some(frame) = self.stack.last_mut() {
-            let Some(child) = frame.open.next() else {
+        while let Some(parent) = self.stack.last_mut() {
+            let Some(child) = parent.open.next() else {
                 self.stack.pop();
                 continue;
             };
-            if frame.branching == Branching::Uncertain {
-                self.masks.undo(graph, frame.fixed, frame.restricted);
-                self.masks.fix(graph, frame.arcs[child]);
+            if parent.branching == Branching::Uncertain {
+                self.masks.undo(graph, parent.fixed, parent.restricted);
+                self.masks.fix(graph, parent.arcs[child]);
             } else {
                 // Child `i` fixes one arc more than child `i - 1`, whose masks are still set.
-                self.masks.undo(graph, frame.fixed + child.saturating_sub(1), frame.restricted);
+                self.masks.undo(graph, parent.fixed + child.saturating_sub(1), parent.restricted);
                 if child > 0 {
-                    self.masks.fix(graph, frame.arcs[child - 1]);
+                    self.masks.fix(graph, parent.arcs[child - 1]);
                 }
-                self.masks.restrict(frame.arcs[child]);
+                self.masks.restrict(parent.arcs[child]);
             }
             return true;
         }
@@ -210,16 +210,16 @@ impl<W: Weight> Search for AllNc<W> {
     }
 
     fn share(&mut self) -> Option<Task> {
-        let level = self.stack.iter().position(|frame| !frame.open.is_empty())?;
+        let level = self.stack.iter().position(|parent| !parent.open.is_empty())?;
         let child = self.stack[level].open.next_back()?;
-        let frame = &self.stack[level];
-        let (fixed, restricted) = match frame.branching {
-            Branching::AroundCycle => (&frame.arcs[..child], &frame.arcs[child..=child]),
-            Branching::Uncertain => (&frame.arcs[child..=child], &[][..]),
+        let parent = &self.stack[level];
+        let (fixed, restricted) = match parent.branching {
+            Branching::AroundCycle => (&parent.arcs[..child], &parent.arcs[child..=child]),
+            Branching::Uncertain => (&parent.arcs[child..=child], &[][..]),
         };
         Some(self.task(
-            &[&self.masks.fixed_path[..frame.fixed], fixed],
-            &[&self.masks.restricted[..frame.restricted], restricted],
+            &[&self.masks.fixed_path[..parent.fixed], fixed],
+            &[&self.masks.restricted[..parent.restricted], restricted],
         ))
     }
 
@@ -230,7 +230,7 @@ impl<W: Weight> Search for AllNc<W> {
     }
 
     fn open_by_level(&self) -> Vec<u32> {
-        self.stack.iter().map(|frame| frame.open.len() as u32).collect()
+        self.stack.iter().map(|parent| parent.open.len() as u32).collect()
     }
 
     fn tighten(&mut self, threshold: &BigInt) {

@@ -26,16 +26,16 @@ struct Branch {
 
 /// Bellman-Ford from all nodes at once, with Tarjan's subtree disassembly.
 ///
-/// When a label falls, the labels below it in the tree are out of date, so those nodes leave the
+/// When a distance falls, those below it in the tree are out of date, so their nodes leave the
 /// tree and are not scanned. That walk also meets a negative cycle the moment it forms. O(nm) per
 /// cycle at worst and near O(m) in practice; O(n) space.
 pub(crate) struct Detector<'a, W> {
     graph: &'a Graph<W>,
-    labels: Vec<W>,
+    distances: Vec<W>,
     /// One per node, and last the virtual source.
     tree: Vec<Branch>,
     queue: VecDeque<u32>,
-    /// Nodes that left the tree before their turn. Their labels normally fall again; after a
+    /// Nodes that left the tree before their turn. Their distances normally fall again; after a
     /// removal they may not, and then they must still be scanned.
     passed_over: Vec<u32>,
     unscanned: Vec<bool>,
@@ -58,7 +58,7 @@ impl<'a, W: Weight> Detector<'a, W> {
         };
         Self {
             graph,
-            labels: vec![W::zero(); graph.node_count()],
+            distances: vec![W::zero(); graph.node_count()],
             tree: (0..=source).map(branch).collect(),
             queue: graph.nodes().collect(),
             passed_over: Vec::new(),
@@ -71,31 +71,31 @@ impl<'a, W: Weight> Detector<'a, W> {
     /// Once the meter reads `from`, scans each node at most `scans` more times, and then removes it.
     /// So all the searches that follow take O(m) together.
     pub fn rationed(self, from: u64, scans: u8) -> Self {
-        Self { scans_left: vec![scans; self.labels.len()], ration_from: from, ..self }
+        Self { scans_left: vec![scans; self.distances.len()], ration_from: from, ..self }
     }
 
-    /// Before the first search: lowers the labels by plain sweeps, while those converge quickly.
+    /// Before the first search: lowers the distances by plain sweeps, while those converge quickly.
     /// They keep no tree, so on a large graph they miss the cache far less often.
     pub fn warmed_up(mut self, meter: &mut Meter) -> Result<Self, Halted> {
-        let (graph, labels) = (self.graph, &mut self.labels);
-        // The label with which each node was last scanned.
-        let mut scanned = vec![W::one(); labels.len()];
-        let mut allowed = labels.len();
+        let (graph, distances) = (self.graph, &mut self.distances);
+        // The distance with which each node was last scanned.
+        let mut scanned = vec![W::one(); distances.len()];
+        let mut allowed = distances.len();
         // The allowance shrinks geometrically, so all sweeps together scan O(n) nodes.
         while allowed > MIN_SWEEP {
             let mut scans = 0;
             for tail in graph.nodes() {
-                if labels[tail as usize] < scanned[tail as usize]
+                if distances[tail as usize] < scanned[tail as usize]
                     && !self.tree[tail as usize].removed
                 {
-                    let base = labels[tail as usize].clone();
+                    let base = distances[tail as usize].clone();
                     for (link, arc) in graph.of(tail).iter().zip(graph.range(tail)) {
                         graph
                             .items
                             .get(arc + LOOKAHEAD)
-                            .inspect(|link| prefetch(labels, link.head as usize));
-                        let label = &mut labels[link.head as usize];
-                        *label = base.plus(&link.weight).min(label.clone());
+                            .inspect(|link| prefetch(distances, link.head as usize));
+                        let distance = &mut distances[link.head as usize];
+                        *distance = base.plus(&link.weight).min(distance.clone());
                     }
                     meter.charge(1 + graph.of(tail).len())?;
                     (scanned[tail as usize], scans) = (base, scans + 1);
@@ -105,7 +105,7 @@ impl<'a, W: Weight> Detector<'a, W> {
         }
         for ((node, branch), unscanned) in self.tree.iter_mut().enumerate().zip(&mut self.unscanned)
         {
-            *unscanned = labels[node] < scanned[node];
+            *unscanned = distances[node] < scanned[node];
             branch.queued = *unscanned;
         }
         self.queue.retain(|&node| self.unscanned[node as usize]);
@@ -130,11 +130,11 @@ impl<'a, W: Weight> Detector<'a, W> {
                 };
                 self.scans_left[tail as usize] = left;
             }
-            let base = self.labels[tail as usize].clone();
+            let base = self.distances[tail as usize].clone();
             for (link, arc) in graph.of(tail).iter().zip(graph.range(tail)) {
-                let label = base.plus(&link.weight);
+                let distance = base.plus(&link.weight);
                 let head = link.head as usize;
-                if label >= self.labels[head] || self.tree[head].removed || !allowed(arc) {
+                if distance >= self.distances[head] || self.tree[head].removed || !allowed(arc) {
                     continue;
                 }
                 self.disassemble(link.head, meter)?;
@@ -142,7 +142,7 @@ impl<'a, W: Weight> Detector<'a, W> {
                     self.passed_over.push(tail);
                     return Ok(Some(self.cycle(link.head, tail, arc as u32)));
                 }
-                self.labels[head] = label;
+                self.distances[head] = distance;
                 self.attach(link.head, tail, arc as u32);
             }
             self.unscanned[tail as usize] = false;
@@ -160,12 +160,12 @@ impl<'a, W: Weight> Detector<'a, W> {
         self.graph.nodes().filter(|&node| self.tree[node as usize].removed).collect()
     }
 
-    /// Labels under which no arc between the remaining nodes is negative. No negative cycle may be
-    /// left among them.
+    /// Distances under which no arc between the remaining nodes is negative. No negative cycle may
+    /// be left among them.
     pub fn into_distances(mut self, meter: &mut Meter) -> Result<Vec<W>, Halted> {
         let cycle = self.next_cycle(|_| true, meter)?;
         debug_assert!(cycle.is_none());
-        Ok(self.labels)
+        Ok(self.distances)
     }
 
     fn next_to_scan(&mut self) -> Option<u32> {

@@ -1,4 +1,4 @@
-//! The priority queue and labels of Dijkstra's method, reusable at a cost in proportion to use.
+//! The priority queue and distances of Dijkstra's method, reusable at a cost in proportion to use.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use crate::exact::weight::Weight;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum State {
+enum Mark {
     #[default]
     Unseen,
     Offered,
@@ -15,7 +15,7 @@ enum State {
 
 #[derive(Default)]
 pub(crate) struct Frontier<W: Ord> {
-    labels: Vec<(W, State)>,
+    distances: Vec<(W, Mark)>,
     touched: Vec<u32>,
     heap: BinaryHeap<Reverse<(W, u32)>>,
     /// Nodes offered at the distance settled last. Tight arcs are common, and need no heap.
@@ -27,10 +27,10 @@ impl<W: Weight> Frontier<W> {
     /// Starts afresh on nodes below `node_count`.
     pub fn reset(&mut self, node_count: usize) {
         for node in self.touched.drain(..) {
-            self.labels[node as usize].1 = State::Unseen;
+            self.distances[node as usize].1 = Mark::Unseen;
         }
-        if self.labels.len() < node_count {
-            self.labels.resize(node_count, Default::default());
+        if self.distances.len() < node_count {
+            self.distances.resize(node_count, Default::default());
         }
         self.heap.clear();
         self.ties.clear();
@@ -41,13 +41,13 @@ impl<W: Weight> Frontier<W> {
     /// none.
     #[inline]
     pub fn offer(&mut self, node: u32, distance: W) -> bool {
-        let (label, state) = &mut self.labels[node as usize];
-        match state {
-            State::Unseen => self.touched.push(node),
-            State::Offered if distance < *label => {}
+        let (known, mark) = &mut self.distances[node as usize];
+        match mark {
+            Mark::Unseen => self.touched.push(node),
+            Mark::Offered if distance < *known => {}
             _ => return false,
         }
-        (*label, *state) = (distance.clone(), State::Offered);
+        (*known, *mark) = (distance.clone(), Mark::Offered);
         if distance == self.current {
             self.ties.push(node);
         } else {
@@ -72,13 +72,13 @@ impl<W: Weight> Frontier<W> {
             let nearer = self.heap.peek().is_some_and(|top| top.0.0 < self.current);
             let tie = if nearer { None } else { self.ties.pop() };
             let node = tie.or_else(|| self.heap.pop().map(|top| top.0.1))?;
-            let (label, state) = &mut self.labels[node as usize];
-            if *state == State::Offered {
-                *state = State::Settled;
+            let (known, mark) = &mut self.distances[node as usize];
+            if *mark == Mark::Offered {
+                *mark = Mark::Settled;
                 if self.ties.is_empty() {
-                    self.current = label.clone();
+                    self.current = known.clone();
                 }
-                return Some((node, label.clone()));
+                return Some((node, known.clone()));
             }
         }
     }
@@ -86,8 +86,8 @@ impl<W: Weight> Frontier<W> {
     /// The distance of `node`, if it is settled.
     #[inline]
     pub fn distance(&self, node: u32) -> Option<&W> {
-        let (label, state) = &self.labels[node as usize];
-        (*state == State::Settled).then_some(label)
+        let (known, mark) = &self.distances[node as usize];
+        (*mark == Mark::Settled).then_some(known)
     }
 
     /// The settled nodes and their distances.

@@ -32,7 +32,7 @@ pub(crate) fn least(
     meter: &mut Meter,
 ) -> Result<LeastMean, Halted> {
     let node_bits = u64::from(usize::BITS - edges.node_count.leading_zeros());
-    // A reduced weight is a difference of two products of sums, and a label a sum of those.
+    // A reduced weight is a difference of two products of sums, and a potential a sum of those.
     match weights.span_bits() + transits.map_or(node_bits, Weights::span_bits) + node_bits + 3 {
         ..128 => Howard::<i128>::new(edges, weights, transits).run(edges, meter),
         128.. => Howard::<BigInt>::new(edges, weights, transits).run(edges, meter),
@@ -104,7 +104,7 @@ where
         let mut costs: Vec<W> = graph.items.iter().map(|&(_, edge)| self.reduced(edge)).collect();
         let lightest = |node| graph.range(node).min_by_key(|&at| &costs[at]).unwrap_or(0) as u32;
         let mut policy: Vec<u32> = graph.nodes().map(lightest).collect();
-        let (mut root, mut labels) = (0, vec![W::zero(); policy.len()]);
+        let (mut root, mut potentials) = (0, vec![W::zero(); policy.len()]);
         loop {
             meter.charge(4 * graph.items.len())?;
             if let Some(node) = self.offer_cycles(graph, &policy) {
@@ -118,11 +118,11 @@ where
                 return Ok(());
             }
             let mut has_switched = false;
-            for node in evaluate(graph, &into, &costs, root, &mut policy, &mut labels) {
+            for node in evaluate(graph, &into, &costs, root, &mut policy, &mut potentials) {
                 for at in graph.range(node) {
-                    let label = costs[at].plus(&labels[graph.items[at].0 as usize]);
-                    if label < labels[node as usize] {
-                        (labels[node as usize], policy[node as usize]) = (label, at as u32);
+                    let potential = costs[at].plus(&potentials[graph.items[at].0 as usize]);
+                    if potential < potentials[node as usize] {
+                        (potentials[node as usize], policy[node as usize]) = (potential, at as u32);
                         has_switched = true;
                     }
                 }
@@ -154,25 +154,25 @@ where
     }
 }
 
-/// Labels each node with the cost of its way to `root`, and returns the nodes, nearest first. A node
-/// whose policy does not lead there gets one that does.
+/// Sets each node's potential to the cost of its way to `root`, and returns the nodes, nearest
+/// first. A node whose policy does not lead there gets one that does.
 fn evaluate<W: Weight>(
     graph: &Adjacency<(u32, u32)>,
     into: &Adjacency<(u32, u32)>,
     costs: &[W],
     root: u32,
     policy: &mut [u32],
-    labels: &mut [W],
+    potentials: &mut [W],
 ) -> Vec<u32> {
-    let (mut order, mut is_labelled) = (vec![root], vec![false; graph.node_count()]);
-    (labels[root as usize], is_labelled[root as usize]) = (W::zero(), true);
+    let (mut order, mut is_reached) = (vec![root], vec![false; graph.node_count()]);
+    (potentials[root as usize], is_reached[root as usize]) = (W::zero(), true);
     for keeps_policy in [true, false] {
         let mut next = 0;
-        while let Some(&head) = order.get(next).filter(|_| order.len() < labels.len()) {
+        while let Some(&head) = order.get(next).filter(|_| order.len() < potentials.len()) {
             for &(tail, at) in into.of(head) {
-                if (!keeps_policy || policy[tail as usize] == at) && !is_labelled[tail as usize] {
-                    (policy[tail as usize], is_labelled[tail as usize]) = (at, true);
-                    labels[tail as usize] = costs[at as usize].plus(&labels[head as usize]);
+                if (!keeps_policy || policy[tail as usize] == at) && !is_reached[tail as usize] {
+                    (policy[tail as usize], is_reached[tail as usize]) = (at, true);
+                    potentials[tail as usize] = costs[at as usize].plus(&potentials[head as usize]);
                     order.push(tail);
                 }
             }

@@ -22,21 +22,21 @@ pub(crate) fn is_clear<W: Weight>(
     Rounds::new(edges, weights, floor).settle(meter)
 }
 
-/// Bellman-Ford from all nodes at once. If a round lowers no label, then no edge is negative under
-/// the labels as potentials, and so no cycle is.
+/// Bellman-Ford from all nodes at once. If a round lowers no distance, then no edge is negative under
+/// the distances as potentials, and so no cycle is.
 struct Rounds<'a, W> {
     edges: &'a Edges,
     weights: &'a [W],
     floor: W,
-    labels: Vec<W>,
-    /// A bit for each node whose label fell in this round.
+    distances: Vec<W>,
+    /// A bit for each node whose distance fell in this round.
     fallen: Vec<u64>,
 }
 
 impl<'a, W: Weight> Rounds<'a, W> {
     fn new(edges: &'a Edges, weights: &'a [W], floor: W) -> Self {
-        let labels = vec![W::zero(); edges.node_count];
-        Self { edges, weights, floor, labels, fallen: vec![!0; edges.node_count.div_ceil(64)] }
+        let distances = vec![W::zero(); edges.node_count];
+        Self { edges, weights, floor, distances, fallen: vec![!0; edges.node_count.div_ceil(64)] }
     }
 
     /// Goes on while the rounds shrink geometrically: O(m) relaxations, in O(log m) rounds.
@@ -57,14 +57,14 @@ impl<'a, W: Weight> Rounds<'a, W> {
     fn round(&mut self, meter: &mut Meter) -> Result<usize, Halted> {
         let Edges { node_count, tails, heads } = self.edges;
         let stale = std::mem::replace(&mut self.fallen, vec![0; node_count.div_ceil(64)]);
-        // Edges wait here while their labels are fetched. Relaxing edge 0 once more does no harm.
+        // Edges wait here while their distances are fetched. Relaxing edge 0 once more does no harm.
         let (mut waiting, mut count) = ([0; LOOKAHEAD], 0);
         for (piece, first) in tails.chunks(PIECE).zip((0..).step_by(PIECE)) {
             meter.charge(piece.len())?;
             for (&tail, edge) in piece.iter().zip(first..) {
                 if stale[tail as usize / 64] >> (tail % 64) & 1 != 0 {
-                    prefetch(&self.labels, tail as usize);
-                    prefetch(&self.labels, heads[edge] as usize);
+                    prefetch(&self.distances, tail as usize);
+                    prefetch(&self.distances, heads[edge] as usize);
                     prefetch(self.weights, edge);
                     self.relax(std::mem::replace(&mut waiting[count % LOOKAHEAD], edge));
                     count += 1;
@@ -78,10 +78,11 @@ impl<'a, W: Weight> Rounds<'a, W> {
     #[inline(always)]
     fn relax(&mut self, edge: usize) {
         let (tail, head) = (self.edges.tails[edge] as usize, self.edges.heads[edge] as usize);
-        let (offer, label) = (self.labels[tail].plus(&self.weights[edge]), &mut self.labels[head]);
-        self.fallen[head / 64] |= u64::from(offer < *label) << (head % 64);
-        // Only a cycle reaches the floor. There the label cannot overflow, and still never settles.
-        *label = offer.max(self.floor.clone()).min(label.clone());
+        let (offer, distance) =
+            (self.distances[tail].plus(&self.weights[edge]), &mut self.distances[head]);
+        self.fallen[head / 64] |= u64::from(offer < *distance) << (head % 64);
+        // Only a cycle reaches the floor. There the distance cannot overflow, and still never settles.
+        *distance = offer.max(self.floor.clone()).min(distance.clone());
     }
 }
 

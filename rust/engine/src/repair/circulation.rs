@@ -16,7 +16,7 @@ use crate::paths::frontier::Frontier;
 use crate::support::meter::{Halted, Meter};
 
 /// The first potentials scan each node at most this often. Any would do, but good ones save paths.
-const SCANS: u8 = 32;
+const FIRST_SCANS: u8 = 32;
 
 pub(super) fn least_rises<W: Weight>(
     edges: &Edges,
@@ -68,7 +68,7 @@ fn first_potentials<W: Weight>(
 ) -> Result<Result<Vec<W>, Vec<u32>>, Halted> {
     let present = |edge| (standings[edge] != Standing::Removed).then(|| W::clone(&weights[edge]));
     let graph = graph_of(edges, present, meter)?;
-    let mut detector = Detector::new(&graph).rationed(0, SCANS);
+    let mut detector = Detector::new(&graph).rationed(0, FIRST_SCANS);
     while let Some(cycle) = detector.next_cycle(|_| true, meter)? {
         detector.remove(graph.items[cycle[0] as usize].head);
     }
@@ -88,7 +88,7 @@ fn first_potentials<W: Weight>(
 
 /// An edge, to be followed forwards or backwards in the residual graph.
 #[derive(Clone, Copy, Default)]
-struct Residual {
+struct ResidualArc {
     head: u32,
     edge: u32,
     is_forward: bool,
@@ -99,7 +99,7 @@ struct Flow<'a, W: Ord> {
     edges: &'a Edges,
     weights: &'a [W],
     standings: &'a [Standing],
-    arcs: Adjacency<Residual>,
+    arcs: Adjacency<ResidualArc>,
     /// For each edge: what it carries, and how much more it may. A fixed edge has no limit.
     carried: Vec<W>,
     spare: Vec<W>,
@@ -108,7 +108,7 @@ struct Flow<'a, W: Ord> {
     potentials: Vec<W>,
     frontier: Frontier<W>,
     /// The arc by which the last search reached each node.
-    entered_by: Vec<Residual>,
+    entered_by: Vec<ResidualArc>,
 }
 
 impl<'a, W: Weight> Flow<'a, W> {
@@ -126,8 +126,8 @@ impl<'a, W: Weight> Flow<'a, W> {
         let both_ways = present.clone().flat_map(|edge| {
             let (tail, head, edge) = (edges.tails[edge], edges.heads[edge], edge as u32);
             [
-                (tail, Residual { head, edge, is_forward: true }),
-                (head, Residual { head: tail, edge, is_forward: false }),
+                (tail, ResidualArc { head, edge, is_forward: true }),
+                (head, ResidualArc { head: tail, edge, is_forward: false }),
             ]
         });
         let mut flow = Self {
@@ -140,7 +140,7 @@ impl<'a, W: Weight> Flow<'a, W> {
             excess: vec![W::zero(); edges.node_count],
             potentials,
             frontier: Frontier::default(),
-            entered_by: vec![Residual::default(); edges.node_count],
+            entered_by: vec![ResidualArc::default(); edges.node_count],
         };
         for edge in present {
             meter.charge(1)?;
@@ -160,7 +160,7 @@ impl<'a, W: Weight> Flow<'a, W> {
     }
 
     /// How much more an arc can take, if there is a limit.
-    fn room(&self, arc: Residual) -> Option<&W> {
+    fn room(&self, arc: ResidualArc) -> Option<&W> {
         let edge = arc.edge as usize;
         match arc.is_forward {
             true => (self.standings[edge] != Standing::Fixed).then(|| &self.spare[edge]),

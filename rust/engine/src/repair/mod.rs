@@ -13,7 +13,7 @@ use crate::graph::{Adjacency, Edges, Graph, Link};
 use crate::question::problem::Problem;
 use crate::support::meter::{Halted, Meter, Poll};
 
-/// Labels go lower with each cycle that is cut, so they get room for as many laps as there can be
+/// Distances go lower with each cycle that is cut, so they get room for as many laps as there can be
 /// edges. Numbers of more bits than this are then too wide for 128.
 const NARROW_BITS: u64 = 90;
 

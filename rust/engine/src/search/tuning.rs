@@ -197,8 +197,8 @@ pub struct Tuning {
     pub bound_share: u64,
     /// The work of an ascent on the multipliers of subtours, for each arc.
     pub ascent_work_per_arc: u64,
-    /// The most labels in one hop table.
-    pub max_labels: usize,
+    /// The most entries in one hop table.
+    pub max_hop_entries: usize,
     /// The most work on neighbourhoods at one step, and the waste that earns the first.
     pub burst: u64,
     /// The most states of neighbourhoods beside one hop table.
@@ -228,7 +228,7 @@ impl Default for Tuning {
             price_per_arc: 16,
             bound_share: 2,
             ascent_work_per_arc: 1 << 10,
-            max_labels: 1 << 21,
+            max_hop_entries: 1 << 21,
             burst: 1 << 14,
             max_states: 1 << 18,
             endings_per_node: 16,

@@ -119,9 +119,9 @@ impl<W: Weight> Plan for TunedPlan<W> {
                 {
                     let limit = threshold.plus(&view.total_prize).minus(lost);
                     table.aim(root, fewest.saturating_sub(2), limit);
-                    let max_labels = self.tuning.max_labels;
+                    let max_entries = self.tuning.max_hop_entries;
                     let found =
-                        table.grow_until_closed(view, &deleted, threshold, max_labels, meter)?;
+                        table.grow_until_closed(view, &deleted, threshold, max_entries, meter)?;
                     (fewest, deleted[root as usize]) = (found.unwrap_or(fewest), true);
                 }
             }

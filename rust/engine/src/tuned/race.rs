@@ -9,7 +9,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::component::Component;
-use super::descent::{Descent, FirstEdges, SMALL};
+use super::descent::{Descent, FirstEdges, MAX_MATRIX_NODES};
 use super::policy::Turns;
 use crate::exact::weight::Weight;
 use crate::question::query::Limits;
@@ -137,7 +137,7 @@ impl<W: Weight> Search for Race<W> {
         }
         // A rule that wastes nothing keeps its turn, so the one that then takes fewer steps begins.
         // That is elimination, with its endings, unless the component is too small for those to pay.
-        let is_small = component.view.nodes.len() <= SMALL;
+        let is_small = component.view.nodes.len() <= MAX_MATRIX_NODES;
         let usual = if is_small { RuleKind::Gain } else { RuleKind::Elimination };
         let first = self.divided.or(component.sole_rule).unwrap_or(usual);
         self.turns = Turns::new(self.turns.shortest, first);

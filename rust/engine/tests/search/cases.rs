@@ -21,7 +21,7 @@ pub fn random_tuning(seed: u64) -> Tuning {
         price_per_arc: rng.u64(1..4),
         bound_share: 1 << rng.u32(1..9),
         ascent_work_per_arc: 1 << rng.u32(..8),
-        max_labels: 1 << rng.u32(..10),
+        max_hop_entries: 1 << rng.u32(..10),
         burst: 1 << rng.u32(2..12),
         max_states: 1 << rng.u32(2..12),
         endings_per_node: rng.usize(..6),

@@ -28,7 +28,7 @@ pub(in crate::tuned) fn implied_length<W: Weight>(graph: &Graph<W>, threshold: &
 
 /// A simple path from some node to the root.
 #[derive(Clone, Default)]
-pub(in crate::tuned) struct Ending<W> {
+pub(in crate::tuned) struct EndingOfLength<W> {
     pub weight: W,
     /// A bit for each node between its ends.
     pub nodes: u128,
@@ -52,7 +52,7 @@ struct Group<W> {
 pub(in crate::tuned) struct EndingsByLength<W> {
     /// The most arcs in a wanted cycle.
     length: usize,
-    endings: Vec<Ending<W>>,
+    endings: Vec<EndingOfLength<W>>,
     /// Each node's groups that hold any, by rising length.
     groups: Vec<Vec<Group<W>>>,
     /// By the number of arcs left and then by node: a weight below which no ending is missing.
@@ -89,7 +89,7 @@ impl<W: Weight> EndingsByLength<W> {
         };
         let mut table = Self {
             length,
-            endings: vec![Ending { lead: Lead::NONE, ..Ending::default() }],
+            endings: vec![EndingOfLength { lead: Lead::NONE, ..EndingOfLength::default() }],
             groups: vec![Vec::new(); count],
             complete_below: vec![vec![None; count]],
             steps: Vec::new(),
@@ -166,7 +166,7 @@ impl<W: Weight> EndingsByLength<W> {
             list.extend_from_within(rest.start..rest.start + arcs - 1);
         }
         let nodes = rest.nodes | u128::from(arcs > 1) << arc.head;
-        self.endings.push(Ending {
+        self.endings.push(EndingOfLength {
             weight,
             nodes,
             lead: Lead::new(key, 0).min(rest.lead.after(1)),
@@ -183,7 +183,11 @@ impl<W: Weight> EndingsByLength<W> {
 
     /// The endings that are not too long for that path: each length, with its own by rising weight.
     #[inline(always)]
-    pub fn after(&self, node: u32, depth: usize) -> impl Iterator<Item = (usize, &[Ending<W>])> {
+    pub fn after(
+        &self,
+        node: u32,
+        depth: usize,
+    ) -> impl Iterator<Item = (usize, &[EndingOfLength<W>])> {
         let groups = self.groups[node as usize]
             .iter()
             .take_while(move |group| depth + group.length <= self.length);

@@ -1,7 +1,7 @@
 //! The hop table: under a length bound, how lightly each node can still get back to the root.
 //!
 //! It is Bellman-Ford by rounds, so it bounds walks, and every path is a walk. As in the q-routes
-//! of vehicle routing, each label also keeps the lightest walk that starts differently. Then no
+//! of vehicle routing, each entry also keeps the lightest walk that starts differently. Then no
 //! walk steps straight back, which is how most walks would go round a negative cycle.
 
 use crate::exact::weight::Weight;
@@ -12,7 +12,7 @@ use crate::tuned::view::View;
 
 /// The two lightest walks from a node to the root that differ in their first arc.
 #[derive(Clone)]
-struct Label<W> {
+struct HopEntry<W> {
     /// The most arcs in either.
     hops: u32,
     /// The second node of the lightest, or `NONE` if there is no walk.
@@ -21,7 +21,7 @@ struct Label<W> {
     second: W,
 }
 
-impl<W: Weight> Label<W> {
+impl<W: Weight> HopEntry<W> {
     /// The lightest walk that does not go to `node` first.
     #[inline(always)]
     fn avoiding(&self, node: u32) -> &W {
@@ -84,13 +84,13 @@ pub(in crate::tuned) struct HopTable<W> {
     /// The rows so far, and the rows wanted.
     rows: usize,
     wanted_rows: usize,
-    /// Each node's labels in the rows where they changed, and the last of them on its own.
-    history: Vec<Vec<Label<W>>>,
-    latest: Vec<Label<W>>,
-    label_count: usize,
+    /// Each node's entries in the rows where they changed, and the last of them on its own.
+    history: Vec<Vec<HopEntry<W>>>,
+    latest: Vec<HopEntry<W>>,
+    entry_count: usize,
     reached: Vec<u32>,
-    /// The labels that changed in the last row. With none, it holds for any number of arcs.
-    changed: Vec<(u32, Label<W>)>,
+    /// The entries that changed in the last row. With none, it holds for any number of arcs.
+    changed: Vec<(u32, HopEntry<W>)>,
     /// By arcs left, modulo their number, and then by node.
     lists: [Vec<Ranked<W>>; RANKINGS_PER_NODE],
     /// It moves past every key in use each time that the table starts afresh.
@@ -111,15 +111,16 @@ impl<W: Weight> HopTable<W> {
             self.latest[node as usize].via = NONE;
         }
         self.changed.clear();
-        self.changed.push((root, Label { hops: 0, via: NONE, best: W::zero(), second: W::zero() }));
+        self.changed
+            .push((root, HopEntry { hops: 0, via: NONE, best: W::zero(), second: W::zero() }));
         (self.root, self.limit, self.wanted_rows) = (root, limit, rows);
-        (self.rows, self.label_count, self.generation) =
+        (self.rows, self.entry_count, self.generation) =
             (0, 0, self.generation + self.rows as u64 + 2);
     }
 
     /// Whether another row is wanted, would add anything, and has room.
-    pub fn is_growing(&self, max_labels: usize) -> bool {
-        self.rows < self.wanted_rows && !self.changed.is_empty() && self.label_count < max_labels
+    pub fn is_growing(&self, max_entries: usize) -> bool {
+        self.rows < self.wanted_rows && !self.changed.is_empty() && self.entry_count < max_entries
     }
 
     /// One round of Bellman-Ford, over the nodes of the component that are not `blocked`. It takes
@@ -139,10 +140,10 @@ impl<W: Weight> HopTable<W> {
         for (head, from_head) in self.changed.drain(..) {
             work += STEP_WORK as usize + 2 * self.into.of(head).len();
             for Inbound { tail, node, weight } in self.into.of(head) {
-                let (rest, label) = (from_head.avoiding(*tail), &mut latest[*tail as usize]);
+                let (rest, entry) = (from_head.avoiding(*tail), &mut latest[*tail as usize]);
                 let walk = rest.plus(weight);
-                let is_new = label.via == NONE;
-                if walk >= *(if is_new { limit } else { &label.second })
+                let is_new = entry.via == NONE;
+                if walk >= *(if is_new { limit } else { &entry.second })
                     || (rest >= limit && head != root)
                     || *tail == root
                     || blocked[*node as usize]
@@ -150,16 +151,16 @@ impl<W: Weight> HopTable<W> {
                     continue;
                 }
                 if is_new {
-                    *label = Label { hops, via: head, best: walk, second: limit.clone() };
+                    *entry = HopEntry { hops, via: head, best: walk, second: limit.clone() };
                     self.reached.push(*tail);
                     improved.push(*tail);
-                } else if label.offer(walk, head) && std::mem::replace(&mut label.hops, hops) < hops
+                } else if entry.offer(walk, head) && std::mem::replace(&mut entry.hops, hops) < hops
                 {
                     improved.push(*tail);
                 }
             }
         }
-        self.label_count += improved.len();
+        self.entry_count += improved.len();
         for node in improved {
             self.history[node as usize].push(latest[node as usize].clone());
             self.changed.push((node, latest[node as usize].clone()));
@@ -174,7 +175,7 @@ impl<W: Weight> HopTable<W> {
         view: &View<W>,
         blocked: &[bool],
         threshold: &W,
-        max_labels: usize,
+        max_entries: usize,
         meter: &mut Meter,
     ) -> Result<Option<usize>, Halted> {
         while self.is_growing(usize::MAX) {
@@ -182,10 +183,10 @@ impl<W: Weight> HopTable<W> {
             let steps = view.steps.of(self.root);
             meter.charge(steps.len())?;
             let closes = steps.iter().any(|step| {
-                let label = &self.latest[step.head as usize];
-                label.via != NONE && step.weight.plus(&label.best) < *threshold
+                let entry = &self.latest[step.head as usize];
+                entry.via != NONE && step.weight.plus(&entry.best) < *threshold
             });
-            if closes || self.label_count >= max_labels {
+            if closes || self.entry_count >= max_entries {
                 return Ok(Some(self.rows + 1));
             }
         }
@@ -201,7 +202,7 @@ impl<W: Weight> HopTable<W> {
         };
         self.into = steps.reversed_as(|step| step.head, inbound, meter)?;
         if self.latest.len() < count {
-            let none = Label { hops: 0, via: NONE, best: W::zero(), second: W::zero() };
+            let none = HopEntry { hops: 0, via: NONE, best: W::zero(), second: W::zero() };
             self.latest.resize(count, none);
             self.history.resize(count, Vec::new());
         }
@@ -268,9 +269,9 @@ impl<W: Weight> HopTable<W> {
             let bound = if step.head == self.root {
                 step.weight.clone()
             } else {
-                let labels = &self.history[step.head as usize];
-                let within = labels.partition_point(|label| (label.hops as usize) < left);
-                match labels[..within].last().map(|label| label.avoiding(behind)) {
+                let entries = &self.history[step.head as usize];
+                let within = entries.partition_point(|entry| (entry.hops as usize) < left);
+                match entries[..within].last().map(|entry| entry.avoiding(behind)) {
                     Some(rest) if *rest < self.limit => rest.plus(&step.weight),
                     _ => continue,
                 }

@@ -22,13 +22,13 @@ type Nodes = [u32; NEIGHBOURS];
 
 /// A walk's node in the view, the arcs that it has left, and the neighbours that it remembers.
 #[derive(Clone, Copy)]
-struct State {
+struct WalkState {
     at: u32,
     left: usize,
     memory: Nodes,
 }
 
-impl State {
+impl WalkState {
     /// A node's neighbours keep their places, so one bit for each tells the memory.
     #[inline(always)]
     fn key(&self) -> u64 {
@@ -75,7 +75,8 @@ impl<W: Weight> Neighbourhoods<W> {
         means: &mut Means<W>,
     ) -> bool {
         let memory = self.memory(at, |node| blocked[node as usize], means);
-        let bound = memory.and_then(|memory| self.bound(&State { at, left, memory }, room, means));
+        let bound =
+            memory.and_then(|memory| self.bound(&WalkState { at, left, memory }, room, means));
         bound.is_some_and(|bound| bound >= *room)
     }
 
@@ -94,7 +95,7 @@ impl<W: Weight> Neighbourhoods<W> {
 
     /// A lower bound on the ways back, as sharp as it takes to tell whether any is below `room`.
     #[inline(always)]
-    fn bound(&mut self, state: &State, room: &W, means: &mut Means<W>) -> Option<W> {
+    fn bound(&mut self, state: &WalkState, room: &W, means: &mut Means<W>) -> Option<W> {
         match self.bounds.get(&state.key()) {
             Some(Bound { weight, is_final }) if *is_final || weight >= room => Some(weight.clone()),
             _ if means.work >= means.max_work => None,
@@ -103,8 +104,8 @@ impl<W: Weight> Neighbourhoods<W> {
     }
 
     #[inline(never)]
-    fn work_out(&mut self, state: &State, room: &W, means: &mut Means<W>) -> Option<W> {
-        let (view, State { at, left, memory }) = (means.view, *state);
+    fn work_out(&mut self, state: &WalkState, room: &W, means: &mut Means<W>) -> Option<W> {
+        let (view, WalkState { at, left, memory }) = (means.view, *state);
         let lesser = |known: Option<W>, new: W| known.filter(|known| *known < new).unwrap_or(new);
         let (mut lightest, mut position) = (None::<W>, 0);
         let weight = loop {
@@ -127,7 +128,7 @@ impl<W: Weight> Neighbourhoods<W> {
             if left > 2 && step.head != means.table.root() {
                 let is_visited = |node| node == view.nodes[at as usize] || memory.contains(&node);
                 if let Some(memory) = self.memory(step.head, is_visited, means) {
-                    let next = State { at: step.head, left: left - 1, memory };
+                    let next = WalkState { at: step.head, left: left - 1, memory };
                     let rest = self.bound(&next, &to_beat.minus(&step.weight), means)?;
                     weight = weight.max(rest.plus(&step.weight));
                 }

@@ -1,4 +1,4 @@
-//! A component's first duals: Bellman-Ford's labels, repaired around the cycles that it finds.
+//! A component's first duals: Bellman-Ford's distances, repaired around the cycles that it finds.
 
 use super::cover::Cover;
 use crate::exact::weight::{Weight, total};
@@ -10,7 +10,7 @@ use crate::support::meter::{Halted, Meter};
 
 /// Potentials under which only the arcs of a few removed nodes are negative.
 pub(in crate::tuned) struct Potentials<W> {
-    labels: Vec<W>,
+    distances: Vec<W>,
     /// They hit every negative cycle.
     pub removed: Vec<u32>,
 }
@@ -20,7 +20,7 @@ struct Removal<'a, W> {
     detector: Detector<'a, W>,
     /// How many of those cycles each node was on.
     hits: Vec<u32>,
-    /// Whether the detector has found one itself, which leaves its labels too low.
+    /// Whether the detector has found one itself, which leaves its distances too low.
     has_found: bool,
     /// Whether it ran out of work, and so removed the busiest nodes too.
     was_rationed: bool,
@@ -29,9 +29,9 @@ struct Removal<'a, W> {
 impl<'a, W: Weight> Removal<'a, W> {
     /// Removes from each cycle the node of highest `priority`, beginning with the `known` cycle.
     ///
-    /// Where negative cycles are everywhere, the labels would have to be corrected anew for each.
-    /// So past a fixed effort for each arc, any node whose label keeps falling is removed too. That
-    /// gives more prizes and weaker duals, which the cover and its refreshes can improve.
+    /// Where negative cycles are everywhere, the distances would have to be corrected anew for each.
+    /// So past a fixed effort for each arc, any node whose distance keeps falling is removed too.
+    /// That gives more prizes and weaker duals, which the cover and its refreshes can improve.
     fn run(
         graph: &'a Graph<W>,
         known: &[u32],
@@ -77,7 +77,7 @@ impl<W: Weight> Potentials<W> {
         if first.was_rationed {
             effort.count(Mechanism::Rationing);
         } else if !first.has_found {
-            return Ok(Self { labels: first.detector.into_distances(meter)?, removed });
+            return Ok(Self { distances: first.detector.into_distances(meter)?, removed });
         }
         // If some node was on many of the cycles, removing it first may spare most of the others.
         let most_hits = first.hits.iter().copied().max().unwrap_or(0) as usize;
@@ -85,24 +85,24 @@ impl<W: Weight> Potentials<W> {
             let again = Removal::run(graph, &[], |node| first.hits[node as usize], tuning, meter)?;
             removed = std::cmp::min_by_key(removed, again.detector.removed(), Vec::len);
         }
-        // The cycles drove labels down. Starting again without them gives more even potentials,
+        // The cycles drove distances down. Starting again without them gives more even potentials,
         // within the range that the weights' type was chosen for.
         let mut detector = Detector::new(graph);
         removed.iter().for_each(|&node| detector.remove(node));
-        Ok(Self { labels: detector.warmed_up(meter)?.into_distances(meter)?, removed })
+        Ok(Self { distances: detector.warmed_up(meter)?.into_distances(meter)?, removed })
     }
 
     /// Feasible duals for `graph`: each removed node gets the least prize that lifts its arcs to 0.
     pub fn cover(&mut self, mut graph: Graph<W>, meter: &mut Meter) -> Result<Cover<W>, Halted> {
-        let (labels, mut removed) = (&mut self.labels, vec![false; graph.node_count()]);
+        let (distances, mut removed) = (&mut self.distances, vec![false; graph.node_count()]);
         for &node in &self.removed {
-            (labels[node as usize], removed[node as usize]) = (W::zero(), true);
+            (distances[node as usize], removed[node as usize]) = (W::zero(), true);
         }
         for tail in graph.nodes().filter(|&node| !removed[node as usize]) {
             meter.charge(graph.of(tail).len())?;
             for link in graph.of(tail).iter().filter(|link| removed[link.head as usize]) {
-                let label = labels[tail as usize].plus(&link.weight);
-                labels[link.head as usize] = label.min(labels[link.head as usize].clone());
+                let distance = distances[tail as usize].plus(&link.weight);
+                distances[link.head as usize] = distance.min(distances[link.head as usize].clone());
             }
         }
         let mut cover = Cover::default();
@@ -112,8 +112,10 @@ impl<W: Weight> Potentials<W> {
             let links: &mut [Link<W>] = &mut graph.items[arcs];
             let mut lowest = W::zero();
             for link in links.iter_mut() {
-                link.weight =
-                    link.weight.plus(&labels[tail as usize]).minus(&labels[link.head as usize]);
+                link.weight = link
+                    .weight
+                    .plus(&distances[tail as usize])
+                    .minus(&distances[link.head as usize]);
                 lowest = lowest.min(link.weight.clone());
             }
             links.iter_mut().for_each(|link| link.weight = link.weight.minus(&lowest));

@@ -10,7 +10,7 @@ use crate::search::tuning::MASK_STEP_WORK;
 use crate::tuned::view::{Step, View};
 
 /// The most nodes in a view that has a [`Matrix`].
-pub(in crate::tuned) const MAX_NODES: usize = u16::BITS as usize;
+pub(in crate::tuned) const MAX_MATRIX_NODES: usize = u16::BITS as usize;
 
 /// A view's arcs by their two ends.
 pub(super) struct Matrix<W> {
@@ -22,7 +22,7 @@ pub(super) struct Matrix<W> {
 #[derive(Default)]
 struct Row<W> {
     heads: u16,
-    steps: [Step<W>; MAX_NODES],
+    steps: [Step<W>; MAX_MATRIX_NODES],
 }
 
 impl<W: Weight> Matrix<W> {
@@ -53,12 +53,12 @@ impl<W: Weight> Walk<'_, W> {
     ) -> (u64, u64) {
         let (first, mut work, mut entered) = (self.trail.depth, 0, 0);
         // For each frame from the first on: the nodes that are free there, and its heads still to try.
-        let (mut stack, mut forks) = ([(0_u16, 0_u16); MAX_NODES], 0_u32);
+        let (mut stack, mut forks) = ([(0_u16, 0_u16); MAX_MATRIX_NODES], 0_u32);
         let mut frame: Frame<W> = self.trail.frames[first].clone();
         loop {
             let (row, room, mut heads) = (&matrix.rows[frame.at as usize], self.room(&frame), 0);
             let passes = |at: u32| {
-                let step = &row.steps[at as usize % MAX_NODES];
+                let step = &row.steps[at as usize % MAX_MATRIX_NODES];
                 room.fits(step) & room.gains(|| step)
             };
             let mut rest = free;
@@ -71,18 +71,19 @@ impl<W: Weight> Walk<'_, W> {
                 self.trail.note_length_cut();
             }
             if passes(root) & (row.heads >> root & 1 != 0) {
-                work += self.close(&row.steps[root as usize % MAX_NODES], outlet);
+                work += self.close(&row.steps[root as usize % MAX_MATRIX_NODES], outlet);
             }
             let mut at = self.trail.depth - first;
             if heads == 0 {
                 let Some(fork) = forks.checked_ilog2() else { break };
                 (at, forks) = (fork as usize, forks ^ 1 << fork);
-                (free, heads) = stack[at % MAX_NODES];
+                (free, heads) = stack[at % MAX_MATRIX_NODES];
                 (self.trail.depth, frame) = (first + at, self.trail.frames[first + at].clone());
             }
             let (head, others) = (heads.trailing_zeros() as usize, heads & (heads - 1));
-            (stack[at % MAX_NODES], forks) = ((free, others), forks | u32::from(others != 0) << at);
-            let step = &matrix.rows[frame.at as usize].steps[head % MAX_NODES];
+            (stack[at % MAX_MATRIX_NODES], forks) =
+                ((free, others), forks | u32::from(others != 0) << at);
+            let step = &matrix.rows[frame.at as usize].steps[head % MAX_MATRIX_NODES];
             (frame, free) = (self.frame_after(&frame, step), free & !(1 << head));
             self.trail.push_unblocked(step.edge, frame.clone());
             entered += 1;

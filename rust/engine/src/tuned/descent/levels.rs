@@ -44,11 +44,11 @@ impl<W: Weight> Descent<W> {
         let mut outcome = Ok(());
         while outcome.is_ok()
             && meter.work() < slice.until
-            && table.is_growing(self.tuning.max_labels)
+            && table.is_growing(self.tuning.max_hop_entries)
         {
             outcome = table.add_row(view, &self.trail.blocked, meter);
         }
-        if !table.is_growing(self.tuning.max_labels) {
+        if !table.is_growing(self.tuning.max_hop_entries) {
             self.effort.count(Mechanism::HopTable);
             self.effort.bounds += 1;
         }

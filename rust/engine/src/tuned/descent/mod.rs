@@ -23,7 +23,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 pub(super) use self::first_edges::FirstEdges;
-pub(super) use self::last_nodes::MAX_NODES as SMALL;
+pub(super) use self::last_nodes::MAX_MATRIX_NODES;
 use self::last_nodes::Matrix;
 use self::permits::Permits;
 use self::trail::{Frame, Trail};
@@ -127,7 +127,7 @@ impl<W: Weight> Descent<W> {
                     self.equip_level();
                     self.next_advice = self.trail.waste;
                 }
-                _ if self.tables[last].is_growing(self.tuning.max_labels) => {
+                _ if self.tables[last].is_growing(self.tuning.max_hop_entries) => {
                     self.grow_table(slice, meter)?;
                 }
                 _ if self.trail.waste >= self.next_advice => self.take_advice(meter)?,

@@ -3,7 +3,7 @@
 //! This is the only place that decides it. The rest of the descent reads the answer.
 
 use super::Descent;
-use super::last_nodes::MAX_NODES;
+use super::last_nodes::MAX_MATRIX_NODES;
 use crate::exact::weight::Weight;
 use crate::graph::NONE;
 use crate::search::task::RuleKind;
@@ -85,7 +85,7 @@ impl<W: Weight> Permits<W> {
             last_nodes: uses(Mechanism::LastNodes)
                 && !hop_table
                 && !W::IS_BIG
-                && level.view.nodes.len() <= MAX_NODES,
+                && level.view.nodes.len() <= MAX_MATRIX_NODES,
             refresh: uses(Mechanism::Refresh) && (asks_more || !(all_are_light && dead_ends)),
             tours: uses(Mechanism::Tours) && !eliminates,
             ascents: uses(Mechanism::Subtours) && uses(Mechanism::Cover) && eliminates,
