@@ -3,6 +3,7 @@
 import copy
 import math
 import numbers
+import re
 import uuid
 from collections.abc import Hashable, Mapping, Set
 from contextlib import suppress
@@ -10,6 +11,7 @@ from typing import Any
 
 from .._extras import require
 from .._text import brief
+from .durations import Tick
 
 FEATURE = "reading a table"
 
@@ -96,10 +98,23 @@ def is_null(item: object) -> bool:
 def python_values(table: Any, name: Hashable, *, keep_nan: bool = False) -> list[Any]:
     """A column as a list, with None for a null, and for a NaN unless that is to be kept."""
     data = _data(table, name)
-    values = data.to_pylist() if hasattr(data, "to_pylist") else data
+    values = _durations(data) or (data.to_pylist() if hasattr(data, "to_pylist") else data)
     if keep_nan:
         return [v if isinstance(v, int | float) or not is_null(v) else None for v in values]
     return [None if is_null(value) else value for value in values]
+
+
+def _durations(data: Any) -> list[Any]:
+    """The items of a Polars or Arrow column of durations, and of any other column none. On their
+    own, both would make Python's durations, which have no nanoseconds."""
+    if unit := str(getattr(data, "dtype", "")).startswith("Duration") and data.dtype.time_unit:
+        counts = data.to_physical().to_list()
+    elif unit := str(getattr(data, "type", "")).startswith("duration") and data.type.unit:
+        counts = data.cast("int64").to_pylist()
+    else:
+        return []
+    tick = Tick.of_arrow(unit)
+    return [None if count is None else tick.duration(count) for count in counts]
 
 
 def arrow_values(table: Any, name: Hashable) -> Any:
@@ -146,6 +161,8 @@ def _holds_objects(data: Any) -> bool:
         return _holds_objects(dtype.categories)  # type: ignore[union-attr]
     if str(dtype) in ("Object", "Int128", "UInt128"):  # Polars has these, and Arrow does not.
         return True
+    if re.fullmatch(r"(timedelta|datetime)64\[\d+\w+\]", str(dtype)):
+        return True  # NumPy's unit has a factor, such as 10s, and Arrow would drop that.
     if (
         hasattr(data, "to_pylist")
         or isinstance(data, range)

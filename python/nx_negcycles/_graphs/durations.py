@@ -13,8 +13,11 @@ _SECONDS = {
     **{unit: Fraction(1, 1000**at) for at, unit in enumerate(("s", "ms", "us", "ns", "ps", "fs"))},
     "as": Fraction(1, 10**18),
 }
+_MICROSECONDS = {unit: int(seconds * 10**6) for unit, seconds in _SECONDS.items()}
 #: The modules that have a kind of duration. A sum is of the last among the graph's weights.
 _MODULES = ("datetime", "numpy", "pandas")
+#: The most units in a duration of NumPy, pandas or Arrow. The one below minus this is NaT.
+MAX_TICKS = 2**63 - 1
 
 
 def is_duration(value: object) -> bool:
@@ -47,9 +50,22 @@ class Tick:
 
     def duration(self, ticks: int) -> Any:
         if self.module == "datetime":
-            return timedelta(microseconds=int(ticks * self.seconds * 10**6))
+            try:
+                return timedelta(microseconds=ticks * _MICROSECONDS[self.unit])
+            except OverflowError:
+                raise self.too_long(ticks, "Python's timedelta", "999,999,999 days") from None
+        if abs(ticks) > MAX_TICKS:
+            raise self.too_long(
+                ticks, "NumPy's timedelta64" if self.module == "numpy" else "pandas' Timedelta"
+            )
         duration = import_module("numpy").timedelta64(ticks, self.unit)
         return duration if self.module == "numpy" else import_module("pandas").Timedelta(duration)
+
+    def too_long(self, ticks: int, holder: str, most: str = "2**63 - 1 of them") -> OverflowError:
+        return OverflowError(
+            f"a duration of {ticks} {self.unit} is too long for {holder}, which holds at most "
+            f"{most}; give the durations in a coarser unit, or as plain numbers"
+        )
 
     def nearest(self, seconds: Fraction) -> Any:
         """The duration in this unit if it is exact, and otherwise to a microsecond or better."""

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .._extras import require
-from .._graphs.durations import Tick
+from .._graphs.durations import MAX_TICKS, Tick
 from .._graphs.exact import Unit
 from .._graphs.snapshot import Snapshot
 from .._native import Buffer, Cycles, Layout, Problem
@@ -68,8 +68,10 @@ def record_batches(cycles: Cycles, columns: Columns, size: int) -> Any:
         arrays = [lists(array(nodes, labels.type) if is_direct else take(labels, nodes))]
         arrays += [arrays[0].value_lengths(), array(values, value_type)]
         if duration_type:
-            ticks = compute.multiply_checked(arrays[2].cast(pa.int64()), factor)
-            arrays[2] = ticks.cast(duration_type)
+            for ticks in map(int, compute.min_max(arrays[2]).as_py().values()):
+                if abs(ticks) * factor > MAX_TICKS:
+                    raise Tick(duration_type.unit).too_long(ticks * factor, "Arrow's duration")
+            arrays[2] = compute.multiply(arrays[2].cast(pa.int64()), factor).cast(duration_type)
         if keys is not None:
             arrays.append(lists(take(keys, edges)))
         return pa.record_batch(arrays, schema=schema)
