@@ -12,7 +12,7 @@ import nx_negcycles as nxn
 from data import MissingData
 from harness import check, median_times, seconds, table
 from nx_negcycles import _native
-from nx_negcycles._graphs.input import read_weights
+from nx_negcycles._graphs.input import Copy, read_weighted
 from nx_negcycles._search.options import Run
 from nx_negcycles._search.query import Query
 from nx_negcycles._search.search import Search
@@ -70,8 +70,8 @@ OTHERS = [
 @functools.cache
 def snapshot(name):
     if name.startswith("edge_frame"):
-        return read_weights(nxn.from_edge_table(edge_frame(10**6)), "weight")
-    return read_weights(instances.graph_of(name), "weight")
+        return read_weighted(nxn.from_edge_table(edge_frame(10**6)), "weight")[0]
+    return read_weighted(instances.graph_of(name), "weight")[0]
 
 
 ANSWERS = {}
@@ -85,7 +85,7 @@ def time_without(question, without, cap):
     graph, run = snapshot(question.graph), Run(timeout=cap)
     options = {"threshold": None} if isinstance(question, Unlimited) else {}
     query = Query(question.length_bound, through=question.through, without=without, **options)
-    query = query.located(graph)
+    query = query.located(Copy(graph))
     start = time.perf_counter()
     try:
         if question.kind == "best":

@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+import random
 import subprocess
 import sys
 import textwrap
@@ -61,6 +62,23 @@ def barren():
     blocks = [range(1 + 20 * block, 21 + 20 * block) for block in range(3)]
     edges = [(u, v, -1) for block in blocks for u, v in itertools.permutations([0, 61, *block], 2)]
     return graph(edges), {"threshold": -42}
+
+
+def knapsack_ring(bits, *, spelt_out):
+    """A graph and its budgets, where the lightest cycle that fits is a hard subset sum.
+
+    Each of 44 steps offers a free edge, or one that weighs -x and uses x. The two are parallel
+    edges, unless the choice is `spelt_out` by an extra node.
+    """
+    rng, G = random.Random(1), nx.DiGraph() if spelt_out else nx.MultiDiGraph()
+    sizes = [rng.getrandbits(bits) for _ in range(44)]
+    for step, size in enumerate(sizes):
+        after = (step + 1) % len(sizes)
+        G.add_edge(step, after, weight=0)
+        G.add_edge(step, (step, "in") if spelt_out else after, weight=-size, size=size)
+        if spelt_out:
+            G.add_edge((step, "in"), after, weight=0)
+    return G, {"size": sum(sizes) // 2}
 
 
 def random_graph(rng, kind="int", multi=False):

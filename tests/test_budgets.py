@@ -14,6 +14,8 @@ import instances
 import nx_negcycles as nxn
 from support import ALGORITHMS, as_set, brute_force, exact, graph, random_graph, random_options
 
+HOUR = timedelta(hours=1)
+
 AMOUNTS = [
     int,
     lambda a: a / 10,
@@ -25,16 +27,19 @@ AMOUNTS = [
 
 def fits(G, cycle, budgets):
     for name, limit in budgets.items():
+        lowest, highest = limit if isinstance(limit, tuple) else (0, limit)
         windows = (
             dict(G.nodes(data=limit, default=(0, math.inf))) if isinstance(limit, str) else None
         )
         total = exact(windows[cycle[0][0]][0]) if windows else 0
         for edge in cycle:
             total += exact(G.nodes[edge[0]].get(name, 0)) + exact(G.edges[edge].get(name, 0))
-            earliest, latest = windows[edge[1]] if windows else (0, limit)
+            earliest, latest = windows[edge[1]] if windows else (0, highest)
             total = max(total, exact(earliest))
             if latest != math.inf and total > exact(latest):
                 return False
+        if not windows and total < exact(lowest):
+            return False
     return True
 
 
@@ -49,7 +54,11 @@ def limited_graph(seed):
         for at, data in enumerate(data for owner in owners for data in owner.values()):
             data.update({name: amount(rng.randint(0, 4))} if at == 0 or rng.random() < 0.7 else {})
         budgets[name] = amount(rng.randint(0, 14))
-        if rng.random() < 0.3:
+        if rng.random() < 0.4:
+            lowest = rng.randint(0, 7)
+            highest = rng.choice([amount(lowest + rng.randint(0, 8)), math.inf])
+            budgets[name] = amount(lowest), highest
+        elif rng.random() < 0.4:
             options["through"], budgets[name] = [rng.choice(list(G))], f"window {name}"
             for node in rng.sample(list(G), rng.randint(1, len(G))):
                 opens = rng.randint(-2, 6)
@@ -66,7 +75,7 @@ def limited_graph(seed):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_every_function_agrees_with_brute_force(algorithm):
     count = 0
-    for seed in range(2000 if algorithm == "auto" else 400):
+    for seed in range(2500 if algorithm == "auto" else 400):
         G, options, choices = limited_graph(seed)
         options["algorithm"], cycles = algorithm, {}
         for choice, weight in sorted(choices.items(), key=lambda item: -item[1]):
@@ -98,6 +107,7 @@ def test_markets_tables_files_and_hidden_edges(read):
     text = "source,target,rate,ms\na,b,2,5\nb,a,1,9\nb,a,0.75,1\nb,a,0.9,\n"
     G = read(text, rates=True, budgets=["ms"])
     assert [p for _, p in nxn.arbitrage_cycles(G, budgets={"ms": 6}, order="profit")] == [0.8, 0.5]
+    assert [p for _, p in nxn.arbitrage_cycles(G, budgets={"ms": (6, 13)})] == [0.5]
     columns = {"source": [0, 1, 1, 1], "target": [1, 0, 0, 0], "ms": [5, 0, 9, 1]}
     table = nxn.from_edge_table(columns | {"weight": [-9, math.inf, 1, 2]})
     H = table._to_networkx(also=["ms"])
@@ -108,6 +118,7 @@ def test_markets_tables_files_and_hidden_edges(read):
             ]
     H.edges[1, 0, 3]["ms"] = math.inf
     assert nxn.most_negative_cycles(H, 2, budgets={"ms": 13}) == []
+    assert nxn.most_negative_cycles(H, 2, budgets={"ms": (15, math.inf)}) == []
 
 
 def test_durations_as_amounts():
@@ -115,6 +126,11 @@ def test_durations_as_amounts():
     nx.set_edge_attributes(G, timedelta(minutes=30), "time")
     assert nxn.count_negative_cycles(G, budgets={"time": timedelta(hours=1)}) == 1
     assert nxn.count_negative_cycles(G, budgets={"time": timedelta(minutes=59)}) == 0
+    assert nxn.count_negative_cycles(G, budgets={"time": (HOUR, math.inf)}) == 1
+    assert (
+        nxn.count_negative_cycles(G, budgets={"time": (HOUR + timedelta.resolution, 2 * HOUR)}) == 0
+    )
+    assert nxn.count_negative_cycles(G, budgets={"time": [0, HOUR]}) == 1
     with pytest.raises(TypeError, match="mixes durations with plain numbers"):
         nxn.count_negative_cycles(G, budgets={"time": 60})
 
@@ -128,6 +144,15 @@ def test_durations_as_amounts():
         ({}, {"t": "1"}, {}, "'t' amount '1' of node 'b' is not a real number"),
         ({}, {}, {}, "no edge or node has the attribute 't'"),
         ({"t": 1}, {}, {"budgets": {"t": -1}}, "limit of budget 't' must be"),
+        ({"t": 1}, {}, {"budgets": {"t": (2, 1)}}, r"\(2, 1\) of budget 't' are the wrong way"),
+        ({"t": 1}, {}, {"budgets": {"t": (HOUR, 0)}}, "of budget 't' are the wrong way round"),
+        ({"t": 1}, {}, {"budgets": {"t": (-HOUR, HOUR)}}, "limit of budget 't' is negative"),
+        ({"t": 1}, {}, {"budgets": {"t": (1, HOUR)}}, "1 of budget 't' is a plain number among"),
+        ({"t": 1}, {}, {"budgets": {"t": (1, 2, 3)}}, r"budget 't' must be .* a pair"),
+        ({"t": 1}, {}, {"budgets": {"t": (-1, 2)}}, "lower limit of budget 't' must be"),
+        ({"t": 1}, {}, {"budgets": {"t": (math.inf, math.inf)}}, "lower limit .* must be finite"),
+        ({"t": 1}, {}, {"budgets": {"t": (1, math.nan)}}, "upper limit of budget 't' must be"),
+        ({"t": 1}, {}, {"budgets": {"t": (1, "w")}}, "upper limit of budget 't' must be"),
         ({"t": 1}, {}, {"budgets": ["t"]}, "must map names to limits"),
         ({"t": 1}, {"w": (0, 1)}, {"budgets": {"t": "w"}}, "exactly one node, not none"),
         (

@@ -10,7 +10,7 @@ from typing import Any
 from ._extras import require
 from ._graphs.durations import is_duration, seconds_of
 from ._graphs.exact import divide
-from ._graphs.input import AnyGraph, read_weights, warn_of_missing
+from ._graphs.input import AnyGraph, read_weighted, warn_of_missing
 from ._graphs.snapshot import Weight
 from ._graphs.table import EdgeTable
 from ._text import brief, printable, warn
@@ -199,7 +199,7 @@ def _folded(ring: _Ring) -> _Ring:
 
 def _weighed(G: Any, edges: list[Any], weight: Weight) -> tuple[list[Any], list[Any], Any]:
     """The edges, their exact weights and the total. Where a key is not given, the lightest edge."""
-    snapshot = read_weights(G, weight, per_key=len(edges[0]) == 3)
+    snapshot, _ = read_weighted(G, weight, per_key=len(edges[0]) == 3)
     known: dict[tuple[Any, ...], tuple[int, tuple[Any, ...]]] = {}
     for edge, value in zip(snapshot.all_edges(), snapshot.numbers.integers(), strict=True):
         if value is not None:

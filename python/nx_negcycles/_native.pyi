@@ -20,7 +20,7 @@ __all__ = [
     "scan_edges",
 ]
 
-_Part: TypeAlias = tuple[tuple[int, int], list[Any]]
+_Part: TypeAlias = tuple[bool, tuple[int, int], tuple[int, int], list[Any]]
 _Ratio: TypeAlias = tuple[int, int]
 _Convert: TypeAlias = Callable[[str, Any, Any], tuple[_Ratio, int] | None]
 
@@ -44,7 +44,6 @@ class Edges:
     ) -> tuple[Edges, bytes]: ...
     def to_lists(self) -> tuple[list[int], list[int]]: ...
     def __len__(self) -> int: ...
-    def equals(self, other: Edges) -> bool: ...
     def between(self, pairs: Sequence[tuple[int, int]]) -> list[list[int]]: ...
     def parallel_ranks(self) -> list[int] | None: ...
     def among(self, nodes: Sequence[int]) -> list[int]: ...
@@ -149,14 +148,12 @@ def mechanisms() -> list[str]: ...
 def read_adjacency(
     nodes: list[Any],
     adjacency: Mapping[Any, Any],
-    weight: object,
+    first: object,
+    others: Sequence[object],
     *,
-    default: object,
     keyed: bool,
-    numeric: bool,
-    amounts: dict[Any, list[Any] | None],
     check: Callable[[], None],
-) -> tuple[Edges, Numbers | list[Any], list[Any] | None, bool]: ...
+) -> tuple[Edges, list[Any] | None, list[tuple[Numbers | list[Any], bool]]]: ...
 def scan_edges(
     text: str,
     first: int,

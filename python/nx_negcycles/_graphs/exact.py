@@ -13,7 +13,7 @@ from functools import reduce
 from typing import Any, TypeAlias
 
 from .._deadline import check_deadline
-from .._native import Numbers
+from .._native import Numbers, read_values
 from .._text import brief
 from .durations import Tick, is_duration, ticks_of
 
@@ -162,10 +162,19 @@ def scale(
     return Numbers(scaled, floats=False), unit
 
 
+def exactly(
+    values: list[Any], for_none: object, name: Callable[[int], str], role: str
+) -> tuple[Numbers, Unit]:
+    """Like `scale`, with `for_none` in place of each None, and quick for plain ints and floats."""
+    if (numbers := read_values(values)) is not None:
+        return numbers, Unit.of(numbers)
+    return scale([for_none if value is None else value for value in values], name, role)
+
+
 def _scale_durations(
     values: Sequence[Any], name_edge: Callable[[int], str], role: str
 ) -> tuple[Numbers, Unit]:
-    """The same for durations, which become counts of the finest unit among them."""
+    """Like `scale`, for durations, which become counts of the finest unit among them."""
     counted: list[tuple[int | None, Tick | None]] = []
     for edge, value in enumerate(values):
         if edge % 4096 == 4095:

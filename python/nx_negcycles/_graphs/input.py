@@ -1,114 +1,161 @@
-"""The graphs that the public functions accept."""
+"""The graphs that the public functions accept, and the one way in which their edges are read."""
 
-from collections.abc import Hashable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from itertools import repeat
+from operator import contains
+from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 
-from .._native import Numbers, read_values
+from .._deadline import check_deadline
+from .._native import Numbers, read_adjacency
 from .._text import brief, warn
-from .snapshot import Amounts, Graph, Snapshot, Structure, Weight, read_edges
+from .exact import exactly
+from .snapshot import Graph, Snapshot, Structure, Weight
 from .table import EdgeTable
 
 AnyGraph: TypeAlias = Graph | EdgeTable
 
 
-def read_weights(
-    G: AnyGraph, weight: Weight, *, per_key: bool = False, amounts: Amounts | None = None
-) -> Snapshot:
-    """A snapshot of a directed graph, in which a missing weight counts as 1.
+class Column(NamedTuple):
+    """Something to read of each edge."""
 
-    A networkx graph fills in the `amounts` too.
+    #: An attribute, a column of a table, or a function of ``(u, v, data)``.
+    name: Weight
+    #: What messages call it. For the first column it is also the attribute's default name.
+    role: str
+    #: The value of an edge that lacks the attribute.
+    default: object
+    #: Whether to hold plain ints and floats compactly. Otherwise they stay the objects they are.
+    is_numeric: bool = True
+    #: Whether a table may lack it. A null in it then counts as the default, and NaN stays NaN.
+    #: Otherwise a table must have it, and both become None.
+    is_optional: bool = False
+
+
+@dataclass
+class Values:
+    """A column that has been read."""
+
+    column: Column
+    structure: Structure
+    items: Snapshot | list[Any]
+    #: Whether any edge has the attribute.
+    is_found: bool = True
+
+    def objects(self) -> list[Any]:
+        return self.items if isinstance(self.items, list) else self.items.values()
+
+    def exact(self) -> Snapshot:
+        """The values as exact numbers. An infinite one is hidden, and so is None unless the column
+        is optional."""
+        if isinstance(self.items, Snapshot):
+            return self.items
+        _, role, default, _, is_optional = self.column
+        exact = exactly(
+            self.items, default if is_optional else None, self.structure.name_edge, role
+        )
+        return self.structure.weighted(*exact)
+
+    def warn_if_missing(self, counts_as: object, role: str | None = None) -> None:
+        if not self.is_found and self.column.name is not None and len(self.structure.edges):
+            warn_of_missing(self.column.name, role or self.column.role, counts_as)
+
+
+@dataclass
+class Copy:
+    """A graph's structure, and some columns with one value for each of its edges."""
+
+    structure: Structure
+    columns: Sequence[Values] = ()
+    #: The graph itself, unless it is a table, whose nodes have no attributes.
+    graph: Any = None
+
+    def has_edge(self, edge: tuple[Any, ...]) -> bool:
+        """Whether the graph has an edge that the structure lacks, since its weight hid it."""
+        return self.graph is not None and bool(self.graph.has_edge(*edge))
+
+    def of_nodes(self, name: Hashable | Callable[..., Any], default: object) -> list[Any] | None:
+        """An attribute or ``f(node, data)`` for each node, or None if no node has the attribute."""
+        nodes = {} if self.graph is None else self.graph._node
+        if callable(name):
+            return [name(node, nodes.get(node, {})) for node in self.structure.nodes]
+        if not any(map(contains, nodes.values(), repeat(name))):
+            return None
+        return [data.get(name, default) for data in nodes.values()]
+
+
+def weight_column(weight: Weight) -> Column:
+    return Column(weight, "weight", 1)
+
+
+def read(G: AnyGraph, columns: Sequence[Column], *, per_key: bool = True) -> Copy:
+    """Copies a graph and these columns in one pass. An undirected edge becomes an arc each way.
+
+    The first column is the graph's own: its weights or rates. If it is numeric, edges that it hides
+    may be left out. On a multigraph a function sees each parallel edge alone, as ``{key: data}``.
+    Without `per_key`, a function that is the only column sees them all at once, as in networkx.
     """
-    G = _for_column(G, weight, "weight")
+    for name, *_ in columns:
+        try:
+            hash(None if callable(name) else name)
+        except TypeError:
+            message = f"expected an attribute name or a function, not {brief(name)}"
+            raise TypeError(message) from None
     if isinstance(G, EdgeTable):
-        return G._snapshot
-    structure, values = _read(G, weight, "weight", per_key=per_key, amounts=amounts)
-    return structure.weighted(values)
-
-
-def read_with_transit(G: AnyGraph, weight: Weight, transit: Weight) -> tuple[Snapshot, Snapshot]:
-    """Two snapshots with the same edges, of their weights and of their transit times."""
-    if isinstance(G, EdgeTable) and callable(transit):
-        weight = weight if callable(weight) else G._own_column(weight)
-        G = G._to_networkx()
-    if isinstance(G, EdgeTable) and not callable(weight):
-        G._own_column(weight)
-        structure: Structure = G._snapshot
-        weights, times = G._snapshot, G._values(transit)
-        if numbers := read_values(times):
-            return G._snapshot, structure.weighted(numbers)
-        return _aligned(structure, weights.values(), times)
-    if isinstance(G := directed(G), EdgeTable):
-        G = G._to_networkx(also=[transit])
-    structure, first = _read(G, weight, "weight", per_key=True)
-    other, second = _read(G, transit, "transit", per_key=True)
-    if (
-        isinstance(first, Numbers)
-        and isinstance(second, Numbers)
-        and structure.edges.equals(other.edges)
-        and structure.keys == other.keys
-    ):
-        return structure.weighted(first), structure.weighted(second)
-    # Reading numbers leaves hidden edges out, so the two would not line up.
-    (structure, first, _), (_, second, _) = (
-        read_edges(G, name, per_key=True, default=1, numeric=False) for name in (weight, transit)
+        return _read_table(G, columns, per_key)
+    first, *others = columns
+    keyed = G.is_multigraph() and (per_key or bool(others) or not callable(first.name))
+    # `_adj` is what networkx's own algorithms read, on views and subclasses too.
+    nodes, adjacency = list(G), G._adj  # type: ignore[attr-defined]
+    edges, keys, found = read_adjacency(
+        nodes, adjacency, first, others, keyed=keyed, check=check_deadline
     )
-    return _aligned(structure, first, second)
+    structure = Structure(nodes, edges, keys)
+    values = [
+        Values(column, structure, structure.weighted(it) if isinstance(it, Numbers) else it, has)
+        for column, (it, has) in zip(columns, found, strict=True)
+    ]
+    return Copy(structure, values, G)
 
 
-def _aligned(structure: Structure, weights: Any, times: Any) -> tuple[Snapshot, Snapshot]:
-    """An edge that its transit time hides has no weight either."""
-    timed = structure.weighted(times, role="transit")
-    scaled = zip(weights, timed.numbers.to_list(), strict=True)
-    return structure.weighted([None if time is None else weight for weight, time in scaled]), timed
+def _read_table(table: EdgeTable, columns: Sequence[Column], per_key: bool) -> Copy:
+    first, *others = columns
+    if not callable(first.name):
+        first = first._replace(name=table._own_column(first.name, first.role))
+    if any(callable(column.name) for column in columns):
+        # Functions need a networkx graph. Other columns take long to put in it, so a function gets
+        # them only if the call reads more than the table's own.
+        named = [one.name for one in others if not (callable(one.name) or one.is_optional)]
+        also = [*named, *table._whole_columns()] if others else []
+        return read(table._to_networkx(also=also), [first, *others], per_key=per_key)
+    snapshot = table._snapshot
+    values = [Values(first, snapshot, snapshot)]
+    for column in others:
+        if column.is_optional and not table._has(column.name):
+            values.append(Values(column, snapshot, [], is_found=False))
+        else:
+            items = table._values(column.name, keep_nan=column.is_optional)
+            values.append(Values(column, snapshot, items))
+    return Copy(snapshot, values)
 
 
-def read_rates(G: AnyGraph, rate: Weight, fee: Hashable) -> tuple[Structure, Any, list[Any] | None]:
-    """A directed graph's structure, and its edges' rates and fees, unchecked.
-
-    A missing one is None. The rates of a table stay in its snapshot, which is returned for them.
-    """
-    G = _for_column(G, rate, "rate", also=[fee] if fee else [])
-    if isinstance(G, EdgeTable):
-        return G._snapshot, G._snapshot, G._values(fee) if fee else None
-    structure, rates, found = read_edges(G, rate, per_key=True, default=None, numeric=False)
-    if not found and len(structure.edges):
-        warn_of_missing(rate, "rate", "no market")
-    fees: Any = None
-    if fee:
-        _, fees, found = read_edges(G, fee, per_key=True, default=None, numeric=False)
-        if not found and len(structure.edges):
-            warn_of_missing(fee, "fee", 0)
-    return structure, rates, fees
+def read_weighted(
+    G: AnyGraph, weight: Weight, others: Sequence[Column] = (), *, per_key: bool = True
+) -> tuple[Snapshot, Copy]:
+    """A directed graph's exact weights, of which a missing one counts as 1, and a copy that has the
+    other columns."""
+    copy = read(directed(G), [weight_column(weight), *others], per_key=per_key)
+    weights, *rest = copy.columns
+    weights.warn_if_missing(1)
+    snapshot = weights.exact()
+    return snapshot, replace(copy, structure=snapshot, columns=rest)
 
 
 def warn_of_missing(name: Hashable, role: str, default: object, owner: str = "edge") -> None:
     """A slip in an attribute's name would otherwise change the answer in silence."""
     warn(f"no {owner} has the attribute {brief(name)}, so every {role} counts as {default}")
-
-
-def _read(
-    G: Graph, name: Weight, role: str, *, per_key: bool, amounts: Amounts | None = None
-) -> tuple[Structure, Any]:
-    structure, values, found = read_edges(
-        G, name, per_key=per_key, default=1, numeric=True, amounts=amounts
-    )
-    if not found and name is not None and len(structure.edges):
-        warn_of_missing(name, role, 1)
-    return structure, values
-
-
-def _for_column(
-    G: AnyGraph, column: Weight, default: str, also: Sequence[Hashable] = ()
-) -> AnyGraph:
-    """A table stays one unless `column` is a function, which needs a networkx graph."""
-    if not isinstance(G, EdgeTable):
-        return directed(G)
-    if callable(column):
-        return G._to_networkx(also=also)
-    G._own_column(column, default)
-    return G
 
 
 def directed(G: object) -> AnyGraph:

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import networkx as nx
 
-from .._deadline import check_deadline
-from .._native import Edges, Numbers, read_adjacency
+from .._native import Edges, Numbers
 from .._text import brief, name_edge, warn
 from .exact import Unit, scale
 
@@ -20,8 +19,6 @@ else:
 
 #: An attribute name, or a function of ``(u, v, data)``.
 Weight: TypeAlias = Hashable | Callable[[Any, Any, Any], Any]
-#: Further attributes by name: the value of each edge, or None if no edge has it.
-Amounts: TypeAlias = dict[Any, list[Any] | None]
 
 
 @dataclass
@@ -108,38 +105,3 @@ class Snapshot(Structure):
             "weights, and others may be too; to leave such cycles out, pass a small negative "
             "threshold= (such as -1e-12) or give the weights as Decimal"
         )
-
-
-def read_edges(
-    G: Graph,
-    weight: Weight,
-    *,
-    per_key: bool,
-    default: object,
-    numeric: bool,
-    amounts: Amounts | None = None,
-) -> tuple[Structure, Numbers | list[Any], bool]:
-    """G's structure, its edges' values, and whether any edge has one.
-
-    On a multigraph a weight function sees all parallel edges at once, as in networkx, or each
-    alone if `per_key`. The `amounts` are filled in on the way.
-    """
-    try:
-        hash(None if callable(weight) else weight)
-    except TypeError:
-        raise TypeError(f"expected an attribute name or a function, not {brief(weight)}") from None
-    nodes = list(G)
-    keyed = G.is_multigraph() and (per_key or not callable(weight))
-    # `_adj` is what networkx's own algorithms read, on views and subclasses too.
-    adjacency = G._adj  # type: ignore[attr-defined]
-    edges, values, keys, found = read_adjacency(
-        nodes,
-        adjacency,
-        weight,
-        default=default,
-        keyed=keyed,
-        numeric=numeric,
-        amounts=amounts or {},
-        check=check_deadline,
-    )
-    return Structure(nodes, edges, keys), values, found

@@ -64,6 +64,13 @@ class EdgeTable:
             )
         return self._weight
 
+    def _has(self, name: Hashable) -> bool:
+        return name == self._weight or name in self._columns
+
+    def _whole_columns(self) -> list[Hashable]:
+        """The names of its other columns, apart from any that differ from it in length."""
+        return [name for name, data in self._columns.items() if len(data) == self.number_of_edges()]
+
     def _values(self, name: Hashable, *, keep_nan: bool = False) -> list[Any]:
         """Any column, with None for a null."""
         if name == self._weight:

@@ -5,9 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
-from .._graphs.attributes import for_functions
 from .._graphs.exact import Number, Unit
-from .._graphs.input import AnyGraph, read_rates
+from .._graphs.input import AnyGraph, directed, read
 from .._graphs.snapshot import Snapshot, Structure, Weight
 from .._native import Numbers, Problem
 from .._search.budgets import Budgets
@@ -96,11 +95,15 @@ def arbitrage_cycles(
 
 
 def search_of_market(G: AnyGraph, rate: Weight, terms: Terms, query: Query) -> Search:
-    if query.budgets:
-        G, rate = for_functions(G, rate, default="rate")
-    structure, rates, fees = read_rates(G, rate, terms.fee_name)
-    query = replace(query, as_edges=True).located(structure, G)
-    search, closed = market_search(structure, rates, fees, terms, query)
+    copy = read(directed(G), [*terms.columns(rate, None), *query.columns])
+    structure, (rates, *others) = copy.structure, copy.columns
+    rates.warn_if_missing("no market")
+    fees = None
+    if terms.fee_name:
+        others[0].warn_if_missing(0)
+        fees = others.pop(0).objects()
+    query = replace(query, as_edges=True).located(replace(copy, columns=others))
+    search, closed = market_search(structure, rates.items, fees, terms, query)
     if closed:
         total = len(structure.edges)
         warn(f"{closed} of {total} edges are no market: the rate is zero, NaN or missing")

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, TypeAlias
 
 import networkx as nx
 
 from .._graphs.exact import KINDS, UNROUNDED, Number, exact_ratio
-from .._graphs.input import AnyGraph, directed, warn_of_missing
+from .._graphs.input import AnyGraph, Column, Copy, directed, read
 from .._graphs.snapshot import Structure, Weight
 from .._graphs.table import EdgeTable
 from .._native import Edges, Monitor, read_values
@@ -32,7 +32,7 @@ class _Monitor:
         self._keyed = directed(G).is_multigraph()
         changes, fees, nodes = self._read(G, has_fee=lambda edge: False)
         self._query = replace(query, as_edges=True).located(
-            Structure(nodes, Edges(0, [], []), None)
+            Copy(Structure(nodes, Edges(0, [], []), None))
         )
         limit = terms.goal if terms else query.threshold
         self._live = Monitor(
@@ -93,45 +93,34 @@ class _Monitor:
     ) -> tuple[list[Any], list[Any] | None, list[Any]]:
         """A graph's edges as changes, their fees, and its nodes. `has_fee` tells the edges
         that have a fee already."""
-        value: Any = self._value
-        fee = self._terms and self._terms.fee_name
-        graph: Any = directed(G)
-        if isinstance(graph, EdgeTable):
-            if not callable(value):
-                value = graph._own_column(value, "rate" if self._terms else "weight")
-            graph = graph._to_networkx(also=[fee] if fee else [])
-        if graph.is_multigraph() != self._keyed and (self._keyed or _has_parallel_edges(graph)):
-            kinds = ["has no keys, so it cannot take parallel edges", "needs a key for each edge"]
-            raise TypeError(f"this monitor {kinds[self._keyed]}; the changes are {brief(str(G))}")
-        keys = {"keys": True} if self._keyed else {}
-        if callable(value):
-            changes = [
-                (*edge, value(*edge[:2], {edge[2]: data} if self._keyed else data))
-                for *edge, data in graph.edges(data=True, **keys)
-            ]
-        else:
-            missing = 0 if self._terms else 1
-            changes = (
-                [(*edge, missing) for edge in graph.edges(**keys)]
-                if value is None
-                else list(graph.edges(data=value, default=missing, **keys))
+        value, is_multigraph = self._value, directed(G).is_multigraph()
+        if self._keyed and not is_multigraph:
+            raise TypeError(
+                f"this monitor needs a key for each edge; the changes are {brief(str(G))}"
             )
-            if value is not None and _all_lack(graph, value):
-                role = ("rate", "no market") if self._terms else ("weight", 1)
-                warn_of_missing(value, *role)
-        if fee and _all_lack(graph, fee) and not all(has_fee(change[:-1]) for change in changes):
-            warn_of_missing(fee, "new fee", 0)
-        fees = [share for _, _, share in graph.edges(data=fee)] if fee else None
-        return changes, fees, list(graph)
+        if callable(value) and is_multigraph and not self._keyed:
+            value = partial(_without_key, value)
+        weights = [Column(value, "weight", 1, is_numeric=False)]
+        copy = read(G, self._terms.columns(value, 0) if self._terms else weights)
+        structure, (values, *fees) = copy.structure, copy.columns
+        if is_multigraph and not self._keyed:
+            if structure.edges.parallel_ranks():
+                raise TypeError(
+                    "this monitor has no keys, so it cannot take parallel edges; the changes are "
+                    f"{brief(str(G))}"
+                )
+            structure = Structure(structure.labels, structure.edges, None)
+        values.warn_if_missing("no market" if self._terms else 1)
+        pairs = zip(structure.all_edges(), values.objects(), strict=True)
+        changes = [(*edge, value) for edge, value in pairs]
+        if fees and not fees[0].is_found and not all(map(has_fee, structure.all_edges())):
+            fees[0].warn_if_missing(0, "new fee")
+        return changes, fees[0].objects() if fees else None, structure.nodes
 
 
-def _all_lack(G: Any, name: Any) -> bool:
-    """Whether `G` has edges, and none of them has this attribute."""
-    return not any(name in data for *_, data in G.edges(data=True)) and not nx.is_empty(G)
-
-
-def _has_parallel_edges(G: Any) -> bool:
-    return any(len(keys) > 1 for row in G.adj.values() for keys in row.values())
+def _without_key(function: Callable[..., Any], u: Any, v: Any, keyed: dict[Any, Any]) -> Any:
+    """Calls a function that expects no multigraph on one edge of a multigraph."""
+    return function(u, v, *keyed.values())
 
 
 def _total(values: list[Any], kind: int) -> Number:

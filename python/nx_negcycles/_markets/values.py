@@ -7,6 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from .._graphs.exact import KINDS, MAX_BITS, Ratio, exact_ratio, kind_of
+from .._graphs.input import Column
+from .._graphs.snapshot import Weight
 from .._search.options import finite
 from .._text import brief, name_edge
 
@@ -40,6 +42,12 @@ class Terms:
                 f"min_profit must be a finite number above -1, not {brief(min_profit)}"
             )
         return cls(share, goal, fee if isinstance(fee, str) else None)
+
+    def columns(self, rate: Weight, missing_rate: object) -> list[Column]:
+        """The rates to read, and the fees if each edge has its own."""
+        rates = Column(rate, "rate", missing_rate, is_numeric=False)
+        fees = Column(self.fee_name, "fee", None, is_numeric=False)
+        return [rates, fees] if self.fee_name else [rates]
 
 
 def convert(role: str, value: object, edge: tuple[Any, ...]) -> tuple[Ratio, int] | None:

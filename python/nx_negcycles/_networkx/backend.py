@@ -7,8 +7,8 @@ from typing import Any
 
 import networkx as nx
 
-from .._graphs.input import AnyGraph, read_weights
-from .._graphs.snapshot import Graph, Snapshot, Weight, read_edges
+from .._graphs.input import AnyGraph, read, weight_column
+from .._graphs.snapshot import Graph, Snapshot, Weight
 from .._graphs.table import EdgeTable
 from .._search import cycles
 from .._search.query import Query
@@ -60,11 +60,7 @@ def _unwrap(G: LiveGraph | AnyGraph) -> AnyGraph:
 
 def _snapshot(G: LiveGraph | AnyGraph, weight: Weight) -> Snapshot:
     """An undirected edge becomes an arc each way, as in networkx's Bellman-Ford."""
-    graph = _unwrap(G)
-    if isinstance(graph, EdgeTable):
-        return read_weights(graph, weight)
-    structure, values, _ = read_edges(graph, weight, per_key=False, default=1, numeric=True)
-    return structure.weighted(values)
+    return read(_unwrap(G), [weight_column(weight)], per_key=False).columns[0].exact()
 
 
 def simple_negative_cycles(G: LiveGraph | AnyGraph, **options: Any) -> Any:

@@ -8,11 +8,9 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from .._deadline import check_deadline
-from .._graphs import attributes
-from .._graphs.exact import KINDS, Unit, divide
-from .._graphs.input import AnyGraph, read_weights, warn_of_missing
+from .._graphs.exact import KINDS, Unit, divide, exactly
+from .._graphs.input import AnyGraph, Column, Copy, read_weighted, warn_of_missing
 from .._graphs.snapshot import Weight
-from .._graphs.table import EdgeTable
 from .._native import Numbers
 from .._search.query import Query
 from .._search.search import Search
@@ -51,28 +49,26 @@ class Task:
     """An *item* is the position of an edge, or of a node if the repair is `by_nodes`."""
 
     def __init__(self, G: AnyGraph, weight: Weight, cost: Any, *, by_nodes: bool) -> None:
-        G, weight = attributes.for_functions(G, weight, [] if by_nodes else [cost])
-        self.graph = read_weights(G, weight, per_key=True)
+        of_edges = Column(cost, "cost", 1, is_numeric=False, is_optional=True)
+        self.graph, copy = read_weighted(G, weight, [] if by_nodes or cost is None else [of_edges])
         self.by_nodes = by_nodes
         self._problem = Search.posing(self.graph, Query()).problem
         count = len(self.graph.nodes if by_nodes else self.graph.edges)
-        self._numbers, self._unit = self._read_costs(G, cost, count)
+        self._numbers, self._unit = self._read_costs(copy, cost, count)
         #: The scaled cost of each item, or None where it is fixed.
         self.costs: list[Any] = self._numbers.integers() if self._numbers else [1] * count
         self.standings = bytes([CHANGEABLE]) * count
         if self._numbers:
             self.standings = bytes([FIXED if one is None else CHANGEABLE for one in self.costs])
 
-    def _read_costs(self, G: AnyGraph, cost: Any, count: int) -> tuple[Numbers | None, Unit]:
+    def _read_costs(self, copy: Copy, cost: Any, count: int) -> tuple[Numbers | None, Unit]:
         graph = self.graph
         if cost is None or not count:
             return None, Unit()
-        if not self.by_nodes:
-            values = attributes.of_edges(G, graph, cost, 1)
-        elif not callable(cost):
-            values = attributes.of_nodes(G, cost, 1)
+        if self.by_nodes:
+            values = copy.of_nodes(cost, 1)
         else:
-            values = [cost(v, {} if isinstance(G, EdgeTable) else G.nodes[v]) for v in graph.nodes]
+            values = copy.columns[0].objects() if copy.columns[0].is_found else None
         if values is None:
             warn_of_missing(cost, "cost", 1, "node" if self.by_nodes else "edge")
             return None, Unit()
@@ -80,7 +76,7 @@ class Task:
         if callable(cost) and any(value is None for value in values):
             at = next(at for at, value in enumerate(values) if value is None)
             raise TypeError(f"the cost None of {name(at)} is not a real number")
-        numbers, unit = attributes.exactly(values, 1, name, "cost")
+        numbers, unit = exactly(values, 1, name, "cost")
         scaled = numbers.integers()
         if unit.tick:
             at = next((at for at, one in enumerate(scaled) if one is not None), 0)

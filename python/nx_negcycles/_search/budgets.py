@@ -4,41 +4,79 @@ import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from .._graphs import attributes
 from .._graphs.durations import is_duration
-from .._graphs.exact import Number, Unit, exact_ratio, scale
-from .._graphs.input import AnyGraph
-from .._graphs.snapshot import Amounts, Structure
-from .._graphs.table import EdgeTable
+from .._graphs.exact import Unit, exact_ratio, exactly, scale
+from .._graphs.input import Column, Copy, Values
 from .._native import Numbers
 from .._text import brief
 from .options import finite
 
 Budgets: TypeAlias = Mapping[Any, Any]
-_Column: TypeAlias = tuple[Numbers, Unit]
+_Exact: TypeAlias = tuple[Numbers, Unit]
+
+_ALLOWED = "a number of at least 0, a pair (lowest, highest), or the name of a node attribute"
+
+
+class Budget(NamedTuple):
+    """A budget whose limit has been checked."""
+
+    name: Hashable
+    #: The lowest and the highest total, or the name of the nodes' windows.
+    limit: _Exact | str
+
+    @property
+    def column(self) -> Column:
+        return Column(self.name, f"{brief(self.name)} amount", 0, is_optional=True)
 
 
 class ScaledBudget(NamedTuple):
-    """A budget as the engine takes it. None stands for infinity."""
+    """A budget as the engine takes it. Among amounts and times, None stands for infinity."""
 
     #: With the factor that brings them to the unit of the others.
     edge_amounts: tuple[Numbers, int] | None
     node_amounts: list[int | None]
-    limit: int | list[tuple[int, int | None]]
+    at_least: int | None = None
+    at_most: int | None = None
+    #: The node at which cycles start, and the window of each node.
+    windows: tuple[int, list[tuple[int, int | None]]] | None = None
 
 
-def checked_budgets(budgets: object) -> dict[Hashable, Number | str]:
+def checked_budgets(budgets: object) -> tuple[Budget, ...]:
     if budgets is None:
-        return {}
+        return ()
     if not isinstance(budgets, Mapping):
         raise TypeError(f"budgets must map names to limits, not {brief(budgets)}")
-    for name, limit in budgets.items():
-        if callable(name):
-            raise TypeError(f"budgets must be keyed by attribute names, not {brief(name)}")
-        if not (isinstance(limit, str) or is_duration(limit) or is_infinity(limit)):
-            allowed = "a number of at least 0, or the name of a node attribute"
-            finite(f"the limit of budget {brief(name)}", limit, allowed, 0, math.inf)
-    return dict(budgets)
+    for name in filter(callable, budgets):
+        raise TypeError(f"budgets must be keyed by attribute names, not {brief(name)}")
+    return tuple(
+        Budget(name, limit if isinstance(limit, str) else _checked_totals(name, limit))
+        for name, limit in budgets.items()
+    )
+
+
+def _checked_totals(name: Hashable, limit: Any) -> _Exact:
+    """The lowest and the highest total that a number or a pair allows."""
+    owner = f"budget {brief(name)}"
+    if isinstance(limit, tuple | list) or getattr(limit, "ndim", 0) == 1:
+        if len(limit) != 2:
+            raise ValueError(f"the limit of {owner} must be {_ALLOWED}, not {brief(limit)}")
+        lowest, highest = limit
+        if not is_duration(lowest):
+            finite(f"the lower limit of {owner}", lowest, "finite and at least 0", 0, math.inf)
+        called, allowed = "upper limit", "a number of at least 0, or inf"
+    else:
+        lowest, highest, called, allowed = 0, limit, "limit", _ALLOWED
+    if not (is_duration(highest) or is_infinity(highest)):
+        finite(f"the {called} of {owner}", highest, allowed, 0, math.inf)
+    numbers, unit = scale([lowest, highest], lambda _: owner, "limit")
+    if numbers.first_negative() is not None:
+        raise ValueError(f"the limit of {owner} is negative: {brief(limit)}")
+    least, most = numbers.integers()
+    if most is not None and most < least:
+        raise ValueError(
+            f"the limits {brief(limit)} of {owner} are the wrong way round; the lower comes first"
+        )
+    return numbers, unit
 
 
 def is_infinity(value: Any) -> bool:
@@ -49,42 +87,39 @@ def is_infinity(value: Any) -> bool:
 
 
 def scaled_budgets(
-    G: AnyGraph, graph: Structure, budgets: Budgets, through: Sequence[int] | None, amounts: Amounts
+    copy: Copy, budgets: Sequence[Budget], through: Sequence[int] | None
 ) -> tuple[ScaledBudget, ...]:
-    """`graph` is the copy of `G`, with which some `amounts` may have been read already.
-
-    A budget with no limit is checked, and left out.
-    """
+    """The columns of the `copy` are those of the budgets. One with no limit is checked, and left
+    out."""
     scaled = []
-    for name, limit in budgets.items():
-        if isinstance(limit, str) and len(through or ()) != 1:
+    for budget, of_edges in zip(budgets, copy.columns, strict=True):
+        if isinstance(budget.limit, str) and len(through or ()) != 1:
             raise ValueError(
-                f"the windows of budget {brief(name)} count from one node, so through must be "
-                f"exactly one node, not {len(through) if through else 'none'}"
+                f"the windows of budget {brief(budget.name)} count from one node, so through must "
+                f"be exactly one node, not {len(through) if through else 'none'}"
             )
-        is_read = name in amounts and not isinstance(G, EdgeTable)
-        of_edges = amounts[name] if is_read else attributes.of_edges(G, graph, name, 0)
-        if len(graph.edges) and (budget := _scaled(G, graph, name, limit, of_edges)):
-            scaled.append(budget)
+        if len(copy.structure.edges) and (one := _scaled(copy, budget, of_edges, through or ())):
+            scaled.append(one)
     return tuple(scaled)
 
 
 def _scaled(
-    G: AnyGraph, graph: Structure, name: Hashable, limit: Any, known: list[Any] | None
+    copy: Copy, budget: Budget, edge_values: Values, through: Sequence[int]
 ) -> ScaledBudget | None:
-    role = f"{brief(name)} amount"
-    of_edges = _amounts(known, graph.name_edge, role)
-    of_nodes = _amounts(attributes.of_nodes(G, name, 0), graph.name_node, role)
+    (name, limit), graph, role = budget, copy.structure, budget.column.role
+    of_edges = of_nodes = None
+    if edge_values.is_found:
+        exact = edge_values.exact()
+        of_edges = exact.numbers, exact.unit
+        _refuse_negative(exact.numbers, edge_values.objects, graph.name_edge, role)
+    if node_values := copy.of_nodes(name, 0):
+        of_nodes = exactly(node_values, 0, graph.name_node, role)
+        _refuse_negative(of_nodes[0], node_values.copy, graph.name_node, role)
     if not (of_edges or of_nodes):
         raise ValueError(f"budgets: no edge or node has the attribute {brief(name)}")
-    if isinstance(limit, str):
-        limits = _windows(G, graph, limit)
-    elif is_infinity(limit):
+    limits = _window_times(copy, limit) if isinstance(limit, str) else limit
+    if not isinstance(limit, str) and limits[0].integers() == [0, None]:
         return None
-    else:
-        limits = scale([limit], lambda _: f"budget {brief(name)}", "limit")
-        if limits[0].first_negative() is not None:
-            raise ValueError(f"the limit of budget {brief(name)} is negative: {brief(limit)}")
 
     columns = [column for column in (of_edges, of_nodes, limits) if column]
     if len({unit.tick is None for numbers, unit in columns if not numbers.is_blank()}) > 1:
@@ -96,44 +131,43 @@ def _scaled(
         return [value and value * factor for value in numbers.integers()]
 
     bounds = integers(*limits)
-    return ScaledBudget(
+    amounts = ScaledBudget(
         of_edges and (of_edges[0], int(of_edges[1].size * denominator)),
         integers(*of_nodes) if of_nodes else [],
-        _ordered(G, graph, limit, bounds) if isinstance(limit, str) else bounds[0],
     )
+    if isinstance(limit, str):
+        return amounts._replace(windows=(through[0], _paired(copy, limit, bounds)))
+    return amounts._replace(at_least=bounds[0] or None, at_most=bounds[1])
 
 
-def _amounts(values: list[Any] | None, name: Callable[[int], str], role: str) -> _Column | None:
-    if values is None:
-        return None
-    numbers, unit = attributes.exactly(values, 0, name, role)
+def _refuse_negative(
+    numbers: Numbers, given: Callable[[], list[Any]], name: Callable[[int], str], role: str
+) -> None:
     if (at := numbers.first_negative()) is not None:
-        raise ValueError(f"the {role} {brief(values[at])} of {name(at)} is negative")
-    return numbers, unit
+        raise ValueError(f"the {role} {brief(given()[at])} of {name(at)} is negative")
 
 
-def _windows(G: AnyGraph, graph: Structure, name: str) -> _Column:
+def _window_times(copy: Copy, name: str) -> _Exact:
     """The earliest and the latest time of each node, in turn."""
-    if (windows := attributes.of_nodes(G, name, None)) is None:
+    if (windows := copy.of_nodes(name, None)) is None:
         raise ValueError(f"budgets: no node has the attribute {brief(name)}, for its window")
     times: list[Any] = []
     for at, window in enumerate(windows):
         try:
             earliest, latest = (0, math.inf) if window is None else window
         except (TypeError, ValueError):
-            problem = f"the window {brief(window)} of {graph.name_node(at)}"
+            problem = f"the window {brief(window)} of {copy.structure.name_node(at)}"
             raise ValueError(f"{problem} is not a pair (earliest, latest)") from None
         times += earliest, latest
-    return attributes.exactly(times, math.nan, lambda at: graph.name_node(at // 2), "window time")
+    return exactly(times, math.nan, lambda at: copy.structure.name_node(at // 2), "window time")
 
 
-def _ordered(
-    G: AnyGraph, graph: Structure, name: str, times: list[Any]
-) -> list[tuple[int, int | None]]:
+def _paired(copy: Copy, name: str, times: list[Any]) -> list[tuple[int, int | None]]:
+    """Those times as a window for each node, if every window is in order."""
     windows = list(zip(times[::2], times[1::2], strict=True))
     for at, (earliest, latest) in enumerate(windows):
         if earliest is None or (latest is not None and latest < earliest):
-            given = (attributes.of_nodes(G, name, None) or [])[at]
+            given = (copy.of_nodes(name, None) or [])[at]
             fault = "never starts" if earliest is None else "ends before it starts"
-            raise ValueError(f"the window {brief(given)} of {graph.name_node(at)} {fault}")
+            raise ValueError(f"the window {brief(given)} of {copy.structure.name_node(at)} {fault}")
     return windows

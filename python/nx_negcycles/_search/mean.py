@@ -6,7 +6,7 @@ import networkx as nx
 
 from .._deadline import check_deadline, deadline
 from .._graphs.exact import divide
-from .._graphs.input import AnyGraph, read_weights, read_with_transit
+from .._graphs.input import AnyGraph, Column, directed, read, read_weighted, weight_column
 from .._graphs.snapshot import Snapshot, Weight
 from .._text import brief
 from .options import Run
@@ -77,9 +77,9 @@ def least_mean(
 ) -> tuple[Snapshot, list[int], Any]:
     """A copy of the graph, the positions of the cycle's edges in it, and the mean."""
     if transit is None:
-        graph, times = read_weights(G, weight, per_key=True), None
+        (graph, _), times = read_weighted(G, weight), None
     else:
-        graph, times = read_with_transit(G, weight, transit)
+        graph, times = _read_with_transit(G, weight, transit)
         if (edge := times.numbers.first_negative()) is not None:
             (value,) = times.values([edge])
             raise ValueError(f"the transit {brief(value)} of {times.name_edge(edge)} is negative")
@@ -98,3 +98,17 @@ def least_mean(
         return graph, edges, graph.unit.tick.nearest(mean)
     is_float = any(part.unit.kind is float for part in (graph, times) if part)
     return graph, edges, divide(mean.numerator, mean.denominator) if is_float else mean
+
+
+def _read_with_transit(G: AnyGraph, weight: Weight, transit: Weight) -> tuple[Snapshot, Snapshot]:
+    """Two snapshots with the same edges, of their weights and of their transit times."""
+    copy = read(directed(G), [weight_column(weight), Column(transit, "transit", 1)])
+    weights, transits = copy.columns
+    weights.warn_if_missing(1)
+    transits.warn_if_missing(1)
+    times = transits.exact()
+    if isinstance(transits.items, list) and None in (scaled := times.numbers.to_list()):
+        # An edge that its transit time hides has no weight either.
+        pairs = zip(weights.objects(), scaled, strict=True)
+        return copy.structure.weighted([None if time is None else w for w, time in pairs]), times
+    return weights.exact(), times

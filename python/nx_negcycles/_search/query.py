@@ -1,24 +1,21 @@
 """Which cycles are wanted."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Self
 
 import networkx as nx
 
 from .._graphs.durations import is_duration, seconds_of
-from .._graphs.input import AnyGraph
-from .._graphs.snapshot import Amounts, Snapshot, Structure
+from .._graphs.input import Column, Copy
+from .._graphs.snapshot import Snapshot, Structure
 from .._text import brief
-from .budgets import Budgets, ScaledBudget, checked_budgets, is_infinity, scaled_budgets
+from .budgets import Budget, ScaledBudget, checked_budgets, is_infinity, scaled_budgets
 from .options import finite, one_of, whole
 
 ALGORITHMS = ("auto", "all_nc_prime", "all_nc")
-
-#: Whether the user's graph has an edge, which its copy lacks if the weight hid it.
-HasEdge = Callable[..., bool]
 
 
 @dataclass(frozen=True)
@@ -38,8 +35,8 @@ class Query:
     #: The mechanisms of the tuned search that a test or benchmark switches off.
     without: tuple[str, ...] = ()
     is_threshold_duration: bool = False
-    #: The budgets as they were given, and as `located` scales them.
-    budgets: Budgets = field(default_factory=dict)
+    #: The budgets with their limits checked, and as `located` scales them.
+    budgets: tuple[Budget, ...] = ()
     scaled_budgets: tuple[ScaledBudget, ...] = ()
 
     @classmethod
@@ -75,25 +72,24 @@ class Query:
             budgets=checked_budgets(budgets),
         )
 
-    def located(
-        self,
-        graph: Structure,
-        G: AnyGraph | None = None,
-        has_edge: HasEdge | None = None,
-        amounts: Amounts | None = None,
-    ) -> Self:
-        """The same query as the engine takes it, with positions in `graph`, the copy of `G`."""
+    @property
+    def columns(self) -> list[Column]:
+        """What it needs to know of each edge, beside the weight."""
+        return [budget.column for budget in self.budgets]
+
+    def located(self, copy: Copy) -> Self:
+        """The same query as the engine takes it, with positions in a copy with its `columns`."""
         nodes, edges = self.through, self.through_edges
         if nodes is not None:
-            nodes = _node_positions(nodes, graph)
+            nodes = _node_positions(nodes, copy.structure)
         if edges is not None:
-            edges = _edge_positions(edges, graph, self.as_edges, has_edge)
-        budgets = () if G is None else scaled_budgets(G, graph, self.budgets, nodes, amounts or {})
+            edges = _edge_positions(edges, copy, self.as_edges)
+        budgets = scaled_budgets(copy, self.budgets, nodes)
         return replace(self, through=nodes, through_edges=edges, scaled_budgets=budgets)
 
     def scaled_threshold(self, graph: Snapshot) -> int | None:
-        """0 and inf go with weights of either kind, and any threshold with weights of only
-        those."""
+        """The threshold in the unit of the weights. It must be a duration if they are and a number
+        if they are not, unless it is 0 or inf, or every weight is."""
         is_mixed = self.is_threshold_duration != bool(graph.unit.tick)
         if self.threshold and is_mixed and (graph.unit.tick or not graph.numbers.is_blank()):
             kinds = "durations" if graph.unit.tick else "plain numbers"
@@ -119,9 +115,8 @@ def _node_positions(through: Any, graph: Structure) -> list[int]:
     return sorted(positions) if unordered else list(dict.fromkeys(positions))
 
 
-def _edge_positions(
-    through_edges: Any, graph: Structure, as_edges: bool, has_edge: HasEdge | None
-) -> list[int]:
+def _edge_positions(through_edges: Any, copy: Copy, as_edges: bool) -> list[int]:
+    graph = copy.structure
     forms = "(u, v) or (u, v, key)" if as_edges else "(u, v)"
     problem = f"through_edges must be a collection of {forms}"
     if not _is_collection(through_edges):
@@ -140,7 +135,7 @@ def _edge_positions(
     positions = []
     for edge, parallel in zip(edges, graph.edges.between(pairs), strict=True):
         found = [at for at in parallel if len(edge) == 2 or graph.edge(at)[2:] == edge[2:]]
-        if not found and not (has_edge and has_edge(*edge)):
+        if not found and not copy.has_edge(edge):
             raise _not_in_graph(edge)
         positions += found
     return positions

@@ -7,9 +7,8 @@ from functools import partial
 from typing import Any, Self
 
 from .._deadline import Overdue, deadline
-from .._graphs.attributes import for_functions
-from .._graphs.input import AnyGraph, read_weights
-from .._graphs.snapshot import Amounts, Snapshot, Structure, Weight
+from .._graphs.input import AnyGraph, read_weighted
+from .._graphs.snapshot import Snapshot, Structure, Weight
 from .._native import Edges, Problem
 from .arrow import Columns
 from .iterator import CycleIterator
@@ -37,14 +36,8 @@ class Search:
         cls, G: AnyGraph, weight: Weight, query: Query, run: Run | None = None
     ) -> "Search":
         def make() -> "Search":
-            source, name = for_functions(G, weight) if query.budgets else (G, weight)
-            amounts: Amounts = dict.fromkeys(query.budgets)
-            graph = read_weights(
-                source, name, per_key=query.as_edges or bool(amounts), amounts=amounts
-            )
-            return cls.posing(
-                graph, query.located(graph, source, getattr(G, "has_edge", None), amounts)
-            )
+            graph, copy = read_weighted(G, weight, query.columns, per_key=query.as_edges)
+            return cls.posing(graph, query.located(copy))
 
         return cls.in_time(make, run) if run else make()
 

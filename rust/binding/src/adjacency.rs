@@ -16,38 +16,78 @@ const BREATHING_INTERVAL: usize = 1 << 15;
 /// The same for a weight function, which may be slow.
 const CALLS_PER_BREATH: usize = 1 << 6;
 
-/// Returns `(edges, values, keys, found)`.
+/// What to read of each edge, as Python's `Column` has it.
+#[derive(FromPyObject)]
+pub struct Request<'py> {
+    /// An attribute name, or a function of `(u, v, data)`.
+    name: Object<'py>,
+    /// It stands in for a missing attribute.
+    default: Object<'py>,
+    /// Whether to make `Numbers`, if the values are all plain ints and finite floats. Otherwise the
+    /// objects come back as they are.
+    is_numeric: bool,
+}
+
+/// One column, as far as it has been read.
+struct Reading<'py> {
+    request: Request<'py>,
+    is_function: bool,
+    /// Whether any edge has the attribute.
+    is_found: bool,
+    values: Column<'py>,
+}
+
+impl<'py> Reading<'py> {
+    fn new(request: Request<'py>) -> Self {
+        let is_function = request.name.is_callable();
+        let values =
+            if request.is_numeric { Column::Ints(Vec::new()) } else { Column::Objects(Vec::new()) };
+        Self { request, is_function, is_found: is_function, values }
+    }
+
+    /// The value of an edge with these `attributes`. A function gets the `arguments`.
+    #[inline(always)]
+    fn value(
+        &mut self,
+        arguments: (&Object<'py>, &Object<'py>, &Object<'py>),
+        attributes: &Object<'py>,
+    ) -> PyResult<Object<'py>> {
+        if self.is_function {
+            return self.request.name.call1(arguments);
+        }
+        let value = attribute(attributes, &self.request.name)?;
+        self.is_found |= value.is_some();
+        Ok(value.unwrap_or_else(|| self.request.default.clone()))
+    }
+}
+
+/// A graph's edges, their keys if it is read as a multigraph, and for each column its values and
+/// whether any edge has one.
+type Copied<'py> = (Edges, Option<Vec<Object<'py>>>, Vec<(Object<'py>, bool)>);
+
+/// Reads all the columns in one pass, since a second would take as long again.
 ///
-/// `weight` is an attribute name, for which `default` stands in and `found` tells whether any edge
-/// has it, or a function. If `keyed`, each neighbor maps keys to parallel edges, and their keys are
-/// returned. The values are `Numbers` if `numeric` and they are all plain ints and floats, and
-/// otherwise a list of the objects as they are. `check` is called at intervals, and may raise.
-///
-/// Each key of `amounts` is a further attribute, which counts as 0 where missing. It gets the list
-/// of its values, unless no edge has it. A second pass over the graph would take as long as this.
+/// While the `first` column holds numbers, an edge for which it is `None` or infinite is left out of
+/// all. If `keyed`, each neighbor maps keys to parallel edges. `check` is called at intervals, and
+/// may raise.
 #[pyfunction]
-#[pyo3(signature = (nodes, adjacency, weight, *, default, keyed, numeric, amounts, check))]
-#[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
+#[pyo3(signature = (nodes, adjacency, first, others, *, keyed, check))]
 pub fn read_adjacency<'py>(
     nodes: &Bound<'py, PyList>,
     adjacency: &Object<'py>,
-    weight: &Object<'py>,
-    default: &Object<'py>,
+    first: Request<'py>,
+    others: Vec<Request<'py>>,
     keyed: bool,
-    numeric: bool,
-    amounts: &Bound<'py, PyDict>,
     check: &Object<'py>,
-) -> PyResult<(Edges, Object<'py>, Option<Vec<Object<'py>>>, bool)> {
+) -> PyResult<Copied<'py>> {
     let py = nodes.py();
     make_room(nodes.len(), 64)?;
     let index = NodeIndex::new(nodes)?;
-    let is_function = weight.is_callable();
-    let (mut tails, mut heads, mut keys) = (Vec::new(), Vec::new(), Vec::new());
-    let mut column = if numeric { Column::Ints(Vec::new()) } else { Column::Objects(Vec::new()) };
-    let (mut found, mut steps) = (is_function, 0);
+    let mut first = Reading::new(first);
+    let mut others = Vec::from_iter(others.into_iter().map(Reading::new));
+    let has_function = others.iter().chain([&first]).any(|column| column.is_function);
+    let (mut tails, mut heads, mut keys, mut steps) = (Vec::new(), Vec::new(), Vec::new(), 0);
     let (mut rows, mut neighbors, mut parallel) = (Vec::new(), Vec::new(), Vec::new());
-    let zero = 0.into_bound_py_any(py)?;
-    let mut further = Vec::from_iter(amounts.keys().iter().map(|name| (name, Vec::new(), false)));
 
     copy_items(adjacency, &mut rows)?;
     for (u, row) in rows {
@@ -56,29 +96,27 @@ pub fn read_adjacency<'py>(
         for (v, data) in neighbors.drain(..) {
             let head = index.position(&v)?;
             let mut add = |data: &Object<'py>, own: &Object<'py>| -> PyResult<bool> {
-                let value = if is_function {
-                    Some(weight.call1((&u, &v, data))?)
-                } else {
-                    attribute(own, weight)?
-                };
-                found |= value.is_some();
-                let shown = column.push(value.as_ref().unwrap_or(default))?;
+                let value = first.value((&u, &v, data), own)?;
+                let shown = first.values.push(&value)?;
                 if shown {
                     tails.push(tail);
                     heads.push(head);
                 }
-                for (name, values, is_found) in &mut further {
-                    let amount = attribute(own, name)?;
-                    *is_found |= amount.is_some();
-                    values.extend(shown.then(|| amount.unwrap_or_else(|| zero.clone())));
+                for column in &mut others {
+                    if shown {
+                        let value = column.value((&u, &v, data), own)?;
+                        column.values.push_any(&value)?;
+                    } else if !column.is_found {
+                        column.is_found = attribute(own, &column.request.name)?.is_some();
+                    }
                 }
                 steps += 1;
-                if is_function && steps % CALLS_PER_BREATH == 0 {
+                if has_function && steps % CALLS_PER_BREATH == 0 {
                     check.call0()?;
                 }
                 if steps % BREATHING_INTERVAL == 0 {
                     // Every vector may double, and the numbers may all become objects.
-                    make_room(steps, 48 + 16 * further.len())?;
+                    make_room(steps, 48 + 40 * others.len())?;
                     check.call0()?;
                     py.detach(|| ());
                     py.check_signals()?;
@@ -92,18 +130,16 @@ pub fn read_adjacency<'py>(
             copy_items(&data, &mut parallel)?;
             for (key, own) in parallel.drain(..) {
                 // On a multigraph, networkx's weight functions take a dict of parallel edges.
-                let alone = is_function.then(|| [(&key, &own)].into_py_dict(py)).transpose()?;
+                let alone = has_function.then(|| [(&key, &own)].into_py_dict(py)).transpose()?;
                 if add(alone.as_ref().map_or(&own, Bound::as_any), &own)? {
                     keys.push(key);
                 }
             }
         }
     }
-    for (name, values, is_found) in further {
-        amounts.set_item(name, is_found.then_some(values))?;
-    }
-    let values = column.finish(py)?;
-    Ok((Edges::checked(nodes.len(), tails, heads)?, values, keyed.then_some(keys), found))
+    let finish = |column: Reading<'py>| Ok((column.values.finish(py)?, column.is_found));
+    let columns = [first].into_iter().chain(others).map(finish).collect::<PyResult<_>>()?;
+    Ok((Edges::checked(nodes.len(), tails, heads)?, keyed.then_some(keys), columns))
 }
 
 /// These weights as `Numbers` if they are all plain ints and finite floats, and otherwise `None`.
@@ -193,7 +229,7 @@ fn small_int(node: &Object<'_>) -> Option<usize> {
     usize::try_from(node.cast_exact::<PyInt>().ok()?.extract::<i64>().ok()?).ok()
 }
 
-/// The weights read so far, in the narrowest form that holds them exactly.
+/// The values read so far, in the narrowest form that holds them exactly.
 enum Column<'py> {
     Ints(Vec<i64>),
     Floats(Vec<f64>),
@@ -222,10 +258,29 @@ impl<'py> Column<'py> {
             {
                 *self = Self::Floats(ints.iter().map(|&int| int as f64).chain([float]).collect());
             }
-            (Self::Ints(ints), ..) => *self = Self::objects(ints, value)?,
-            (Self::Floats(floats), ..) => *self = Self::objects(floats, value)?,
+            _ => self.push_object(value)?,
         }
         Ok(true)
+    }
+
+    /// Appends a value, even one that would hide an edge.
+    #[inline]
+    fn push_any(&mut self, value: &Object<'py>) -> PyResult<()> {
+        if !self.push(value)? {
+            self.push_object(value)?;
+        }
+        Ok(())
+    }
+
+    /// Appends a value that is no plain number, and so turns the numbers before it into objects.
+    #[cold]
+    fn push_object(&mut self, value: &Object<'py>) -> PyResult<()> {
+        match self {
+            Self::Ints(ints) => *self = Self::objects(ints, value)?,
+            Self::Floats(floats) => *self = Self::objects(floats, value)?,
+            Self::Objects(objects) => objects.push(value.clone()),
+        }
+        Ok(())
     }
 
     fn finish(self, py: Python<'py>) -> PyResult<Object<'py>> {

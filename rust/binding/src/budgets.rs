@@ -12,14 +12,14 @@ pub struct ScaledBudget {
     edge_amounts: Option<(Py<Numbers>, BigInt)>,
     /// `None` is infinite, as is a hidden number among the edges'.
     node_amounts: Vec<Option<BigInt>>,
-    limit: ScaledLimit,
+    at_least: Option<BigInt>,
+    at_most: Option<BigInt>,
+    /// The node at which cycles start, and the window of each node.
+    windows: Option<(u32, Vec<Window>)>,
 }
 
-#[derive(FromPyObject)]
-enum ScaledLimit {
-    Total(BigInt),
-    Windows(Vec<(BigInt, Option<BigInt>)>),
-}
+/// The earliest time, and the latest if there is one.
+type Window = (BigInt, Option<BigInt>);
 
 /// The problem under the budgets of Python's `Query`, which has been located in its graph. An edge
 /// that uses an infinite amount fits no cycle, and is hidden.
@@ -33,7 +33,7 @@ pub fn within(
     }
     Ok(query.py().detach(|| {
         let (edges, mut hidden) = (problem.edges(), Vec::new());
-        let convert = |ScaledBudget { edge_amounts, node_amounts, limit }| {
+        let convert = |ScaledBudget { edge_amounts, node_amounts, at_least, at_most, windows }| {
             let edge_amounts = edge_amounts.map(|(numbers, factor)| {
                 let (amounts, infinite) = numbers.get().weights(edges.node_count);
                 hidden.extend(infinite);
@@ -44,13 +44,15 @@ pub fn within(
                     |&edge: &usize| node_amounts[edges.tails[edge] as usize].is_none();
                 hidden.extend((0..edges.tails.len()).filter(is_infinite));
             }
+            let limits = [
+                at_least.map(Limit::AtLeast),
+                at_most.map(Limit::AtMost),
+                windows.map(|(start, times)| Limit::Windows { start, times }),
+            ];
             negcycles::Budget {
                 edge_amounts,
                 node_amounts: node_amounts.into_iter().map(Option::unwrap_or_default).collect(),
-                limit: match limit {
-                    ScaledLimit::Total(total) => Limit::Total(total),
-                    ScaledLimit::Windows(windows) => Limit::Windows(windows),
-                },
+                limits: limits.into_iter().flatten().collect(),
             }
         };
         let budgets: Vec<_> = scaled.into_iter().map(convert).collect();

@@ -49,7 +49,8 @@ impl Layout {
         labels: Option<Vec<i64>>,
         weight_bytes: usize,
     ) -> Self {
-        let label_of_edge = labels.map(|labels| gather(&labels, &problem.0.edges().tails));
+        let label_of_edge =
+            labels.map(|labels| gather(&labels, &problem.0.problem().edges().tails));
         Self { max_cycles, max_edges, label_of_edge, weight_bytes }
     }
 }

@@ -91,11 +91,6 @@ impl Edges {
         self.0.tails.len()
     }
 
-    /// Whether the other has the same ends for every edge.
-    fn equals(&self, other: &Self) -> bool {
-        self.0.tails == other.0.tails && self.0.heads == other.0.heads
-    }
-
     /// For each of these pairs of nodes, the edges from the first to the second.
     fn between(&self, pairs: Vec<(u32, u32)>) -> PyResult<Vec<Vec<u32>>> {
         make_room(pairs.len(), 256)?;

@@ -1,12 +1,13 @@
 //! The parts of a search as tuples and lists, which Python can pickle.
 
-use negcycles::{Branches, Extent, Part, RuleKind, Scope, Task};
+use negcycles::{Branches, Contender, Extent, Part, RuleKind, Scope, Task};
 use pyo3::prelude::*;
 
 /// `(whether it is the gain rule's, (first start, end), begun, path, open)`.
 type PlainScope = (bool, (u32, u32), u32, Vec<u32>, Vec<(u32, u32)>);
-/// `((first ready, end), [(root, extent)])`, with `None` for a whole one.
-pub type PlainPart = ((usize, usize), Vec<(u32, Option<PlainExtent>)>);
+/// `(whether it is the label search's, (fewest edges, most), (first ready, end), [(root, extent)])`,
+/// with `None` for a whole extent.
+pub type PlainPart = (bool, (usize, usize), (usize, usize), Vec<(u32, Option<PlainExtent>)>);
 
 /// The fields of an [`Extent`], whose types tell which it is.
 #[derive(FromPyObject, IntoPyObject)]
@@ -16,7 +17,7 @@ pub enum PlainExtent {
     Prefix(Vec<u32>),
 }
 
-pub fn to_plain(Part { ready, tasks }: Part) -> PlainPart {
+pub fn to_plain(Part { contender, lengths, ready, tasks }: Part) -> PlainPart {
     let scope = |Scope { rule, starts, begun, branches }| {
         (rule == RuleKind::Gain, (starts.start, starts.end), begun, branches.path, branches.open)
     };
@@ -31,10 +32,15 @@ pub fn to_plain(Part { ready, tasks }: Part) -> PlainPart {
         }
     };
     let tasks = tasks.into_iter().map(|Task { root, extent }| (root, plain(extent)));
-    ((ready.start, ready.end), tasks.collect())
+    (
+        contender == Contender::Labels,
+        lengths.into_inner(),
+        (ready.start, ready.end),
+        tasks.collect(),
+    )
 }
 
-pub fn to_part(((start, end), tasks): PlainPart) -> Part {
+pub fn to_part((by_labels, (fewest, most), (start, end), tasks): PlainPart) -> Part {
     let scope = |(gains, (start, end), begun, path, open): PlainScope| Scope {
         rule: if gains { RuleKind::Gain } else { RuleKind::Elimination },
         starts: start..end,
@@ -53,5 +59,6 @@ pub fn to_part(((start, end), tasks): PlainPart) -> Part {
         },
     };
     let tasks = tasks.into_iter().map(|(root, plain)| Task { root, extent: extent(plain) });
-    Part { ready: start..end, tasks: tasks.collect() }
+    let contender = if by_labels { Contender::Labels } else { Contender::Filtering };
+    Part { contender, lengths: fewest..=most, ready: start..end, tasks: tasks.collect() }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use negcycles::{
-    Algorithm, Item, LeastMean, Mechanism, Number, Query, Rises, Standing, Trade, Tuning,
+    Algorithm, Item, LeastMean, Mechanism, Number, Planner, Query, Rises, Standing, Trade, Tuning,
 };
 use num_bigint::BigInt;
 use pyo3::exceptions::PyValueError;
@@ -65,7 +65,7 @@ fn to_standings(bytes: &[u8]) -> Vec<Standing> {
 
 /// A weighted graph and a query.
 #[pyclass(frozen, module = "nx_negcycles._native")]
-pub struct Problem(pub Arc<negcycles::Problem>);
+pub struct Problem(pub Arc<Planner>);
 
 #[pymethods]
 impl Problem {
@@ -85,7 +85,7 @@ impl Problem {
             plain.threshold = threshold.unwrap_or_else(|| BigInt::from(1) << weights.span_bits());
             negcycles::Problem::new(edges.0.clone(), weights, plain).hiding(&hidden)
         });
-        Ok(Self(Arc::new(within(problem, query)?)))
+        Ok(Self(Planner::new(within(problem, query)?)))
     }
 
     /// A search for arbitrage, and the number of edges that are no market. The `rates` are a list, or
@@ -122,7 +122,7 @@ impl Problem {
         let trades = reader.trades(py, numbers, fees.as_deref())?;
         let (goal, plain) = (to_number(terms.1), to_query(query)?);
         let problem = negcycles::Problem::of_market(edges.0.clone(), trades, &goal, plain);
-        Ok((Self(Arc::new(within(problem, query)?)), closed))
+        Ok((Self(Planner::new(within(problem, query)?)), closed))
     }
 
     /// The edges, scaled weight and scaled transit time of the cycle of least mean, if there is one.
@@ -134,13 +134,14 @@ impl Problem {
         transits: Option<&Numbers>,
         check: Py<PyAny>,
     ) -> PyResult<Option<(Vec<u32>, BigInt, BigInt)>> {
-        make_room(self.0.edges().tails.len(), transits.map_or(0, Numbers::bytes_each))?;
+        make_room(self.0.problem().edges().tails.len(), transits.map_or(0, Numbers::bytes_each))?;
         // Its arithmetic is wider than that of a search.
-        let bytes = 2 * self.0.working_bytes();
-        let transits = transits.map(|numbers| numbers.weights(self.0.edges().node_count).0);
+        let bytes = 2 * self.0.problem().working_bytes();
+        let transits =
+            transits.map(|numbers| numbers.weights(self.0.problem().edges().node_count).0);
         Ok(
             match interruptible(py, bytes, Some(&check), |poll| {
-                self.0.least_mean(transits.as_ref(), poll)
+                self.0.problem().least_mean(transits.as_ref(), poll)
             })? {
                 LeastMean::NoCycle => None,
                 LeastMean::Unbounded(cycle) => Some((cycle, (-1).into(), BigInt::ZERO)),
@@ -158,10 +159,11 @@ impl Problem {
         check: Py<PyAny>,
     ) -> PyResult<PlainRises> {
         make_room(standings.len(), costs.map_or(1, Numbers::bytes_each))?;
-        let costs = costs.map(|numbers| numbers.weights(self.0.edges().node_count).0);
-        let rises = interruptible(py, 3 * self.0.working_bytes(), Some(&check), |poll| {
-            self.0.least_rises(&to_standings(standings), costs.as_ref(), poll)
-        })?;
+        let costs = costs.map(|numbers| numbers.weights(self.0.problem().edges().node_count).0);
+        let rises =
+            interruptible(py, 3 * self.0.problem().working_bytes(), Some(&check), |poll| {
+                self.0.problem().least_rises(&to_standings(standings), costs.as_ref(), poll)
+            })?;
         Ok(match rises {
             Rises::Least { rises, potentials } => (rises, potentials, Vec::new()),
             Rises::Impossible(cycle) => (Vec::new(), Vec::new(), cycle),
@@ -177,24 +179,26 @@ impl Problem {
         check: Py<PyAny>,
     ) -> PyResult<Vec<Vec<u32>>> {
         let item = if by_nodes { Item::Node } else { Item::Edge };
-        interruptible(py, 2 * self.0.working_bytes(), Some(&check), |poll| {
-            self.0.conflicts(item, &to_standings(standings), poll)
+        interruptible(py, 2 * self.0.problem().working_bytes(), Some(&check), |poll| {
+            self.0.problem().conflicts(item, &to_standings(standings), poll)
         })
     }
 
     /// Whether the graph has any cycle, whatever its weight.
     fn has_cycle(&self, py: Python<'_>) -> PyResult<bool> {
-        interruptible(py, self.0.working_bytes(), None, |poll| self.0.has_cycle(poll))
+        interruptible(py, self.0.problem().working_bytes(), None, |poll| {
+            self.0.problem().has_cycle(poll)
+        })
     }
 
     /// Whether any edge is negative, or in a market gains.
     fn has_negative_edge(&self) -> bool {
-        self.0.has_negative_edge()
+        self.0.problem().has_negative_edge()
     }
 
     /// A number of bits that holds the absolute weight of any cycle.
     fn span_bits(&self) -> u64 {
-        self.0.weights().span_bits()
+        self.0.problem().weights().span_bits()
     }
 
     /// The nodes of some negative cycle; one that `source` reaches, if given.
@@ -203,16 +207,17 @@ impl Problem {
         py: Python<'_>,
         source: Option<u32>,
     ) -> PyResult<Option<Vec<u32>>> {
-        let cycle = interruptible(py, self.0.working_bytes(), None, |poll| {
-            self.0.any_negative_cycle(source, poll)
+        let cycle = interruptible(py, self.0.problem().working_bytes(), None, |poll| {
+            self.0.problem().any_negative_cycle(source, poll)
         })?;
-        Ok(cycle
-            .map(|edges| edges.iter().map(|&edge| self.0.edges().tails[edge as usize]).collect()))
+        Ok(cycle.map(|edges| {
+            edges.iter().map(|&edge| self.0.problem().edges().tails[edge as usize]).collect()
+        }))
     }
 
     /// Up to `count` parts that list every cycle once.
     fn split(&self, py: Python<'_>, count: usize) -> PyResult<Vec<PlainPart>> {
-        Ok(interruptible(py, self.0.working_bytes(), None, |poll| {
+        Ok(interruptible(py, self.0.problem().working_bytes(), None, |poll| {
             negcycles::split(&self.0, count, poll)
         })?
         .into_iter()

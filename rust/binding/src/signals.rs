@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use negcycles::{Halted, Poll};
+use negcycles::{OutOfMemory, Poll, Stopped};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
@@ -63,25 +63,30 @@ fn is_beyond_ctrl_c(py: Python<'_>) -> PyResult<bool> {
 
 /// Runs `work` detached from the interpreter, until it ends, a signal handler raises, there is no
 /// room for a step of `step_bytes`, or `check` raises. That is called at intervals.
-pub fn interruptible<T: Send>(
+pub fn interruptible<T: Send, E: Into<Stopped>>(
     py: Python<'_>,
     step_bytes: usize,
     check: Option<&Py<PyAny>>,
-    work: impl FnOnce(Poll) -> Result<T, Halted> + Send,
+    work: impl FnOnce(Poll) -> Result<T, E> + Send,
 ) -> PyResult<T> {
     let mut memory = MemoryWatch::new(step_bytes);
     memory.check().map_err(memory_error)?;
     py.detach(|| {
         let (mut pulse, mut error) = (Pulse::default(), Ok(()));
         let outcome = work(&mut || {
-            error = pulse.beat(|py| check.map_or(Ok(()), |check| check.call0(py).map(drop)));
+            if error.is_ok() {
+                error = pulse.beat(|py| check.map_or(Ok(()), |check| check.call0(py).map(drop)));
+            }
             if error.is_ok() {
                 error = memory.check().map_err(memory_error);
             }
             error.is_err()
         });
         error?;
-        Ok(outcome.unwrap_or_else(|Halted| unreachable!("only an error halts the work")))
+        outcome.map_err(|stopped| match stopped.into() {
+            Stopped::OutOfMemory => memory_error(OutOfMemory),
+            other => unreachable!("work on one thread stops only for an error, not {other:?}"),
+        })
     })
 }
 

@@ -1,19 +1,20 @@
 //! Lists every simple negative cycle of a directed graph, lazily and exactly.
 //!
-//! Data flows one way. [`Edges`], integer [`Weights`] and a [`Query`] make a [`Problem`]. A
-//! [`Listing`] searches it a slice at a time and fills a [`Batch`] with cycles of edge ids.
+//! Data flows one way. [`Edges`], integer [`Weights`] and a [`Query`] make a [`Problem`], and a
+//! [`Planner`] chooses how to search it. A [`Listing`] does that a slice at a time, and fills a
+//! [`Batch`] with cycles of edge ids.
 //! [`Lightest`] keeps the best of them, [`ByWeight`] and [`ByLength`] put them in order, and
 //! [`split`] divides the search into [`Part`]s. A [`LiveGraph`] finds short cycles as edges change.
 //!
 //! ```
 //! use std::sync::Arc;
-//! use negcycles::{Batch, Edges, Listing, Problem, Query, Source, Status, Weights};
+//! use negcycles::{Batch, Edges, Listing, Planner, Problem, Query, Source, Status, Weights};
 //!
 //! let edges = Edges { node_count: 3, tails: vec![0, 1, 1, 2], heads: vec![1, 0, 2, 0] };
 //! let weights = Weights::from_ints(vec![1, 1, -3, 1], edges.node_count);
-//! let problem = Arc::new(Problem::new(Arc::new(edges), weights, Query::default()));
+//! let planner = Planner::new(Problem::new(Arc::new(edges), weights, Query::default()));
 //!
-//! let (mut listing, mut batch, mut cycles) = (Listing::new(problem), Batch::default(), vec![]);
+//! let (mut listing, mut batch, mut cycles) = (Listing::new(planner), Batch::default(), vec![]);
 //! loop {
 //!     let status = listing.advance(&mut batch, &mut || false).unwrap();
 //!     cycles.extend(batch.iter().map(<[u32]>::to_vec));
@@ -30,6 +31,7 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod budgets;
 mod exact;
 mod graph;
 mod labels;
@@ -43,23 +45,23 @@ mod search;
 mod support;
 mod tuned;
 
+pub use budgets::limit::{Budget, Limit};
 pub use exact::weight::{Sum, Weights, binary_places};
 pub use exact::{Goal, Number, Share, Trade, profit};
 pub use graph::{Edges, MAX_SIZE};
 pub use live::{Candidates, LiveGraph};
 pub use paths::mean::LeastMean;
-pub use question::budget::{Budget, Limit};
 pub use question::problem::Problem;
 pub use question::query::{Algorithm, Query};
 pub use repair::{Item, Rises, Standing};
 pub use run::{
-    ByLength, ByWeight, Lightest, Listing, Part, Preference, Scouted, Settled, Source, Stats,
-    Stopped, Witnesses, split,
+    ByLength, ByWeight, Lightest, Listing, Planner, Preference, Scouted, Settled, Source, Stats,
+    Witnesses, split,
 };
-pub use search::Status;
 pub use search::batch::Batch;
 pub use search::effort::Effort;
-pub use search::task::{Branches, Extent, RuleKind, Scope, Task};
-pub use search::tuning::{Mechanism, Tuning};
+pub use search::task::{Branches, Contender, Extent, Part, RuleKind, Scope, Task};
+pub use search::tuning::{LabelTuning, Mechanism, Tuning};
+pub use search::{Status, Stopped};
 pub use support::memory::{Headroom, OutOfMemory};
 pub use support::meter::{Halted, Poll};

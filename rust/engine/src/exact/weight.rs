@@ -28,6 +28,15 @@ pub(crate) trait Weight:
     fn minus(&self, other: &Self) -> Self;
     fn widen(self) -> Sum;
 
+    /// Weights that are known to be of this type.
+    fn all_of(weights: &Weights) -> &[Self];
+
+    /// About the memory that it takes beyond its own size.
+    #[inline(always)]
+    fn heap_bytes(&self) -> usize {
+        if Self::IS_BIG { 32 + self.clone().widen().bit_length() as usize / 8 } else { 0 }
+    }
+
     /// Narrows a value that is known to lie within the range of path weights.
     fn narrow(value: &BigInt) -> Self {
         Self::try_from(value.clone()).unwrap_or_else(|_| unreachable!("{value} is out of range"))
@@ -35,7 +44,7 @@ pub(crate) trait Weight:
 }
 
 macro_rules! impl_weight {
-    ($type:ty, $variant:ident, $inline:ident) => {
+    ($type:ty, $column:ident, $variant:ident, $inline:ident) => {
         impl Weight for $type {
             const IS_BIG: bool = std::mem::needs_drop::<Self>();
 
@@ -51,13 +60,19 @@ macro_rules! impl_weight {
             fn widen(self) -> Sum {
                 Sum::$variant(self.into())
             }
+            fn all_of(weights: &Weights) -> &[Self] {
+                let Column::$column(values) = &weights.column else {
+                    unreachable!("the weights are of another type")
+                };
+                values
+            }
         }
     };
 }
-impl_weight!(i64, Small, always);
-impl_weight!(i128, Small, always);
+impl_weight!(i64, I64, Small, always);
+impl_weight!(i128, I128, Small, always);
 // A copy of this arithmetic at every use would only slow the build.
-impl_weight!(BigInt, Big, never);
+impl_weight!(BigInt, Big, Big, never);
 
 /// Adds up weights.
 pub(crate) fn total<'a, W: Weight>(weights: impl IntoIterator<Item = &'a W>) -> W {

@@ -2,6 +2,7 @@
 
 pub(crate) mod blocks;
 pub(crate) mod components;
+pub(crate) mod parallel;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,7 +11,6 @@ use rustc_hash::FxHashSet;
 
 use crate::support::cache::{LOOKAHEAD, prefetch};
 use crate::support::meter::{Halted, Meter};
-use crate::support::sort::sort_ids;
 
 /// The most nodes, and the most edges, that a graph may have: ids are 32 bits wide.
 pub const MAX_SIZE: usize = i32::MAX as usize;
@@ -39,29 +39,6 @@ impl Edges {
     pub(crate) fn self_loops(&self) -> impl Iterator<Item = u32> {
         let ends = self.tails.iter().zip(&self.heads).zip(0..);
         ends.filter_map(|((tail, head), edge)| (tail == head).then_some(edge))
-    }
-
-    /// For each edge, the next heavier one between the same two nodes, or `NONE`. It is empty if no
-    /// edges are parallel.
-    pub(crate) fn heavier<W: Ord>(
-        &self,
-        weights: &[W],
-        meter: &mut Meter,
-    ) -> Result<Vec<u32>, Halted> {
-        let mut out =
-            Adjacency::group(self.node_count, self.tails.iter().copied().zip(0..), meter)?;
-        let (mut heavier, head) = (Vec::new(), |edge: u32| self.heads[edge as usize]);
-        for node in out.nodes() {
-            let range = out.range(node);
-            meter.charge(range.len())?;
-            let edges = &mut out.items[range];
-            sort_ids(edges, |edge| (self.heads[edge], &weights[edge]));
-            for pair in edges.windows(2).filter(|pair| head(pair[0]) == head(pair[1])) {
-                heavier.resize(self.tails.len(), NONE);
-                heavier[pair[0] as usize] = pair[1];
-            }
-        }
-        Ok(heavier)
     }
 
     /// For each edge, whether it joins the same two nodes as one of these `edges`.

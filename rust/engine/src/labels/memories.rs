@@ -5,27 +5,39 @@ use rustc_hash::FxHashMap;
 /// Some of the nodes that one node remembers, as bits. Memories only grow, so bits keep their meaning.
 pub(super) type Seen = u64;
 
-pub(super) struct Memories(Vec<Vec<u32>>);
+pub(super) struct Memories {
+    of_node: Vec<Vec<u32>>,
+    /// The most nodes that one node remembers.
+    size: usize,
+}
 
-/// What [`Memories::forbid_repeats`] made of a walk.
+/// Whether a walk visits a node twice, and what has become of that.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Walk {
-    Simple,
-    /// It repeats a node, and some memory has grown against that.
+pub(super) enum Repeats {
+    None,
+    /// It does, and some memory has grown against that.
     Forbidden,
-    /// It repeats a node, but the memories hold that already or are full.
-    Unchanged,
+    /// It does, and no memory has grown.
+    Tolerated,
+}
+
+impl Repeats {
+    /// For a walk that is not to be forbidden. It sorts the nodes.
+    pub fn among(nodes: &mut [u32]) -> Self {
+        nodes.sort_unstable();
+        if nodes.is_sorted_by(|a, b| a < b) { Self::None } else { Self::Tolerated }
+    }
 }
 
 impl Memories {
-    pub fn new(node_count: usize) -> Self {
-        Self(vec![Vec::new(); node_count])
+    pub fn new(node_count: usize, size: usize) -> Self {
+        Self { of_node: vec![Vec::new(); node_count], size: size.min(Seen::BITS as usize) }
     }
 
     /// The nodes that `node` remembers and that pass a test.
     #[inline(always)]
     pub fn among(&self, node: u32, test: impl Fn(u32) -> bool) -> Seen {
-        let memory = self.0[node as usize].iter().rev();
+        let memory = self.of_node[node as usize].iter().rev();
         memory.fold(0, |seen, &other| seen << 1 | Seen::from(test(other)))
     }
 
@@ -33,23 +45,23 @@ impl Memories {
     pub fn nodes(&self, node: u32, seen: Seen) -> impl Iterator<Item = u32> {
         let rests = std::iter::successors(Some(seen), |rest| Some(rest & rest.wrapping_sub(1)));
         let bits = rests.take_while(|&rest| rest != 0).map(Seen::trailing_zeros);
-        bits.map(move |bit| self.0[node as usize][bit as usize])
+        bits.map(move |bit| self.of_node[node as usize][bit as usize])
     }
 
-    /// Makes the nodes between each two visits to a node remember it.
-    pub fn forbid_repeats(&mut self, nodes: &[u32]) -> Walk {
-        let (mut last_visits, mut walk) = (FxHashMap::default(), Walk::Simple);
+    /// Makes the nodes between each two visits to a node remember it, unless their memories are full.
+    pub fn forbid_repeats(&mut self, nodes: &[u32]) -> Repeats {
+        let (mut last_visits, mut repeats) = (FxHashMap::default(), Repeats::None);
         for (at, &node) in nodes.iter().enumerate() {
             let Some(last) = last_visits.insert(node, at) else { continue };
-            walk = if walk == Walk::Simple { Walk::Unchanged } else { walk };
+            repeats = if repeats == Repeats::None { Repeats::Tolerated } else { repeats };
             for &between in &nodes[last + 1..at] {
-                let memory = &mut self.0[between as usize];
-                if memory.len() < Seen::BITS as usize && !memory.contains(&node) {
+                let memory = &mut self.of_node[between as usize];
+                if memory.len() < self.size && !memory.contains(&node) {
                     memory.push(node);
-                    walk = Walk::Forbidden;
+                    repeats = Repeats::Forbidden;
                 }
             }
         }
-        walk
+        repeats
     }
 }

@@ -1,21 +1,30 @@
 //! The label search, for budgets that leave out most cycles.
 //!
-//! A depth-first search from each root is bounded by a table of *labels*: the ways back to the root
-//! that no other beats in weight and in every amount. Those ways are ng-routes, which may repeat a
-//! node unless all nodes in between remember it. Memories start empty, and grow where the lightest
-//! walks repeat (Martinelli, Pecin and Poggi). Passes alternate in direction, each pruned by the
-//! table of the last, and the depth-first search earns them by its work.
+//! A [`depth_first`] search from each of the [`roots`] is bounded by a [`table`] of *labels*: the
+//! ways back to the root that no other dominates in weight and in every amount. Those ways are
+//! ng-routes, which may repeat a node unless all nodes in between remember it. The [`memories`]
+//! start empty, and grow where the lightest walks repeat (Martinelli, Pecin and Poggi). That
+//! [`refinement`] runs one [`pass`] after another in alternating directions, each pruned by the table
+//! of the last, and the depth-first search earns them by its work.
 //!
-//! Amounts are rounded so that whatever fits still does. The listing applies the exact test.
+//! The [`rounding`] of amounts is such that whatever fits still does. The listing applies the exact
+//! test. All constants that can be tuned are in [`crate::search::tuning`].
 
 mod amounts;
-mod descent;
+mod depth_first;
+mod legs;
 mod memories;
 mod network;
+mod parallel_choices;
 mod pass;
+mod plan;
 mod reach;
 mod refinement;
+mod rooted;
+mod roots;
+mod rounding;
 mod search;
+mod supply;
 mod table;
 
-pub(crate) use network::Network;
+pub(crate) use plan::plan;

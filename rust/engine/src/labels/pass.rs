@@ -1,200 +1,250 @@
 //! One pass over all walks from the root in one direction, in order of their first amount.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 
-use super::memories::{Memories, Walk};
-use super::network::Scope;
+use super::amounts::Lanes;
+use super::memories::{Memories, Repeats};
 use super::reach::Reach;
-use super::table::{Table, Way, Ways};
+use super::rooted::Rooted;
+use super::table::{Label, NodeLabels, Table};
 use crate::exact::weight::Weight;
 use crate::graph::NONE;
+use crate::search::effort::Effort;
+use crate::search::tuning::{LABEL_WORK, Mechanism};
+use crate::support::memory::{OutOfMemory, discard};
+use crate::support::outlay::Outlay;
+use crate::support::quicksort::Quicksort;
 
-/// A pass is given up beyond this many labels, which take about a gigabyte.
-const MAX_LABELS: usize = 1 << 24;
-/// A walk is looked at for repeats each time that it doubles from this length. A negative loop that
-/// uses nothing would otherwise go round for ever.
-const FIRST_CHECK: u32 = 64;
-/// The work of queueing a label or keeping one.
-const LABEL_WORK: usize = 16;
+/// What one more key takes in a map, at most.
+const KEY_BYTES: usize = 96;
 
-/// The last step of a walk.
+/// The last leg of a walk.
 #[derive(Clone, Copy)]
-struct Link {
+struct Trace {
     node: u32,
-    edge: u32,
+    /// The position of the leg.
+    leg: u32,
     /// The kept label that it extends, or `NONE` at the root.
     parent: u32,
     length: u32,
 }
 
-/// A walk that has come back to the root.
+/// A walk that has come back to the root: a kept label, and the position of one more leg.
 pub(super) struct Closing<W> {
     pub weight: W,
     label: u32,
-    edge: u32,
+    leg: u32,
 }
 
-pub(super) enum Progress {
+pub(super) enum PassStatus {
     Going,
+    /// It has no more labels to extend.
     Finished,
     /// Memories have grown against a long walk, and it must begin again.
     Outdated,
     GivenUp,
 }
 
-pub(super) struct Pass<W> {
+pub(super) struct Pass<W: Weight, const N: usize> {
     pub is_forward: bool,
-    pub table: Table<W>,
+    /// The resources that its labels keep track of. In the others, every label counts as having used
+    /// the least that its node allows. That only lets more walks through, so the table is still a bound.
+    tracked: Lanes<N>,
+    pub table: Table<W, N>,
     pub closings: Vec<Closing<W>>,
     /// For the first pass, which has no table of the other direction.
     pub reach: Reach,
-    kept: Vec<Link>,
-    /// The labels that wait, by first amount, and those of the current amount, lightest last.
-    waiting: BTreeMap<i32, Vec<(Way<W>, Link)>>,
-    current: Vec<(Way<W>, Link)>,
+    kept: Vec<Trace>,
+    /// The labels that wait, by first amount.
+    waiting: BTreeMap<i32, Vec<(Label<W, N>, Trace)>>,
+    /// Those of the current amount. Once the `sort` is done, the lightest is last.
+    current: Vec<(Label<W, N>, Trace)>,
+    sort: Quicksort,
     waiting_count: usize,
     /// The nodes that the label being extended has seen hold the current `stamp`.
     marks: Vec<u64>,
     stamp: u64,
 }
 
-impl<W: Weight> Pass<W> {
+impl<W: Weight, const N: usize> Pass<W, N> {
     pub fn new(node_count: usize) -> Self {
         Self {
             is_forward: false,
+            tracked: Lanes::ALL,
             table: Table::new(node_count),
             closings: Vec::new(),
             reach: Reach::default(),
             kept: Vec::new(),
             waiting: BTreeMap::new(),
             current: Vec::new(),
+            sort: Quicksort::default(),
             waiting_count: 0,
             marks: vec![0; node_count],
             stamp: 0,
         }
     }
 
-    pub fn begin(&mut self, scope: &Scope<W>, is_forward: bool) {
+    /// Frees its labels.
+    pub fn clear(&mut self) {
         self.table.clear();
-        self.closings.clear();
-        self.kept.clear();
-        self.waiting.clear();
-        let way = Way { weight: W::zero(), used: scope.departure(is_forward), seen: 0 };
-        self.current = vec![(way, Link { node: scope.start, edge: NONE, parent: NONE, length: 0 })];
-        (self.is_forward, self.waiting_count) = (is_forward, 1);
+        let count = take(&mut self.waiting_count) + take(&mut self.kept).len();
+        discard(
+            count,
+            (take(&mut self.waiting), take(&mut self.current), take(&mut self.closings)),
+        );
+        self.sort = Quicksort::default();
     }
 
-    /// Takes the next label, and extends it unless it is beaten or `other` has no way to finish it.
+    pub fn begin(&mut self, rooted: &Rooted<W, N>, is_forward: bool, tracked: Lanes<N>) {
+        self.clear();
+        let label = Label { weight: W::zero(), used: rooted.departure(is_forward), seen: 0 };
+        self.current
+            .push((label, Trace { node: rooted.start, leg: NONE, parent: NONE, length: 0 }));
+        (self.is_forward, self.tracked, self.waiting_count) = (is_forward, tracked, 1);
+    }
+
+    /// Takes the next label, and extends it unless it is dominated or `other` has no way to finish it.
     pub fn step(
         &mut self,
-        scope: &Scope<W>,
+        rooted: &Rooted<W, N>,
         memories: &mut Memories,
-        other: &mut Table<W>,
-        work: &mut usize,
-    ) -> Progress {
-        let Some((way, link)) = self.current.pop() else {
-            let Some((_, labels)) = self.waiting.pop_first() else { return Progress::Finished };
-            self.current = labels;
-            self.current
-                .sort_unstable_by(|(a, _), (b, _)| (&b.weight, b.seen).cmp(&(&a.weight, a.seen)));
-            return Progress::Going;
+        other: &mut Table<W, N>,
+        effort: &mut Effort,
+        outlay: &mut Outlay,
+    ) -> Result<PassStatus, OutOfMemory> {
+        let tuning = &rooted.network.tuning;
+        if !self.sort.is_done() {
+            outlay.work += self.current.len().min(tuning.slice as usize);
+            self.sort.advance(&mut self.current, tuning.slice as usize, |(a, _), (b, _)| {
+                (&b.weight, b.seen).cmp(&(&a.weight, a.seen))
+            });
+            return Ok(PassStatus::Going);
+        }
+        let Some((label, trace)) = self.current.pop() else {
+            let Some((_, next)) = self.waiting.pop_first() else { return Ok(PassStatus::Finished) };
+            self.sort.restart(next.len());
+            self.current = next;
+            return Ok(PassStatus::Going);
         };
         self.waiting_count -= 1;
-        if self.table.of(link.node).is_some_and(|ways| ways.beat(&way, work)) {
-            return Progress::Going;
+        if self.table.of(trace.node).is_some_and(|labels| labels.dominate(&label, outlay)) {
+            return Ok(PassStatus::Going);
         }
         // When it was queued, only its weight and first amount were held against the other table.
-        let (slack, room) =
-            (scope.limits.threshold.minus(&way.weight), scope.room(way.used, link.node));
-        let is_stranded = |ways: &Ways<W>| ways.lightest(&slack, room, way.seen, work).is_none();
-        if link.parent != NONE && other.of(link.node).is_some_and(is_stranded) {
-            return Progress::Going;
+        let slack = rooted.limits.threshold.minus(&label.weight);
+        let room = rooted.room(label.used, trace.node);
+        let is_stranded =
+            |labels: &NodeLabels<W, N>| labels.lightest(&slack, room, label.seen, outlay).is_none();
+        if trace.parent != NONE && other.of(trace.node).is_some_and(is_stranded) {
+            return Ok(PassStatus::Going);
         }
-        self.table.keep(link.node, &way);
-        self.kept.push(link);
-        *work += LABEL_WORK;
-        let is_too_long = link.length as usize >= self.marks.len();
-        if is_too_long || (link.length >= FIRST_CHECK && link.length.is_power_of_two()) {
-            *work += link.length as usize;
+        self.table.keep(trace.node, &label, outlay)?;
+        outlay.push(&mut self.kept, trace)?;
+        outlay.work += LABEL_WORK;
+
+        let is_too_long = trace.length as usize >= self.marks.len();
+        let is_check_due = trace.length >= tuning.labels.first_loop_check
+            && trace.length.is_power_of_two()
+            && tuning.uses(Mechanism::LoopChecks);
+        if is_too_long || is_check_due {
+            outlay.work += trace.length as usize;
+            if is_check_due {
+                effort.count(Mechanism::LoopChecks);
+            }
             match memories.forbid_repeats(&self.nodes(self.kept.len() as u32 - 1)) {
-                Walk::Forbidden => return Progress::Outdated,
-                _ if is_too_long => return Progress::GivenUp,
+                Repeats::Forbidden => return Ok(PassStatus::Outdated),
+                _ if is_too_long => return Ok(PassStatus::GivenUp),
                 _ => {}
             }
         }
-        self.extend(scope, memories, other, &way, work);
-        let is_full = self.kept.len() + self.waiting_count > MAX_LABELS;
-        if is_full { Progress::GivenUp } else { Progress::Going }
+        self.extend(rooted, memories, other, &label, outlay)?;
+        if self.kept.len() + self.waiting_count > tuning.labels.max_labels
+            && tuning.uses(Mechanism::LabelLimit)
+        {
+            effort.count(Mechanism::LabelLimit);
+            return Ok(PassStatus::GivenUp);
+        }
+        Ok(PassStatus::Going)
     }
 
     /// Queues the extensions of the label that was kept last.
     fn extend(
         &mut self,
-        scope: &Scope<W>,
+        rooted: &Rooted<W, N>,
         memories: &Memories,
-        other: &mut Table<W>,
-        way: &Way<W>,
-        work: &mut usize,
-    ) {
+        other: &mut Table<W, N>,
+        label: &Label<W, N>,
+        outlay: &mut Outlay,
+    ) -> Result<(), OutOfMemory> {
         let (parent, is_forward) = (self.kept.len() as u32 - 1, self.is_forward);
-        let Link { node, length, .. } = self.kept[parent as usize];
+        let Trace { node, length, .. } = self.kept[parent as usize];
         self.stamp += 1;
-        // The root is at an end of every walk, so to have seen it would keep two from meeting.
-        for seen in memories.nodes(node, way.seen).chain((node != scope.start).then_some(node)) {
+        // The root is never marked as seen. The walks of both directions begin there, and two that
+        // have seen the same node may not be joined into a cycle.
+        let own = (node != rooted.start).then_some(node);
+        for seen in memories.nodes(node, label.seen).chain(own) {
             self.marks[seen as usize] = self.stamp;
         }
         let is_seen = |node: u32| self.marks[node as usize] == self.stamp;
-        let slack = scope.limits.threshold.minus(&way.weight);
-        let room = scope.capacity.first() - way.used.first();
-        let steps = scope.direction(is_forward).steps.of(node);
-        *work += steps.len();
-        for step in steps {
-            let (head, edge, slack) = (step.head, step.edge, slack.minus(&step.weight));
-            if head == scope.start {
+        let slack = rooted.limits.threshold.minus(&label.weight);
+        let room = rooted.capacity.first() - label.used.first();
+        let legs = &rooted.direction(is_forward).legs;
+        outlay.work += legs.of(node).len();
+        for (leg, position) in legs.of(node).iter().zip(legs.range(node).start as u32..) {
+            let (head, slack) = (leg.head, slack.minus(&leg.weight));
+            if head == rooted.start {
                 if slack.is_positive()
-                    && scope.has(step, node, is_forward)
-                    && scope.can_close(way.used, step, is_forward)
+                    && rooted.has(leg, node, is_forward)
+                    && rooted.can_close(label.used, leg, is_forward)
                 {
-                    let weight = way.weight.plus(&step.weight);
-                    self.closings.push(Closing { weight, label: parent, edge });
+                    let weight = label.weight.plus(&leg.weight);
+                    outlay.claim(weight.heap_bytes())?;
+                    let closing = Closing { weight, label: parent, leg: position };
+                    outlay.push(&mut self.closings, closing)?;
                 }
                 continue;
             }
             if other.is_finished {
-                let back = other.of_mut(head).and_then(|ways| ways.lightest_as_room_falls(room));
+                let back = other.of_mut(head).and_then(|back| back.lightest_as_room_falls(room));
                 if back.is_none_or(|back| *back >= slack) {
                     continue;
                 }
             }
-            if is_seen(head) || !scope.has(step, node, is_forward) {
+            if is_seen(head) || !rooted.has(leg, node, is_forward) {
                 continue;
             }
-            let Some(used) = scope.after(way.used, step, is_forward) else { continue };
-            if !other.is_finished && !self.reach.is_within(head, scope.room(used, head).first()) {
+            let Some(used) = rooted.after(label.used, leg, is_forward) else { continue };
+            if !other.is_finished && !self.reach.is_within(head, rooted.room(used, head).first()) {
                 continue;
             }
-            let seen = memories.among(head, is_seen);
-            let next = Way { weight: way.weight.plus(&step.weight), used, seen };
-            *work += 2;
-            if self.table.of(head).is_some_and(|ways| ways.beat(&next, work)) {
+            let next = Label {
+                weight: label.weight.plus(&leg.weight),
+                used: used.only_in(self.tracked, rooted.window(head, is_forward).least),
+                seen: memories.among(head, is_seen),
+            };
+            outlay.work += 2;
+            if self.table.of(head).is_some_and(|labels| labels.dominate(&next, outlay)) {
                 continue;
             }
-            let link = Link { node: head, edge, parent, length: length + 1 };
-            self.waiting.entry(used.first()).or_default().push((next, link));
+            outlay.claim(KEY_BYTES + next.weight.heap_bytes())?;
+            let trace = Trace { node: head, leg: position, parent, length: length + 1 };
+            outlay.push(self.waiting.entry(used.first()).or_default(), (next, trace))?;
             self.waiting_count += 1;
-            *work += LABEL_WORK;
+            outlay.work += LABEL_WORK;
         }
+        Ok(())
     }
 
-    /// The links of a walk, from its end back to the root.
-    fn links(&self, label: u32) -> impl Iterator<Item = &Link> {
-        let parent = |link: &&Link| self.kept.get(link.parent as usize);
+    /// The legs of a kept label's walk, from its end back to the root.
+    fn traces(&self, label: u32) -> impl Iterator<Item = &Trace> {
+        let parent = |trace: &&Trace| self.kept.get(trace.parent as usize);
         std::iter::successors(self.kept.get(label as usize), parent)
-            .take_while(|link| link.parent != NONE)
+            .take_while(|trace| trace.parent != NONE)
     }
 
     fn nodes(&self, label: u32) -> Vec<u32> {
-        self.links(label).map(|link| link.node).collect()
+        self.traces(label).map(|trace| trace.node).collect()
     }
 
     /// The nodes of a closed walk, apart from the root.
@@ -202,13 +252,17 @@ impl<W: Weight> Pass<W> {
         self.nodes(closing.label)
     }
 
-    /// Its edges, in their own direction.
-    pub fn edges_of(&self, closing: &Closing<W>) -> Vec<u32> {
-        let edges = self.links(closing.label).map(|link| link.edge);
-        let mut edges = Vec::from_iter([closing.edge].into_iter().chain(edges));
-        if self.is_forward {
-            edges.reverse();
-        }
-        edges
+    /// The positions of its legs, in the order in which the pass took them.
+    pub fn legs_of(&self, closing: &Closing<W>) -> Vec<u32> {
+        let earlier = self.traces(closing.label).map(|trace| trace.leg);
+        let mut legs = Vec::from_iter([closing.leg].into_iter().chain(earlier));
+        legs.reverse();
+        legs
+    }
+}
+
+impl<W: Weight, const N: usize> Drop for Pass<W, N> {
+    fn drop(&mut self) {
+        self.clear();
     }
 }

@@ -3,10 +3,12 @@
 //! Dijkstra's method stops at half the capacity. The pass then goes beyond its own half only among
 //! these nodes, so on a sparse graph both cover far less than either would alone.
 
-use super::network::Scope;
+use super::rooted::Rooted;
 use crate::exact::weight::Weight;
 use crate::paths::frontier::Frontier;
+use crate::support::outlay::Outlay;
 
+/// Until it has been asked to `find` them, all nodes count as within reach.
 #[derive(Default)]
 pub(super) struct Reach {
     frontier: Frontier<i64>,
@@ -15,17 +17,17 @@ pub(super) struct Reach {
 }
 
 impl Reach {
-    pub fn find<W: Weight>(&mut self, scope: &Scope<W>, work: &mut usize) {
-        let departure = scope.departure(true).first();
-        self.beyond = i64::from(departure + scope.capacity.first()) / 2 + 1;
-        self.frontier.reset(scope.network.tolls.len());
-        self.frontier.offer(scope.start, departure.into());
+    pub fn find<W: Weight, const N: usize>(&mut self, rooted: &Rooted<W, N>, outlay: &mut Outlay) {
+        let departure = rooted.departure(true).first();
+        self.beyond = i64::from(departure + rooted.capacity.first()) / 2 + 1;
+        self.frontier.reset(rooted.network.node_count());
+        self.frontier.offer(rooted.start, departure.into());
         while let Some((node, used)) = self.frontier.settle() {
-            let steps = scope.network.forward.steps.of(node);
-            *work += 8 + steps.len();
-            for step in steps.iter().filter(|step| scope.has(step, node, true)) {
-                let amount = (step.extra + scope.network.tolls[step.head as usize]).first();
-                self.frontier.offer_below(&self.beyond, step.head, used + i64::from(amount));
+            let legs = rooted.network.forward.legs.of(node);
+            outlay.work += 8 + legs.len();
+            for leg in legs.iter().filter(|leg| rooted.has(leg, node, true)) {
+                let amount = (leg.extra + rooted.network.tolls[leg.head as usize]).first();
+                self.frontier.offer_below(&self.beyond, leg.head, used + i64::from(amount));
             }
         }
     }

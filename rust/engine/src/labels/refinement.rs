@@ -1,163 +1,215 @@
-//! The passes of one root, each with more memories than the last.
+//! The passes of one root. Each knows more than the last of what makes a walk no wanted cycle.
 
-use std::cmp::Reverse;
-
-use super::memories::{Memories, Walk};
-use super::network::Scope;
-use super::pass::{Pass, Progress};
+use super::amounts::Lanes;
+use super::memories::{Memories, Repeats};
+use super::network::Network;
+use super::pass::{Pass, PassStatus};
+use super::rooted::Rooted;
 use super::table::Table;
 use crate::exact::weight::Weight;
 use crate::search::batch::Batch;
-
-/// After a pass, memories grow against this many of the lightest walks.
-const FORBIDDEN_WALKS: usize = 10;
+use crate::search::effort::Effort;
+use crate::search::tuning::Mechanism;
+use crate::support::memory::OutOfMemory;
+use crate::support::outlay::Outlay;
+use crate::support::quicksort::Quicksort;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Stage {
+enum Phase {
     /// The next pass has this direction.
     Beginning {
         is_forward: bool,
     },
     Labelling,
-    /// It reads the closed walks, lightest first, and has forbidden this many.
-    Reading {
-        forbidden: usize,
-    },
+    /// The pass's closed walks are sorted, and then read from the lightest on.
+    Sorting,
+    Reading,
+    /// The pass's table is made ready to be read.
+    Finishing,
     Over,
 }
 
-pub(super) struct Refinement<W> {
+pub(super) struct Refinement<W: Weight, const N: usize> {
     pub memories: Memories,
+    /// The resources that the next pass keeps track of.
+    tracked: Lanes<N>,
     /// The ways back to the root, once a pass has finished them.
-    pub backward: Table<W>,
-    forward: Table<W>,
-    pass: Pass<W>,
-    stage: Stage,
+    pub backward: Table<W, N>,
+    forward: Table<W, N>,
+    pass: Pass<W, N>,
+    phase: Phase,
+    sort: Quicksort,
+    /// Of the closed walks that were read after the last pass: how many made the memories grow, and
+    /// which resources are broken by those that are cycles.
+    forbidden: usize,
+    broken: Lanes<N>,
+    /// The same resources for the lightest of those walks alone.
+    broken_by_lightest: Lanes<N>,
     /// After a pass: the weight of its lightest closed walk, or else the threshold.
     pub floor: Option<W>,
-    /// Whether the lightest closed walk of some pass was a cycle, and whether `backward` is from
-    /// then or later. More memories cannot raise the floor after that.
+    /// Whether the lightest closed walk of some pass was a cycle that fits. No later pass can raise
+    /// the floor then.
     has_met_floor: bool,
+    /// Whether `backward` is from that pass or a later one.
     pub is_tight: bool,
 }
 
-impl<W: Weight> Refinement<W> {
-    pub fn new(node_count: usize) -> Self {
+impl<W: Weight, const N: usize> Refinement<W, N> {
+    pub fn new(network: &Network<W, N>) -> Self {
+        let (node_count, tuning) = (network.node_count(), &network.tuning);
+        // A lower limit keeps most labels from dominating each other, and the lightest cycles often
+        // meet it anyway. So it waits until they are seen not to.
+        let waits = |lane: usize| network.capacity.0[lane] < 0;
         Self {
-            memories: Memories::new(node_count),
+            memories: Memories::new(node_count, tuning.labels.memory_size),
+            tracked: Lanes::such_that(|lane| !waits(lane) || !tuning.uses(Mechanism::LateTracking)),
             backward: Table::new(node_count),
             forward: Table::new(node_count),
             pass: Pass::new(node_count),
-            stage: Stage::Over,
+            phase: Phase::Over,
+            sort: Quicksort::default(),
+            forbidden: 0,
+            broken: Lanes::NONE,
+            broken_by_lightest: Lanes::NONE,
             floor: None,
             has_met_floor: false,
             is_tight: false,
         }
     }
 
-    /// Turns to another root. Any memories are sound, so they stay.
+    /// Turns to another root. Any memories and any tracked resources are sound, so they stay.
     pub fn reset(&mut self) {
         self.backward.clear();
         self.forward.clear();
-        (self.stage, self.floor) = (Stage::Beginning { is_forward: false }, None);
+        (self.phase, self.floor) = (Phase::Beginning { is_forward: false }, None);
         (self.has_met_floor, self.is_tight) = (false, false);
     }
 
     pub fn is_over(&self) -> bool {
-        self.stage == Stage::Over
+        self.phase == Phase::Over
     }
 
     /// Does a little work, and returns whether that has renewed `backward`. The cycles among the
     /// closed walks go to `incumbents`, if they are wanted.
     pub fn step(
         &mut self,
-        scope: &Scope<W>,
+        rooted: &Rooted<W, N>,
         incumbents: Option<&mut Batch>,
-        work: &mut usize,
-    ) -> bool {
-        let is_forward = self.pass.is_forward;
-        match self.stage {
-            Stage::Beginning { is_forward } => {
-                self.pass.begin(scope, is_forward);
-                if !self.backward.is_finished {
-                    self.pass.reach.find(scope, work);
+        effort: &mut Effort,
+        outlay: &mut Outlay,
+    ) -> Result<bool, OutOfMemory> {
+        let (is_forward, tuning) = (self.pass.is_forward, &rooted.network.tuning);
+        let max_work = tuning.slice as usize;
+        match self.phase {
+            Phase::Beginning { is_forward } => {
+                self.pass.begin(rooted, is_forward, self.tracked);
+                if !self.backward.is_finished && tuning.uses(Mechanism::Reach) {
+                    effort.count(Mechanism::Reach);
+                    self.pass.reach.find(rooted, outlay);
                 }
                 self.forward.rewind();
                 self.backward.rewind();
-                self.stage = Stage::Labelling;
+                self.phase = Phase::Labelling;
             }
-            Stage::Labelling => {
+            Phase::Labelling => {
                 let other = if is_forward { &mut self.backward } else { &mut self.forward };
-                match self.pass.step(scope, &mut self.memories, other, work) {
-                    Progress::Going => {}
-                    Progress::Finished => self.begin_reading(scope),
-                    Progress::Outdated => self.stage = Stage::Beginning { is_forward },
-                    Progress::GivenUp => {
-                        (self.pass, self.stage) =
-                            (Pass::new(scope.network.tolls.len()), Stage::Over);
+                match self.pass.step(rooted, &mut self.memories, other, effort, outlay)? {
+                    PassStatus::Going => {}
+                    PassStatus::Finished => {
+                        self.sort.restart(self.pass.closings.len());
+                        self.phase = Phase::Sorting;
+                    }
+                    PassStatus::Outdated => self.phase = Phase::Beginning { is_forward },
+                    PassStatus::GivenUp => {
+                        self.pass.clear();
+                        self.phase = Phase::Over;
                     }
                 }
             }
-            Stage::Reading { forbidden } => {
-                if !self.read(scope, forbidden, incumbents, work) {
-                    self.end_pass(forbidden);
-                    return !is_forward;
+            Phase::Sorting => {
+                let closings = &mut self.pass.closings;
+                outlay.work += closings.len().min(max_work);
+                self.sort.advance(closings, max_work, |a, b| b.weight.cmp(&a.weight));
+                if self.sort.is_done() {
+                    self.floor = closings.is_empty().then(|| rooted.limits.threshold.clone());
+                    (self.broken, self.broken_by_lightest) = (Lanes::NONE, Lanes::NONE);
+                    (self.forbidden, self.phase) = (0, Phase::Reading);
                 }
             }
-            Stage::Over => {}
+            Phase::Reading => {
+                if !self.read(rooted, incumbents, outlay) {
+                    self.phase = Phase::Finishing;
+                }
+            }
+            Phase::Finishing => {
+                self.pass.table.finish_some(max_work, outlay)?;
+                if self.pass.table.is_finished {
+                    self.end_pass(effort);
+                    return Ok(!is_forward);
+                }
+            }
+            Phase::Over => {}
         }
-        false
-    }
-
-    fn begin_reading(&mut self, scope: &Scope<W>) {
-        self.pass.closings.sort_unstable_by_key(|closing| Reverse(closing.weight.clone()));
-        self.stage = Stage::Reading { forbidden: 0 };
-        self.floor = self.pass.closings.is_empty().then(|| scope.limits.threshold.clone());
+        Ok(false)
     }
 
     /// Reads the next closed walk, if there is one that matters.
     fn read(
         &mut self,
-        scope: &Scope<W>,
-        forbidden: usize,
+        rooted: &Rooted<W, N>,
         incumbents: Option<&mut Batch>,
-        work: &mut usize,
+        outlay: &mut Outlay,
     ) -> bool {
         let Some(closing) = self.pass.closings.pop() else { return false };
         let is_lightest = self.floor.is_none();
         self.floor.get_or_insert_with(|| closing.weight.clone());
-        let may_forbid = forbidden < FORBIDDEN_WALKS;
-        if closing.weight >= scope.limits.threshold || !(may_forbid || incumbents.is_some()) {
+        let may_forbid = self.forbidden < rooted.network.tuning.labels.forbidden_walks;
+        if closing.weight >= rooted.limits.threshold || !(may_forbid || incumbents.is_some()) {
             return false;
         }
         let mut nodes = self.pass.nodes_of(&closing);
-        *work += 4 * nodes.len();
-        let walk = if may_forbid {
-            self.memories.forbid_repeats(&nodes)
-        } else {
-            nodes.sort_unstable();
-            if nodes.is_sorted_by(|a, b| a < b) { Walk::Simple } else { Walk::Unchanged }
+        outlay.work += 4 * nodes.len();
+        let repeats = match may_forbid {
+            true => self.memories.forbid_repeats(&nodes),
+            false => Repeats::among(&mut nodes),
         };
-        self.has_met_floor |= is_lightest && walk == Walk::Simple;
-        match (walk, incumbents) {
-            (Walk::Forbidden, _) => self.stage = Stage::Reading { forbidden: forbidden + 1 },
-            (Walk::Simple, Some(out)) => {
-                scope.network.deliver(&self.pass.edges_of(&closing), scope.limits, out);
+        self.forbidden += usize::from(repeats == Repeats::Forbidden);
+        if repeats != Repeats::None {
+            return true;
+        }
+        let (legs, is_forward) = (self.pass.legs_of(&closing), self.pass.is_forward);
+        let broken = rooted.broken_by(&legs, is_forward);
+        self.broken = self.broken.union(broken);
+        if is_lightest {
+            self.broken_by_lightest = broken;
+            self.has_met_floor |= broken == Lanes::NONE;
+        }
+        if let Some(out) = incumbents.filter(|_| broken == Lanes::NONE) {
+            let edge = |&at: &u32| rooted.direction(is_forward).legs.items[at as usize].edge;
+            let mut cycle = Vec::from_iter(legs.iter().map(edge));
+            if !is_forward {
+                cycle.reverse();
             }
-            _ => {}
+            rooted.network.deliver(&cycle, rooted.limits, out);
         }
         true
     }
 
-    fn end_pass(&mut self, forbidden: usize) {
+    fn end_pass(&mut self, effort: &mut Effort) {
         let is_forward = self.pass.is_forward;
-        self.pass.table.finish();
         let table = if is_forward { &mut self.forward } else { &mut self.backward };
         std::mem::swap(table, &mut self.pass.table);
+        self.pass.clear();
         self.is_tight |= self.has_met_floor && !is_forward;
-        self.stage = match forbidden == 0 && !is_forward {
-            true => Stage::Over,
-            false => Stage::Beginning { is_forward: !is_forward },
-        };
+        // What only heavier cycles break can wait for as long as the memories still grow.
+        let due = if self.forbidden == 0 { self.broken } else { self.broken_by_lightest };
+        let tracks_more = self.tracked.union(due) != self.tracked;
+        if tracks_more {
+            effort.count(Mechanism::LateTracking);
+            self.tracked = self.tracked.union(due);
+        }
+        let is_last = self.forbidden == 0 && !tracks_more && !is_forward;
+        self.phase =
+            if is_last { Phase::Over } else { Phase::Beginning { is_forward: !is_forward } };
     }
 }

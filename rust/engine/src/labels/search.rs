@@ -4,96 +4,96 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::descent::Descent;
-use super::network::{Network, Scope};
+use super::depth_first::DepthFirst;
+use super::network::Network;
 use super::refinement::Refinement;
+use super::rooted::Rooted;
 use crate::exact::weight::Weight;
 use crate::graph::NONE;
-use crate::question::query::{Limits, Subquery};
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
+use crate::search::input::{Limits, Subquery};
 use crate::search::task::{Extent, Task};
-use crate::search::tuning::Mechanism;
-use crate::search::{Search, Slice, Status};
-use crate::support::meter::{Halted, Meter};
+use crate::search::tuning::{Mechanism, WORK_PER_ROUTE};
+use crate::search::{Search, Slice, Status, Stopped};
+use crate::support::meter::Meter;
+use crate::support::outlay::Outlay;
 
-/// Until the table is tight, the passes get this many times the work of the descent. After that
-/// they get as much.
-const PASS_SHARE: i64 = 15;
-/// The descent of a root first runs alone for a turn divided by this, in which most roots end.
-const HEAD_STARTS_PER_TURN: i64 = 4;
-/// A descent that lists a cycle for this much work has no need of better bounds.
-const FRUITFUL_WORK: i64 = 256;
-
-pub(super) struct LabelSearch<W> {
-    network: Arc<Network<W>>,
+pub(super) struct LabelSearch<W: Weight, const N: usize> {
+    network: Arc<Network<W, N>>,
     limits: Limits<W>,
     /// Whether its cycles go to a ranking, which wants good ones early and ignores repeats.
     is_ranked: bool,
     root: u32,
-    descent: Descent<W>,
-    labels: Refinement<W>,
-    /// The work that the descent has earned for the passes.
+    paths: DepthFirst<W, N>,
+    labels: Refinement<W, N>,
+    /// The work that the depth-first search has earned for the passes.
     earned: i64,
     effort: Effort,
+    outlay: Outlay,
 }
 
-impl<W: Weight> LabelSearch<W> {
-    pub fn new(network: Arc<Network<W>>, subquery: &Subquery) -> Self {
+impl<W: Weight, const N: usize> LabelSearch<W, N> {
+    pub fn new(network: Arc<Network<W, N>>, subquery: &Subquery) -> Self {
         Self {
             limits: network.limits.within(subquery),
             is_ranked: subquery.is_ranked(),
             root: NONE,
-            descent: Descent::new(network.tolls.len()),
-            labels: Refinement::new(network.tolls.len()),
+            paths: DepthFirst::new(&network),
+            labels: Refinement::new(&network),
             earned: 0,
             effort: Effort::default(),
+            outlay: Outlay::default(),
             network,
         }
     }
 
-    fn task(&self, steps: Vec<u32>) -> Task {
-        Task { root: self.root, extent: Extent::Prefix(steps) }
+    fn task(&self, legs: Vec<u32>) -> Task {
+        Task { root: self.root, extent: Extent::Prefix(legs) }
     }
 }
 
-impl<W: Weight> Search for LabelSearch<W> {
+impl<W: Weight, const N: usize> Search for LabelSearch<W, N> {
     fn load(&mut self, task: &Task) {
         if std::mem::replace(&mut self.root, task.root) != task.root {
             self.labels.reset();
-            self.earned = -(self.network.tuning.turn as i64 / HEAD_STARTS_PER_TURN);
+            self.earned = -self.network.tuning.labels.head_start;
         }
-        self.descent.restart();
-        self.descent.prefix =
-            if let Extent::Prefix(steps) = &task.extent { steps.clone() } else { Vec::new() };
+        self.paths.restart(&self.network);
+        self.paths.prefix =
+            if let Extent::Prefix(legs) = &task.extent { legs.clone() } else { Vec::new() };
     }
 
-    fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted> {
-        let scope = Scope::new(&self.network, &self.limits, self.root);
+    fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Stopped> {
+        let Self { network, limits, is_ranked, paths, labels, earned, effort, outlay, .. } = self;
+        let rooted = &Rooted::new(network, limits, self.root);
         while !slice.is_over(out, meter) {
-            let floor = self.labels.floor.as_ref();
-            if self.descent.is_over() || floor.is_some_and(|floor| *floor >= self.limits.threshold)
+            if paths.is_over() || labels.floor.as_ref().is_some_and(|low| *low >= limits.threshold)
             {
                 return Ok(Status::Done);
             }
-            let (mut work, before) = (1, out.len());
-            if self.earned > 0 && !self.labels.is_over() {
-                let was_tight = self.labels.is_tight;
-                if self.labels.step(&scope, self.is_ranked.then_some(&mut *out), &mut work) {
-                    self.effort.count(Mechanism::Labels);
+            let work;
+            if *earned > 0 && !labels.is_over() {
+                let was_tight = labels.is_tight;
+                if labels.step(rooted, is_ranked.then_some(&mut *out), effort, outlay)? {
+                    effort.count(Mechanism::Labels);
                     // The new bounds lead it straight to the lightest cycles.
-                    if self.is_ranked && !was_tight {
-                        self.descent.restart();
+                    if *is_ranked && !was_tight {
+                        paths.restart(network);
                     }
                 }
-                self.earned -= work as i64;
+                work = outlay.take_work();
+                *earned -= work as i64;
             } else {
-                self.descent.step(&scope, &self.labels, out, &mut work);
-                let found = (out.len() - before) as i64;
-                let is_fruitful = !self.is_ranked || self.labels.is_tight;
-                let wasted = work as i64 - if is_fruitful { FRUITFUL_WORK * found } else { 0 };
-                self.earned += wasted * if self.labels.is_tight { 1 } else { PASS_SHARE };
-                self.effort.subproblems += 1;
+                let before = out.len();
+                paths.step(rooted, labels, out, effort, outlay)?;
+                work = outlay.take_work();
+                // A ranking may get cycle after cycle that it soon beats, so there they count only
+                // once the table is tight.
+                let useful = if !*is_ranked || labels.is_tight { out.len() - before } else { 0 };
+                let share = if labels.is_tight { 1 } else { network.tuning.labels.pass_share };
+                *earned += share * (work as i64 - WORK_PER_ROUTE * useful as i64);
+                effort.subproblems += 1;
             }
             meter.charge(work)?;
         }
@@ -101,27 +101,27 @@ impl<W: Weight> Search for LabelSearch<W> {
     }
 
     fn share(&mut self) -> Option<Task> {
-        // A descent that starts again would only search once more what it gave away.
+        // A search that starts again would only search once more what it gave away.
         let will_restart = self.is_ranked && !self.labels.is_tight && !self.labels.is_over();
-        if will_restart { None } else { self.descent.share().map(|steps| self.task(steps)) }
+        if will_restart { None } else { self.paths.share().map(|legs| self.task(legs)) }
     }
 
-    fn branch(&mut self, task: &Task, meter: &mut Meter) -> Result<Vec<Task>, Halted> {
-        let scope = Scope::new(&self.network, &self.limits, self.root);
-        while !self.descent.is_over() {
-            if let Some(steps) = self.descent.next_steps() {
-                let longer = |at| [&self.descent.prefix[..], &[at]].concat();
-                return Ok(steps.map(|at| self.task(longer(at))).collect());
+    fn branch(&mut self, task: &Task, meter: &mut Meter) -> Result<Vec<Task>, Stopped> {
+        let rooted = &Rooted::new(&self.network, &self.limits, self.root);
+        while !self.paths.is_over() {
+            if let Some(legs) = self.paths.next_legs() {
+                let longer = |at| [&self.paths.prefix[..], &[at]].concat();
+                return Ok(legs.map(|at| self.task(longer(at))).collect());
             }
-            let mut work = 1;
-            self.descent.step(&scope, &self.labels, &mut Batch::default(), &mut work);
-            meter.charge(work)?;
+            let Self { paths, labels, effort, outlay, .. } = self;
+            paths.step(rooted, labels, &mut Batch::default(), effort, outlay)?;
+            meter.charge(outlay.take_work())?;
         }
         Ok(vec![task.clone()])
     }
 
     fn open_by_level(&self) -> Vec<u32> {
-        self.descent.open_by_level()
+        self.paths.open_by_level()
     }
 
     fn tighten(&mut self, threshold: &BigInt) {

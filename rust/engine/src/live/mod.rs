@@ -13,8 +13,9 @@ use rustc_hash::FxHashMap;
 use crate::exact::weight::Sum;
 use crate::graph::NONE;
 use crate::question::lead::Lead;
-use crate::question::query::{Limits, Query};
+use crate::question::query::Query;
 use crate::search::batch::Batch;
+use crate::search::input::Limits;
 
 /// This search has no bounds. It gives up after this much work for each edge of the graph and a
 /// fixed amount more, which is about what the tuned search takes to get going.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::*;
-use crate::{Edges, Listing, Problem, Source, Status, Weights};
+use crate::{Edges, Listing, Planner, Problem, Source, Status, Weights};
 
 /// What the tuned search finds in a copy of the graph, in terms of the live graph's ids.
 fn listed(edges: &BTreeMap<u32, ([u32; 2], i64)>, changed: &[u32], query: &Query) -> Vec<Vec<u32>> {
@@ -17,7 +17,7 @@ fn listed(edges: &BTreeMap<u32, ([u32; 2], i64)>, changed: &[u32], query: &Query
         Weights::from_ints(weights, 9),
         Query { through_edges: Some(required), every_parallel_edge: true, ..query.clone() },
     );
-    let (mut listing, mut batch) = (Listing::new(Arc::new(problem)), Batch::default());
+    let (mut listing, mut batch) = (Listing::new(Planner::new(problem)), Batch::default());
     let (mut cycles, mut status) = (Vec::new(), Status::Paused);
     while status == Status::Paused {
         status = listing.advance(&mut batch, &mut || false).unwrap();

@@ -13,11 +13,11 @@ use super::walk_bound::Walks;
 use crate::exact::weight::{Weight, total};
 use crate::paths::detect::Detector;
 use crate::question::lead::Lead;
-use crate::question::query::{Limits, Subquery};
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
+use crate::search::input::{Limits, Subquery};
 use crate::search::task::{Extent, Task};
-use crate::search::{Search, Slice, Status};
+use crate::search::{Search, Slice, Status, Stopped};
 use crate::support::meter::{Halted, Meter};
 
 /// How a subproblem divides along the arcs `e¹ … eᵏ`.
@@ -196,7 +196,7 @@ impl<W: Weight> Search for AllNc<W> {
         (self.root, self.pending) = (task.root, true);
     }
 
-    fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted> {
+    fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Stopped> {
         while !slice.is_over(out, meter) {
             self.pending = self.pending || self.next_child();
             if !self.pending {
@@ -223,7 +223,7 @@ impl<W: Weight> Search for AllNc<W> {
         ))
     }
 
-    fn branch(&mut self, _: &Task, meter: &mut Meter) -> Result<Vec<Task>, Halted> {
+    fn branch(&mut self, _: &Task, meter: &mut Meter) -> Result<Vec<Task>, Stopped> {
         let cycle = self.solve(meter)?;
         let closed = cycle.map(|arcs| self.task(&[&arcs], &[]));
         Ok(std::iter::from_fn(|| self.share()).chain(closed).collect())

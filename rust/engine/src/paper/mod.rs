@@ -16,8 +16,8 @@ use num_bigint::BigInt;
 
 pub(crate) use self::plan::PaperPlan;
 use crate::exact::weight::Weight;
-use crate::question::query::Subquery;
 use crate::search::effort::Effort;
+use crate::search::input::Subquery;
 use crate::search::{Plan, Search};
 use crate::support::meter::{Halted, Meter};
 

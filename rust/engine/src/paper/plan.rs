@@ -2,7 +2,8 @@
 
 use crate::exact::weight::Weight;
 use crate::graph::{Graph, Link};
-use crate::question::query::{Algorithm, Input, Limits};
+use crate::question::query::Algorithm;
+use crate::search::input::{Input, Limits};
 use crate::support::meter::{Halted, Meter};
 
 /// The whole graph, as the paper searches it.

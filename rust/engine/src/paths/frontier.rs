@@ -86,7 +86,7 @@ impl<W: Weight> Frontier<W> {
     /// The distance of `node`, if it is settled.
     #[inline]
     pub fn distance(&self, node: u32) -> Option<&W> {
-        let (known, mark) = &self.distances[node as usize];
+        let (known, mark) = self.distances.get(node as usize)?;
         (*mark == Mark::Settled).then_some(known)
     }
 

@@ -1,5 +1,6 @@
 //! Shortest paths, and the questions that they answer in polynomial time.
 
+mod answers;
 pub(crate) mod detect;
 pub(crate) mod frontier;
 pub(crate) mod mean;

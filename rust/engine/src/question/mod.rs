@@ -1,6 +1,5 @@
 //! What is asked: a weighted graph, and which of its cycles are wanted.
 
-pub(crate) mod budget;
 pub(crate) mod lead;
 pub(crate) mod problem;
 pub(crate) mod query;

@@ -1,103 +1,176 @@
 //! Under budgets, two searches race, and the first to finish ends the listing.
 //!
-//! The tuned search disregards the budgets, and its cycles are tested afterwards. That is the faster
-//! way if they leave out few. The label search prunes by them, and gets more of the work the more
-//! of the tuned search's cycles fail. While none has, it gets only a share of the fruitless work.
-//! At the first that fails, the tuned search begins again within the length that the budgets allow.
-//! Until then that bound would only slow it.
+//! The *filtering* search disregards the budgets, and its cycles are tested afterwards. That is the
+//! faster way if they leave out few. The label search prunes by them, and gets more of the work the
+//! more of the other's cycles fail. While none has, it gets only a share of the work in which the
+//! other finds nothing. At the first that fails, the filtering search begins again within the
+//! lengths that the budgets allow. Until then those bounds would only slow it.
 
-use rustc_hash::FxHashSet;
+use std::ops::RangeInclusive;
 
-use super::listing::Listing;
-use super::source::{Source, Stopped};
+use num_bigint::BigInt;
+
+use super::delivered::Delivered;
+use super::runner::{Runner, Setup};
+use super::source::Source;
 use super::stats::Stats;
-use crate::search::Status;
 use crate::search::batch::Batch;
+use crate::search::task::Contender;
+use crate::search::tuning::{
+    LABEL_PLAN_WORK, LEAST_LABEL_SHARE, MOST_LABEL_SHARE, Mechanism, RACE_TRIALS, TURN_DIVISOR,
+};
+use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
 
-/// The label search's work for each unit of the tuned search's: at least, and if every cycle fails.
-const SHARES: (f64, f64) = (0.25, 31.0);
-/// The work of planning the label search, for each edge.
-const PLAN_WORK: f64 = 4.0;
-
-#[derive(Default)]
 pub(super) struct BudgetRace {
-    pub labels: Option<Listing>,
-    /// The work of the tuned search's slices that gave no cycle.
+    pub filtering: Runner,
+    pub labels: Runner,
+    /// The search whose turn it is, and the work of both before which it keeps its threads.
+    current: Contender,
+    keeps_threads_until: u64,
+    /// The search that goes on alone: one has finished, or too many cycles are held to go on with both.
+    winner: Option<Contender>,
+    /// The work of the filtering search's slices that gave no cycle.
     fruitless: u64,
-    /// The cycles delivered during the race. They are not hashed until one could come again.
-    held: FxHashSet<Box<[u32]>>,
-    unhashed: Batch,
-    held_edges: usize,
-    may_repeat: bool,
     has_seen_failure: bool,
-    /// The cycles that the label search has found.
-    found: u64,
-    /// Once too many cycles are held, only the search that has found more for its work goes on.
-    is_won_by_labels: Option<bool>,
+    delivered: Delivered,
+    /// Whether the filtering search can meet a cycle that has been delivered.
+    may_repeat: bool,
+    /// What it has counted itself, beside the two searches.
+    stats: Stats,
 }
 
 impl BudgetRace {
-    /// Runs a slice of the `tuned` listing or of its own.
-    pub fn advance(
-        &mut self,
-        tuned: &mut Listing,
-        out: &mut Batch,
-        poll: Poll,
-    ) -> Result<Status, Stopped> {
-        if tuned.tested().failed > 0
-            && self.is_won_by_labels.is_none()
-            && !std::mem::replace(&mut self.has_seen_failure, true)
-        {
-            // The label search keeps the old bound: to count edges would keep its labels from
-            // beating each other.
-            self.labels.get_or_insert_with(|| tuned.by_labels());
-            self.may_repeat |= tuned.restart_shorter();
+    pub fn new(setup: Setup) -> Self {
+        Self {
+            filtering: Runner::new(setup.clone(), Contender::Filtering),
+            labels: Runner::new(setup, Contender::Labels),
+            current: Contender::Filtering,
+            keeps_threads_until: 0,
+            winner: None,
+            fruitless: 0,
+            has_seen_failure: false,
+            delivered: Delivered::default(),
+            may_repeat: false,
+            stats: Stats::default(),
         }
-        let before = tuned.own_work();
-        let uses_labels = self.is_won_by_labels.unwrap_or_else(|| self.are_labels_due(tuned));
-        let status = if uses_labels {
-            self.labels.get_or_insert_with(|| tuned.by_labels()).advance(out, poll)?
-        } else {
-            tuned.advance_alone(out, poll)?
-        };
-        if out.is_empty() {
-            self.fruitless += tuned.own_work() - before;
-        } else if !tuned.is_ranked() {
-            self.found += if uses_labels { out.len() as u64 } else { 0 };
-            self.may_repeat |= uses_labels;
-            self.drop_repeats(out);
-            if self.held_edges > tuned.problem().query().tuning.max_held_edges {
-                let rate = |found: u64, work: u64| found as f64 / (work + 1) as f64;
-                let labels = rate(self.found, self.stats().effort.work);
-                self.is_won_by_labels.get_or_insert(labels > rate(tuned.tested().kept, before));
+    }
+
+    /// Runs it for a while and drops its cycles, to see which search is better. Returns that one,
+    /// and the lengths that it looks for.
+    pub fn trial(mut self, poll: Poll) -> Result<(Contender, RangeInclusive<usize>), Stopped> {
+        let work = RACE_TRIALS * self.filtering.setup.planner.problem().query().tuning.trial_work;
+        let mut cycles = Batch::default();
+        while self.winner.is_none()
+            && self.filtering.search_work() + self.labels.search_work() < work
+        {
+            // A search that is halted with cycles in hand leaves the halt to be seen here.
+            if poll() {
+                return Err(Stopped::Halted);
             }
+            self.advance(&mut cycles, poll)?;
+        }
+        let winner = self.winner.unwrap_or_else(|| self.leader());
+        Ok((winner, self.runner(winner).lengths()))
+    }
+
+    pub fn tighten(&mut self, threshold: &BigInt) {
+        self.filtering.tighten(threshold);
+        self.labels.tighten(threshold);
+    }
+
+    fn runner(&mut self, contender: Contender) -> &mut Runner {
+        match contender {
+            Contender::Filtering => &mut self.filtering,
+            Contender::Labels => &mut self.labels,
+        }
+    }
+
+    /// The search that is likelier to finish first. That is the filtering one while no cycle has
+    /// failed, and otherwise the one that has found more for its work.
+    fn leader(&self) -> Contender {
+        let rate = |runner: &Runner| runner.tested().kept as f64 / (runner.work() + 1) as f64;
+        let labels_lead = self.has_seen_failure && rate(&self.labels) >= rate(&self.filtering);
+        if labels_lead { Contender::Labels } else { Contender::Filtering }
+    }
+
+    /// The search that is behind its share of the work.
+    fn due(&self) -> Contender {
+        let (tested, setup) = (self.filtering.tested(), &self.filtering.setup);
+        let failing = tested.failed as f64 / (tested.failed + tested.kept).max(1) as f64;
+        let earned = (LEAST_LABEL_SHARE * self.fruitless as f64)
+            .max(MOST_LABEL_SHARE * failing * failing * self.filtering.work() as f64);
+        let planning = LABEL_PLAN_WORK * setup.planner.problem().edges().tails.len() as f64;
+        let labels_are_due = self.labels.work() as f64 + planning < earned;
+        if labels_are_due { Contender::Labels } else { Contender::Filtering }
+    }
+
+    /// Gives the turn to the search that is due. Only one has threads at a time, so the other must
+    /// first have ended its own. Starting them again takes time, so such turns grow with the work.
+    fn take_turns(&mut self) {
+        let (due, work) = (self.due(), self.stats().effort.work);
+        if due == self.current {
+            return;
+        }
+        if !self.runner(self.current).has_threads() {
+            (self.current, self.keeps_threads_until) = (due, work + work / TURN_DIVISOR as u64);
+        } else if work >= self.keeps_threads_until {
+            self.runner(self.current).recall_threads();
+        }
+    }
+
+    /// The label search keeps its own lengths: to count edges would keep its labels from dominating
+    /// each other.
+    fn note_first_failure(&mut self) {
+        self.has_seen_failure = true;
+        let problem = self.filtering.setup.planner.problem().clone();
+        if problem.query().tuning.uses(Mechanism::ImpliedLengths)
+            && self.filtering.restart_within(problem.resources().lengths(problem.edges()))
+        {
+            self.stats.effort.count(Mechanism::ImpliedLengths);
+            self.may_repeat = true;
+        }
+    }
+
+    fn declare(&mut self, winner: Contender) {
+        (self.winner, self.current) = (Some(winner), winner);
+        self.delivered.close();
+        match winner {
+            Contender::Filtering => self.labels.stop(),
+            Contender::Labels => self.filtering.stop(),
+        }
+    }
+}
+
+impl Source for BudgetRace {
+    fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
+        if self.winner.is_none() {
+            if !self.has_seen_failure && self.filtering.tested().failed > 0 {
+                self.note_first_failure();
+            }
+            self.take_turns();
+        }
+        let before = self.filtering.work();
+        let status = self.runner(self.current).advance(out, poll)?;
+        if out.is_empty() {
+            self.fruitless += self.filtering.work() - before;
+        } else if !self.filtering.setup.subquery.is_ranked() {
+            self.may_repeat |= self.current == Contender::Labels;
+            if self.may_repeat {
+                self.delivered.drop_repeats(out);
+            }
+            self.delivered.record(out);
+        }
+        let max_edges = self.filtering.setup.planner.problem().query().tuning.max_held_edges;
+        if status == Status::Done {
+            self.declare(self.current);
+        } else if self.winner.is_none() && self.delivered.exceeds(max_edges) {
+            self.declare(self.leader());
         }
         Ok(status)
     }
 
-    fn are_labels_due(&self, tuned: &Listing) -> bool {
-        let (tested, work) = (tuned.tested(), self.stats().effort.work as f64);
-        let failing = tested.failed as f64 / (tested.failed + tested.kept).max(1) as f64;
-        let earned = (SHARES.0 * self.fruitless as f64)
-            .max(SHARES.1 * failing * failing * tuned.own_work() as f64);
-        work + PLAN_WORK * (tuned.problem().edges().tails.len() as f64) < earned
-    }
-
-    fn drop_repeats(&mut self, out: &mut Batch) {
-        let is_racing = self.is_won_by_labels.is_none();
-        self.held_edges += if is_racing { out.edges().len() } else { 0 };
-        if !self.may_repeat {
-            self.unhashed.append(out, 0..if is_racing { out.len() } else { 0 });
-            return;
-        }
-        self.held.extend(std::mem::take(&mut self.unhashed).iter().map(Box::from));
-        out.retain(|cycle, _| {
-            if is_racing { self.held.insert(cycle.into()) } else { !self.held.contains(cycle) }
-        });
-    }
-
-    pub fn stats(&self) -> Stats {
-        self.labels.as_ref().map(Listing::stats).unwrap_or_default()
+    fn stats(&self) -> Stats {
+        self.stats + self.filtering.stats() + self.labels.stats()
     }
 }

@@ -2,11 +2,11 @@
 
 use super::listing::Listing;
 use super::remainder::Remainder;
-use super::source::{Source, Stopped};
+use super::source::Source;
 use super::stats::Stats;
-use crate::question::query::Subquery;
-use crate::search::Status;
 use crate::search::batch::Batch;
+use crate::search::input::Subquery;
+use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
 
 /// A lazy listing in order of length.
@@ -40,7 +40,7 @@ impl ByLength {
             is_over: false,
             spent,
             search_work: 0,
-            remainder: Remainder::default(),
+            remainder: Remainder::new(),
         }
     }
 
@@ -73,7 +73,8 @@ impl Source for ByLength {
             if self.shortest == 1 {
                 // Starting at the right length is what keeps the first cycle polynomial.
                 let meter = &mut problem.meter(poll);
-                next = problem
+                next = self
+                    .listing
                     .plan(meter)?
                     .fewest_edges(meter)?
                     .max(problem.query().min_length)

@@ -2,10 +2,10 @@
 
 use super::lightest::Lightest;
 use super::listing::Listing;
-use super::source::{Source, Stopped};
+use super::source::Source;
 use super::stats::Stats;
-use crate::search::Status;
 use crate::search::batch::Batch;
+use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
 
 /// The work of ranking and delivering a cycle.

@@ -15,16 +15,18 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::listing::{Listing, MAX_BATCH};
+use super::listing::Listing;
 use super::ranking::Ranking;
 use super::scout::Scout;
-use super::source::{Source, Stopped};
+use super::side_search::SideSearch;
+use super::source::Source;
 use super::stats::Stats;
 use crate::question::problem::Problem;
-use crate::question::query::{Algorithm, Subquery};
-use crate::search::Status;
-use crate::search::batch::Batch;
+use crate::question::query::Algorithm;
+use crate::search::batch::{Batch, MAX_BATCH};
+use crate::search::input::Subquery;
 use crate::search::tuning::{MAIN_SHARE, Mechanism, PROBE_GROWTH};
+use crate::search::{Status, Stopped};
 use crate::support::memory::OutOfMemory;
 use crate::support::meter::Poll;
 
@@ -41,13 +43,12 @@ pub struct Lightest {
     is_round: bool,
     /// `None` until the first probe, and if the plan has no lower bound to start from.
     ladder: Option<Ladder>,
-    probe: Option<Listing>,
+    probes: SideSearch,
     scout: Scout,
-    /// `None` once they have run out.
-    guesses: Option<Listing>,
-    /// The cost of the searches that have ended, and the work of this round's probes among them.
+    /// It runs from the start, until they run out or the first round ends.
+    guesses: SideSearch,
+    /// The cost of the earlier rounds, and the cycles that all rounds have ranked.
     spent: Stats,
-    probed: u64,
     stage: Stage,
     batch: Batch,
 }
@@ -68,6 +69,8 @@ struct Ladder {
     /// The work of the last probe that ended, and the most that the next may take.
     last_work: u64,
     allowance: u64,
+    /// The work of all probes before the current one.
+    earlier_work: u64,
 }
 
 impl Ladder {
@@ -97,12 +100,13 @@ impl Lightest {
     /// Ranks the cycles of a listing that has not begun.
     pub fn new(main: Listing, k: usize) -> Self {
         let problem = main.problem().clone();
-        let query = problem.query();
-        let can_guess =
-            query.algorithm == Algorithm::Auto && query.tuning.uses(Mechanism::Patching);
+        let mut guesses = SideSearch::new(Mechanism::Patching, MAIN_SHARE);
+        if problem.query().algorithm == Algorithm::Auto {
+            guesses.begin(main.beside(Subquery { guesses: true, ..Subquery::ALL }));
+        }
         let mut lightest = Self {
-            scout: Scout::default(),
-            guesses: can_guess.then(|| main.beside(Subquery { guesses: true, ..Subquery::ALL })),
+            scout: Scout::new(),
+            guesses,
             ceiling: BigInt::ZERO,
             is_past_zero: false,
             is_round: false,
@@ -110,9 +114,8 @@ impl Lightest {
             problem,
             main,
             ladder: None,
-            probe: None,
+            probes: SideSearch::new(Mechanism::Probes, MAIN_SHARE),
             spent: Stats::default(),
-            probed: 0,
             stage: Stage::Searching,
             batch: Batch::default(),
         };
@@ -130,7 +133,7 @@ impl Lightest {
     fn begin(&mut self) {
         self.ceiling = if self.is_past_zero { self.cutoff() } else { self.cutoff().min(0.into()) };
         self.main = self.main.within(Subquery::below(self.ceiling.clone()));
-        (self.ladder, self.probed, self.stage) = (None, 0, Stage::Searching);
+        (self.ladder, self.stage) = (None, Stage::Searching);
     }
 
     /// The first of several rounds. It may end early, once it has all the negative cycles.
@@ -153,35 +156,21 @@ impl Lightest {
     /// Ends the searches and their threads.
     fn settle(&mut self, stage: Stage) {
         self.spent = self.stats();
-        (self.main, self.probe, self.stage) = (self.main.within(Subquery::ALL), None, stage);
-        (self.scout, self.guesses) = (Scout::default(), None);
+        (self.main, self.scout, self.stage) =
+            (self.main.within(Subquery::ALL), Scout::new(), stage);
+        self.probes = SideSearch::new(Mechanism::Probes, MAIN_SHARE);
+        self.guesses = SideSearch::new(Mechanism::Patching, MAIN_SHARE);
     }
 
     /// Searches for a short time, and returns whether the cycles it holds are known to be the best.
     fn search(&mut self, poll: Poll) -> Result<Status, Stopped> {
         let (tuning, work) = (&self.problem.query().tuning, self.main.search_work());
-        let is_due = |share, spent| share * (spent + tuning.turn) < work;
-        let probed = self.probed + self.probe.as_ref().map_or(0, |probe| probe.stats().effort.work);
-        // The first guess takes one assignment problem, which the main search would soon solve too.
-        // So it waits only until the search has read the graph a few times, which is before that.
-        let size = self.problem.edges().tails.len() as u64;
-        let is_guessing_due = |guesses: &&mut Listing| {
-            let effort = guesses.stats().effort;
-            is_due(
-                MAIN_SHARE,
-                if effort.uses(Mechanism::Patching) == 0 { size } else { effort.work },
-            )
-        };
         let mut status = Status::Paused;
         if self.ranking.is_empty() && self.scout.is_due(&self.main) {
             self.scout.advance(&self.main, &mut self.batch, poll)?;
-        } else if let Some(guesses) = self.guesses.as_mut().filter(is_guessing_due) {
-            if guesses.advance(&mut self.batch, poll)? == Status::Done {
-                self.spent += guesses.stats();
-                self.guesses = None;
-            }
-        } else if tuning.uses(Mechanism::Probes)
-            && is_due(MAIN_SHARE, probed)
+        } else if self.is_guess_due() {
+            self.guesses.advance(&mut self.batch, poll)?;
+        } else if self.probes.is_due(work, 0, tuning)
             && let Some(status) = self.advance_probe(poll)?
         {
             self.absorb()?;
@@ -193,38 +182,51 @@ impl Lightest {
         Ok(status)
     }
 
+    /// The first guess takes one assignment problem, which the main search would soon solve too. So
+    /// it is free, once the main search has read the graph a few times.
+    fn is_guess_due(&self) -> bool {
+        let (tuning, work) = (&self.problem.query().tuning, self.main.search_work());
+        let reading = MAIN_SHARE * self.problem.edges().tails.len() as u64;
+        self.guesses.is_running()
+            && match self.guesses.stats().effort.uses(Mechanism::Patching) {
+                0 => self.guesses.is_due(work.saturating_sub(reading), u64::MAX, tuning),
+                _ => self.guesses.is_due(work, 0, tuning),
+            }
+    }
+
     /// Runs a probe for a short time, if the plan has a lower bound to start from.
     fn advance_probe(&mut self, poll: Poll) -> Result<Option<Status>, Stopped> {
         if self.ladder.is_none() {
-            let floor = self.problem.plan(&mut self.problem.meter(poll))?.floor();
+            let floor = self.main.plan(&mut self.problem.meter(poll))?.floor();
             let floor = floor.map(|floor| self.ranking.floor().into_iter().fold(floor, Ord::max));
-            let allowance = self.problem.query().tuning.turn;
-            let step = |floor: &BigInt| &self.ceiling - floor;
-            self.ladder =
-                floor.map(|floor| Ladder { step: step(&floor), floor, last_work: 0, allowance });
+            self.ladder = floor.map(|floor| Ladder {
+                step: &self.ceiling - &floor,
+                floor,
+                last_work: 0,
+                allowance: self.problem.query().tuning.turn,
+                earlier_work: 0,
+            });
         }
         let Some(ladder) = &mut self.ladder else { return Ok(None) };
-        let probe = self.probe.get_or_insert_with(|| {
-            self.spent.effort.count(Mechanism::Probes);
-            self.main.within(Subquery::below(ladder.next_threshold(&self.ceiling))).with_workers(1)
-        });
-        probe.advance(&mut self.batch, poll).map(Some)
+        if !self.probes.is_running() {
+            ladder.earlier_work = self.probes.work();
+            let below = Subquery::below(ladder.next_threshold(&self.ceiling));
+            self.probes.begin(self.main.within(below));
+            self.probes.count_use();
+        }
+        self.probes.advance(&mut self.batch, poll).map(Some)
     }
 
     /// Ends the probe if it is done or has overrun its allowance.
     fn judge_probe(&mut self, status: Status) -> Status {
-        let (Some(ladder), Some(probe)) = (&mut self.ladder, &self.probe) else {
-            return Status::Paused;
-        };
-        let effort = probe.stats().effort;
+        let Some(ladder) = &mut self.ladder else { return Status::Paused };
+        let work = self.probes.work() - ladder.earlier_work;
         match status {
-            Status::Done => ladder.climb(effort.work),
-            Status::Paused if effort.work > ladder.allowance => ladder.back_off(&self.ceiling),
+            Status::Done => ladder.climb(work),
+            Status::Paused if work > ladder.allowance => ladder.back_off(&self.ceiling),
             Status::Paused => return Status::Paused,
         }
-        self.spent.effort += effort;
-        self.probed += effort.work;
-        self.probe = None;
+        self.probes.stop();
         if ladder.floor >= self.ceiling { Status::Done } else { Status::Paused }
     }
 
@@ -235,8 +237,9 @@ impl Lightest {
 
     fn lower_ceiling(&mut self) {
         if let Some(cutoff) = self.ranking.cutoff().filter(|new| *new < self.ceiling) {
-            let others = self.probe.iter_mut().chain(&mut self.guesses);
-            others.chain([&mut self.main]).for_each(|one| one.tighten(&cutoff));
+            self.main.tighten(&cutoff);
+            self.probes.tighten(&cutoff);
+            self.guesses.tighten(&cutoff);
             self.ceiling = cutoff;
         }
     }
@@ -277,8 +280,8 @@ impl Source for Lightest {
     }
 
     fn stats(&self) -> Stats {
-        let listings = self.probe.iter().chain(&self.guesses).chain([&self.main]);
-        listings.fold(self.spent + self.scout.stats(), |sum, listing| sum + listing.stats())
+        let sides = [&self.probes, &self.guesses, &self.scout.search];
+        sides.iter().fold(self.spent + self.main.stats(), |sum, side| sum + side.stats())
     }
 
     fn cut_short(&mut self) -> bool {

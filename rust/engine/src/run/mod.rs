@@ -1,17 +1,30 @@
-//! The consumers of a search: listing on one thread or many, the best k, orders, and splitting.
+//! Runs the searches. Each layer knows only those below it.
+//!
+//! 1. The [`planner`] chooses a search, and makes its plan on first use.
+//! 2. A [`runner`] runs one search, alone or on a [`pool`] of threads, and passes its cycles through
+//!    the [`sieve`] of exact tests.
+//! 3. Under budgets, the [`budget_race`] runs two runners by turns.
+//! 4. A [`listing`] is a runner or a race, and [`parts`] divides one.
+//! 5. All the rest consume listings: the best k, the orders and the witnesses. Some of them run a
+//!    [`side_search`] beside their main one.
 
 mod budget_race;
 mod by_length;
 mod by_weight;
+mod delivered;
+mod expansion;
 mod lightest;
-mod lightest_fit;
 mod listing;
-mod parallel_edges;
+mod odometer;
 mod parts;
+mod planner;
 mod pool;
 mod ranking;
 mod remainder;
+mod runner;
 mod scout;
+mod side_search;
+mod sieve;
 mod source;
 mod stats;
 mod witnesses;
@@ -20,8 +33,9 @@ pub use by_length::ByLength;
 pub use by_weight::ByWeight;
 pub use lightest::Lightest;
 pub use listing::Listing;
-pub use parts::{Part, split};
+pub use parts::split;
+pub use planner::Planner;
 pub use scout::Scouted;
-pub use source::{Source, Stopped};
+pub use source::Source;
 pub use stats::Stats;
 pub use witnesses::{Preference, Settled, Witnesses};

@@ -2,15 +2,16 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::Range;
 use std::sync::Arc;
 
-use crate::question::problem::Problem;
-use crate::question::query::Subquery;
+use super::budget_race::BudgetRace;
+use super::planner::Planner;
+use super::runner::Setup;
 use crate::search::batch::Batch;
-use crate::search::task::Task;
-use crate::search::{Search, Slice, Status};
-use crate::support::meter::{Halted, Meter, Poll};
+use crate::search::input::Subquery;
+use crate::search::task::{Contender, Part, Task};
+use crate::search::{Search, Slice, Status, Stopped};
+use crate::support::meter::{Meter, Poll};
 
 /// Tasks are divided until each is estimated at under one part's share divided by this. Estimates
 /// are rough, and it is the number of tasks in a part that evens out their errors.
@@ -18,33 +19,23 @@ const TASKS_PER_PART: u64 = 16;
 /// Dividing stops after this many trials for each part, which bounds the cost of a split.
 const TRIALS_PER_PART: usize = 256;
 
-/// A share of one problem's search. Listing it gives the same cycles every time.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Part {
-    /// Which of the cycles that were found before the plan it delivers.
-    pub ready: Range<usize>,
-    /// Its subproblems.
-    pub tasks: Vec<Task>,
-}
-
-impl Part {
-    fn whole(problem: &Problem, meter: &mut Meter) -> Result<Self, Halted> {
-        Ok(Self { ready: 0..problem.ready(meter)?.len(), tasks: problem.plan(meter)?.roots() })
-    }
-}
-
 /// Between 1 and `count` parts that together list every cycle of the problem once.
-pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, Halted> {
-    // A race cannot be divided in advance, so under budgets the parts are the label search's.
-    let problem = problem.by_labels().map_or(problem, Arc::as_ref);
+pub fn split(planner: &Arc<Planner>, count: usize, poll: Poll) -> Result<Vec<Part>, Stopped> {
+    // A race cannot be divided in advance, so the parts are those of the search that wins a trial.
+    let (contender, lengths) = match planner.has_race() {
+        true => BudgetRace::new(Setup::new(planner.clone())).trial(poll)?,
+        false => (Contender::Filtering, 0..=usize::MAX),
+    };
+    let (problem, subquery) =
+        (planner.problem(), Subquery::of_lengths(*lengths.start(), *lengths.end()));
+    let part = |ready, tasks| Part { contender, lengths: lengths.clone(), ready, tasks };
     let meter = &mut problem.meter(poll);
-    let plan = problem.plan(meter)?;
-    let Part { ready, tasks: mut fresh } = Part::whole(problem, meter)?;
+    let (plan, ready) = (planner.plan(contender, meter)?, planner.ready(contender, meter)?);
+    let mut fresh = plan.roots();
     if count <= 1 {
-        return Ok(vec![Part { ready, tasks: fresh }]);
+        return Ok(vec![part(0..ready.len(), fresh)]);
     }
-    let (search, trial_work) =
-        (&mut *plan.clone().search(&Subquery::ALL), problem.query().tuning.trial_work);
+    let (search, trial_work) = (&mut *plan.search(&subquery), problem.query().tuning.trial_work);
 
     // `(estimated work, index in tasks)`. A task that a trial finished is not worth dividing.
     let (mut tasks, mut divisible, mut small) = (Vec::new(), BinaryHeap::new(), Vec::new());
@@ -85,8 +76,7 @@ pub fn split(problem: &Problem, count: usize, poll: Poll) -> Result<Vec<Part>, H
     small.sort_unstable_by_key(|&task| Reverse(task));
     let count = count.min(small.len().max(ready.len())).max(1);
     let share_of_ready = |part| ready.len() * part / count..ready.len() * (part + 1) / count;
-    let mut parts: Vec<Part> =
-        (0..count).map(|part| Part { ready: share_of_ready(part), tasks: Vec::new() }).collect();
+    let mut parts = Vec::from_iter((0..count).map(|at| part(share_of_ready(at), Vec::new())));
     let mut loads: BinaryHeap<_> = (0..parts.len()).map(|part| Reverse((0_u128, part))).collect();
     for (work, index) in small {
         if let Some(mut lightest) = loads.peek_mut() {
@@ -107,7 +97,7 @@ fn estimate(
     task: &Task,
     trial_work: u64,
     meter: &mut Meter,
-) -> Result<Option<(u64, Status)>, Halted> {
+) -> Result<Option<(u64, Status)>, Stopped> {
     let start = meter.work();
     let (mut batch, mut found) = (Batch::default(), false);
     let mut snapshots = Vec::new();

@@ -12,15 +12,35 @@ use num_bigint::BigInt;
 
 use super::stats::Stats;
 use crate::question::problem::Problem;
-use crate::question::query::Subquery;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
+use crate::search::input::Subquery;
 use crate::search::task::Task;
 use crate::search::tuning::LOAD_WORK;
-use crate::search::{Plan, Search, Slice, Status};
+use crate::search::{Plan, Search, Slice, Status, Stopped};
 
 /// How long the consumer waits for a report before it returns to its caller.
 const WAIT: Duration = Duration::from_millis(5);
+
+/// One worker's search.
+pub(super) struct Hand {
+    pub search: Box<dyn Search>,
+    /// Whether it is within a task.
+    pub has_task: bool,
+}
+
+/// All that is left to do of a search, while no threads run it.
+pub(super) struct Crew {
+    pub plan: Arc<dyn Plan>,
+    pub hands: Vec<Hand>,
+    pub tasks: VecDeque<Task>,
+}
+
+impl Crew {
+    pub fn is_done(&self) -> bool {
+        self.tasks.is_empty() && !self.hands.iter().any(|hand| hand.has_task)
+    }
+}
 
 /// What the workers are to do.
 #[derive(Clone)]
@@ -55,8 +75,11 @@ struct Queue {
 struct Shared {
     queue: Mutex<Queue>,
     queue_changed: Condvar,
+    /// The workers are to end at once, whatever is lost.
     stop: AtomicBool,
-    failure: Mutex<Option<String>>,
+    /// They are to end after their next report, so that they can go on later.
+    is_recalled: AtomicBool,
+    failure: Mutex<Option<Stopped>>,
     /// Delivered batches, whose memory the workers use again.
     spares: Mutex<Vec<Batch>>,
     workers: usize,
@@ -67,13 +90,18 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Shared {
-    fn stop(&self) {
+    fn recall(&self) {
         let _queue = lock(&self.queue);
-        self.stop.store(true, Relaxed);
+        self.is_recalled.store(true, Relaxed);
         self.queue_changed.notify_all();
     }
 
-    fn fail(&self, cause: String) {
+    fn stop(&self) {
+        self.stop.store(true, Relaxed);
+        self.recall();
+    }
+
+    fn fail(&self, cause: Stopped) {
         lock(&self.failure).get_or_insert(cause);
         self.stop();
     }
@@ -82,7 +110,7 @@ impl Shared {
     fn wait_for_task(&self) -> Option<Task> {
         let mut queue = lock(&self.queue);
         queue.idle += 1;
-        while !self.stop.load(Relaxed) {
+        while !self.is_recalled.load(Relaxed) {
             if let Some(task) = queue.tasks.pop_front() {
                 queue.idle -= 1;
                 return Some(task);
@@ -111,29 +139,29 @@ impl Shared {
 struct Worker {
     shared: Arc<Shared>,
     problem: Arc<Problem>,
-    search: Box<dyn Search>,
     orders: Orders,
     reports: Sender<Report>,
 }
 
 impl Worker {
-    /// Returns when there is no work left, or nobody to report to.
-    fn work(mut self, mut loaded: bool) -> Option<()> {
+    /// Returns when there is no work left, or when it is recalled.
+    fn work(&self, Hand { search, has_task }: &mut Hand) -> Result<(), Stopped> {
         let (shared, &Orders { report_after, tally, .. }) = (&self.shared, &self.orders);
         let turn = self.problem.query().tuning.turn;
         let mut poll = || shared.stop.load(Relaxed);
         loop {
-            if !loaded {
-                self.search.load(&shared.wait_for_task()?);
-                loaded = true;
+            if !*has_task {
+                let Some(task) = shared.wait_for_task() else { return Ok(()) };
+                search.load(&task);
+                *has_task = true;
             }
             let (started, mut cycles) =
                 (Instant::now(), lock(&shared.spares).pop().unwrap_or_default());
             let meter = &mut self.problem.meter(&mut poll);
             let (mut counted, mut tally) = (0, tally);
-            while loaded && !report_after.is_over(&cycles, meter) {
+            while *has_task && !report_after.is_over(&cycles, meter) {
                 let slice = Slice { until: meter.work() + turn, ..report_after };
-                let status = self.search.run(&mut cycles, slice, meter).ok()?;
+                let status = search.run(&mut cycles, slice, meter)?;
                 let noisy = |bits| cycles.first_within_noise(self.problem.weights(), bits);
                 tally = tally.filter(|tally| tally.precision.and_then(noisy).is_none());
                 if tally.is_some() {
@@ -141,44 +169,59 @@ impl Worker {
                     cycles.clear();
                 }
                 if status == Status::Paused {
-                    shared.exchange(&mut *self.search);
+                    shared.exchange(&mut **search);
                     continue;
                 }
                 let next = lock(&shared.queue).tasks.pop_front();
-                next.iter().for_each(|task| self.search.load(task));
-                loaded = next.is_some();
-                meter.charge(LOAD_WORK).ok()?;
+                next.iter().for_each(|task| search.load(task));
+                *has_task = next.is_some();
+                meter.charge(LOAD_WORK)?;
             }
-            let (mut effort, time) = (self.search.take_effort(), started.elapsed());
+            let (mut effort, time) = (search.take_effort(), started.elapsed());
             effort.work = meter.work();
             // The channel is bounded, so a slow consumer holds the workers back here.
-            self.reports.send(Report { cycles, counted, effort, time }).ok()?;
+            let sent = self.reports.send(Report { cycles, counted, effort, time });
+            if sent.is_err() || shared.is_recalled.load(Relaxed) {
+                return Ok(());
+            }
         }
+    }
+
+    /// The body of a thread. A failure is on record before the worker, and so its end of the
+    /// channel, is dropped.
+    fn run(self, plan: Arc<dyn Plan>, hand: Option<Hand>) -> Option<Hand> {
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let new = || Hand { search: plan.search(&self.orders.subquery), has_task: false };
+            let mut hand = hand.unwrap_or_else(new);
+            self.work(&mut hand).map(|()| hand)
+        }));
+        let outcome = outcome.unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("unknown cause");
+            Err(Stopped::Failed(format!("a worker thread failed: {text}")))
+        });
+        outcome.map_err(|cause| self.shared.fail(cause)).ok()
     }
 }
 
 pub(super) struct Pool {
+    plan: Arc<dyn Plan>,
     shared: Arc<Shared>,
     reports: Receiver<Report>,
-    threads: Vec<JoinHandle<()>>,
+    threads: Vec<JoinHandle<Option<Hand>>>,
     /// A forked child inherits the pool but none of its threads.
     process: u32,
 }
 
 impl Pool {
-    /// Starts the threads on `tasks`. One goes on with `busy`, a search in mid-task.
-    pub fn start(
-        problem: &Arc<Problem>,
-        plan: Arc<dyn Plan>,
-        mut busy: Option<Box<dyn Search>>,
-        tasks: VecDeque<Task>,
-        orders: Orders,
-    ) -> Self {
-        let workers = orders.workers;
+    /// Starts the threads. Each goes on with a hand of the crew, or else with a new one.
+    pub fn start(problem: &Arc<Problem>, crew: Crew, orders: Orders) -> Self {
+        let (Crew { plan, mut hands, tasks }, workers) = (crew, orders.workers);
         let shared = Arc::new(Shared {
             queue: Mutex::new(Queue { tasks, idle: 0, threshold: None }),
             queue_changed: Condvar::new(),
             stop: AtomicBool::new(false),
+            is_recalled: AtomicBool::new(false),
             failure: Mutex::new(None),
             spares: Mutex::default(),
             workers,
@@ -186,47 +229,32 @@ impl Pool {
         let (sender, reports) = bounded(2 * workers);
         let mut threads = Vec::new();
         for _ in 0..workers {
-            let (own, problem, plan) = (shared.clone(), problem.clone(), plan.clone());
-            let (busy, reports, orders) = (busy.take(), sender.clone(), orders.clone());
-            let thread = Builder::new().name("negcycles".into()).spawn(move || {
-                // `reports` outlives the worker, so a failure is on record before the channel
-                // closes.
-                let outcome = catch_unwind(AssertUnwindSafe(|| {
-                    let (loaded, search) =
-                        (busy.is_some(), busy.unwrap_or_else(|| plan.search(&orders.subquery)));
-                    Worker {
-                        shared: own.clone(),
-                        problem,
-                        search,
-                        orders,
-                        reports: reports.clone(),
-                    }
-                    .work(loaded)
-                }));
-                if let Err(panic) = outcome {
-                    let text = panic.downcast_ref::<String>().map(String::as_str);
-                    let text =
-                        text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("unknown cause");
-                    own.fail(format!("a worker thread failed: {text}"));
-                }
-            });
-            match thread {
+            let worker = Worker {
+                shared: shared.clone(),
+                problem: problem.clone(),
+                orders: orders.clone(),
+                reports: sender.clone(),
+            };
+            let (plan, hand) = (plan.clone(), hands.pop());
+            match Builder::new().name("negcycles".into()).spawn(move || worker.run(plan, hand)) {
                 Ok(thread) => threads.push(thread),
                 Err(error) => {
-                    shared.fail(format!("could not start {workers} worker threads: {error}"));
+                    let cause = format!("could not start {workers} worker threads: {error}");
+                    shared.fail(Stopped::Failed(cause));
                     break;
                 }
             }
         }
-        Self { shared, reports, threads, process: std::process::id() }
+        Self { plan, shared, reports, threads, process: std::process::id() }
     }
 
-    /// Waits briefly for the next report, and puts its cycles in `out`, which is empty.
-    pub fn receive(&mut self, out: &mut Batch, stats: &mut Stats) -> Result<Status, String> {
+    /// Waits briefly for the next report, and puts its cycles in `out`, which is empty. After the
+    /// last report it returns what the threads have left undone.
+    pub fn receive(&mut self, out: &mut Batch, stats: &mut Stats) -> Result<Option<Crew>, Stopped> {
         if self.process != std::process::id() {
-            return Err(
+            return Err(Stopped::Failed(
                 "this listing's worker threads were left behind by a fork; start a new one".into(),
-            );
+            ));
         }
         let report = self.reports.recv_timeout(WAIT);
         if let Some(cause) = lock(&self.shared.failure).clone() {
@@ -238,10 +266,22 @@ impl Pool {
                 stats.effort += report.effort;
                 stats.counted += report.counted;
                 stats.worker_time += report.time / self.shared.workers as u32;
-                Ok(Status::Paused)
+                Ok(None)
             }
-            Err(RecvTimeoutError::Timeout) => Ok(Status::Paused),
-            Err(RecvTimeoutError::Disconnected) => Ok(Status::Done),
+            Err(RecvTimeoutError::Timeout) => Ok(None),
+            Err(RecvTimeoutError::Disconnected) => {
+                let hands = self.threads.drain(..).filter_map(|one| one.join().ok()?).collect();
+                let tasks = std::mem::take(&mut lock(&self.shared.queue).tasks);
+                Ok(Some(Crew { plan: self.plan.clone(), hands, tasks }))
+            }
+        }
+    }
+
+    /// Asks the threads to end after their next report.
+    pub fn recall(&self) {
+        // In a forked child a lock may have been copied while it was held.
+        if self.process == std::process::id() {
+            self.shared.recall();
         }
     }
 
@@ -271,25 +311,29 @@ impl Drop for Pool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Edges, Query, Weights};
+    use crate::run::planner::Planner;
+    use crate::{Contender, Edges, Query, Weights};
 
     #[test]
     fn a_worker_that_panics_fails_the_listing() {
         let edges = Edges { node_count: 2, tails: vec![0, 1], heads: vec![1, 0] };
         let problem =
             Problem::new(Arc::new(edges), Weights::from_ints(vec![1, 1], 2), Query::default());
-        let plan = problem.plan(&mut problem.meter(&mut || false)).unwrap();
-        let unknown_root = [Task::root(7)].into();
+        let planner = Planner::new(problem);
+        let problem = planner.problem();
+        let plan = planner.plan(Contender::Filtering, &mut problem.meter(&mut || false)).unwrap();
+        let crew = Crew { plan, hands: Vec::new(), tasks: [Task::root(7)].into() };
         let orders = Orders {
             subquery: Subquery::ALL,
             workers: 3,
             report_after: Slice { cycles: 1, until: 1 },
             tally: None,
         };
-        let mut pool = Pool::start(&Arc::new(problem), plan, None, unknown_root, orders);
+        let mut pool = Pool::start(problem, crew, orders);
         let mut outcomes =
             std::iter::repeat_with(|| pool.receive(&mut Batch::default(), &mut Stats::default()));
-        let end = outcomes.find(|outcome| *outcome != Ok(Status::Paused)).unwrap();
-        assert!(end.unwrap_err().starts_with("a worker thread failed: index out of bounds"));
+        let end = outcomes.find(|outcome| !matches!(outcome, Ok(None))).unwrap();
+        let Err(Stopped::Failed(cause)) = end else { panic!("the listing has not failed") };
+        assert!(cause.starts_with("a worker thread failed: index out of bounds"));
     }
 }

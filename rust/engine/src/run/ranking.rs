@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::exact::weight::Sum;
 use crate::question::problem::Problem;
 use crate::search::batch::Batch;
-use crate::support::memory::{Headroom, OutOfMemory};
+use crate::support::memory::{Headroom, OutOfMemory, discard};
 use crate::support::quicksort::Quicksort;
 
 /// What a cycle takes in memory beside its edges and the digits of its weight, at most.
@@ -66,13 +66,6 @@ fn order(problem: &Problem, a: (&Sum, &[u32]), b: (&Sum, &[u32])) -> Ordering {
 
 fn parts(entry: &Entry) -> (&Sum, &[u32]) {
     (&entry.weight, &entry.edges)
-}
-
-/// Frees some cycles. Millions take a second, so they go to a thread of their own if one can be had.
-fn discard(count: usize, cycles: impl Send + 'static) {
-    if count > 4 * CHORE_STEP {
-        let _ = std::thread::Builder::new().spawn(move || drop(cycles));
-    }
 }
 
 impl Drop for Ranking {

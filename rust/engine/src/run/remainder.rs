@@ -3,36 +3,37 @@
 //! Past the last cycle, each longer window is a whole search that finds nothing. So a fixed share of
 //! the work goes to one search for all that remains. If that ends, its cycles are sorted.
 
-use super::listing::{Listing, MAX_BATCH};
-use super::source::{Source, Stopped};
+use super::listing::Listing;
+use super::side_search::SideSearch;
 use super::stats::Stats;
-use crate::question::query::Subquery;
-use crate::search::Status;
-use crate::search::batch::Batch;
+use crate::search::batch::{Batch, MAX_BATCH};
+use crate::search::input::Subquery;
 use crate::search::tuning::{LENGTH_SHARE, Mechanism};
+use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
 use crate::support::sort::sort_ids;
 
-#[derive(Default)]
 pub(super) struct Remainder {
-    listing: Option<Listing>,
+    search: SideSearch,
     held: Batch,
     /// Once the search has ended: the held cycles that are still to be delivered, the shortest last.
     order: Option<Vec<u32>>,
     /// If the cycles proved too many to hold, the length of the longest. Up to there the end is
     /// not near, so the search waits.
     waits_for: usize,
-    spent: Stats,
 }
 
 impl Remainder {
+    pub fn new() -> Self {
+        let search = SideSearch::new(Mechanism::Remainder, LENGTH_SHARE);
+        Self { search, held: Batch::default(), order: None, waits_for: 0 }
+    }
+
     /// Whether this much `work` on the windows, which have reached `shortest`, earns it a slice.
     pub fn is_due(&self, windows: &Listing, work: u64, shortest: usize) -> bool {
-        let tuning = &windows.problem().query().tuning;
-        tuning.uses(Mechanism::Remainder)
-            && self.order.is_none()
+        self.order.is_none()
             && shortest > self.waits_for
-            && LENGTH_SHARE * (self.stats().effort.work + tuning.turn) < work
+            && self.search.is_due(work, 0, &windows.problem().query().tuning)
     }
 
     /// Searches for a short time for the cycles of at least `shortest` edges.
@@ -42,23 +43,23 @@ impl Remainder {
         shortest: usize,
         poll: Poll,
     ) -> Result<(), Stopped> {
-        let rest = || windows.within(Subquery::of_lengths(shortest, usize::MAX)).with_workers(1);
-        let (listing, found) = (self.listing.get_or_insert_with(rest), &mut Batch::default());
-        let status = listing.advance(found, poll)?;
+        if !self.search.is_running() {
+            self.search.begin(windows.within(Subquery::of_lengths(shortest, usize::MAX)));
+        }
+        let found = &mut Batch::default();
+        let status = self.search.advance(found, poll)?;
         self.held.append(found, 0..found.len());
         let length = |index| self.held.start(index + 1) - self.held.start(index);
         if status == Status::Done {
             let mut order: Vec<u32> = (0..self.held.len() as u32).collect();
             sort_ids(&mut order, |index| std::cmp::Reverse(length(index)));
             self.order = Some(order);
-            self.spent.effort.count(Mechanism::Remainder);
+            self.search.count_use();
         } else if self.held.edges().len() > windows.problem().query().tuning.max_held_edges {
             self.waits_for = (0..self.held.len()).map(length).fold(0, Ord::max);
             self.held = Batch::default();
-        } else {
-            return Ok(());
+            self.search.stop();
         }
-        (self.spent, self.listing) = (self.stats(), None);
         Ok(())
     }
 
@@ -77,6 +78,6 @@ impl Remainder {
     }
 
     pub fn stats(&self) -> Stats {
-        self.listing.iter().fold(self.spent, |sum, listing| sum + listing.stats())
+        self.search.stats()
     }
 }

@@ -1,33 +1,9 @@
 //! What all ways of running a search have in common.
 
 use super::stats::Stats;
-use crate::search::Status;
 use crate::search::batch::Batch;
-use crate::support::memory::OutOfMemory;
-use crate::support::meter::{Halted, Poll};
-
-/// Why [`Source::advance`] gave no cycles.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Stopped {
-    /// The poll asked for it. Nothing is lost, and the listing can go on.
-    Halted,
-    /// The worker threads failed, and the listing cannot be completed.
-    Failed(String),
-    /// The cycles that it must hold do not fit, and the listing cannot be completed.
-    OutOfMemory,
-}
-
-impl From<OutOfMemory> for Stopped {
-    fn from(_: OutOfMemory) -> Self {
-        Self::OutOfMemory
-    }
-}
-
-impl From<Halted> for Stopped {
-    fn from(_: Halted) -> Self {
-        Self::Halted
-    }
-}
+use crate::search::{Status, Stopped};
+use crate::support::meter::Poll;
 
 /// A lazy source of cycles. Dropping it stops its threads.
 pub trait Source: Send {

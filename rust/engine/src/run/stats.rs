@@ -31,3 +31,10 @@ impl std::ops::Add for Stats {
         self
     }
 }
+
+/// How many of a search's cycles have kept to the budgets, and how many have not.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tested {
+    pub kept: u64,
+    pub failed: u64,
+}

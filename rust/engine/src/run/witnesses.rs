@@ -13,17 +13,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use num_bigint::BigInt;
 
+use super::by_length::ByLength;
+use super::by_weight::ByWeight;
 use super::listing::Listing;
-use super::source::{Source, Stopped};
+use super::scout::Scouted;
+use super::source::Source;
 use super::stats::Stats;
-use super::{ByLength, ByWeight, Scouted};
 use crate::exact::weight::Sum;
 use crate::graph::NONE;
 use crate::question::lead::Lead;
 use crate::question::problem::Problem;
 use crate::repair::Item;
-use crate::search::Status;
 use crate::search::batch::Batch;
+use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
 
 /// Which cycle is an item's witness.
@@ -151,7 +153,7 @@ impl Witnesses {
             }
             self.unproved.pop();
         }
-        let listing = self.whole.of(Arc::new(self.problem(target)));
+        let listing = self.whole.of(self.problem(target));
         let source: Box<dyn Source> = match self.preference {
             _ if self.is_covered => Box::new(ByWeight::new(listing)),
             Preference::Shortest => Box::new(ByLength::new(listing)),

@@ -9,6 +9,9 @@ use crate::exact::weight::{Sum, Weights};
 /// Runs of up to this many edges are copied as one block, with no call and no loop.
 pub(crate) const BLOCK: usize = 16;
 
+/// The most cycles that are delivered at once.
+pub(crate) const MAX_BATCH: usize = 1 << 13;
+
 /// A flat list of cycles, each a sequence of edge ids, and their weights.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Batch {

@@ -15,7 +15,7 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// How often a mechanism of the tuned search has run.
+    /// How often a mechanism has run.
     pub fn uses(&self, mechanism: Mechanism) -> u64 {
         self.uses[mechanism as usize]
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod batch;
 pub(crate) mod effort;
+pub(crate) mod input;
 pub(crate) mod task;
 pub(crate) mod tuning;
 
@@ -9,10 +10,11 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use crate::question::query::Subquery;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
+use crate::search::input::Subquery;
 use crate::search::task::Task;
+use crate::support::memory::OutOfMemory;
 use crate::support::meter::{Halted, Meter};
 
 /// Whether there is more to do.
@@ -22,6 +24,29 @@ pub enum Status {
     Paused,
     /// Every cycle has been delivered.
     Done,
+}
+
+/// Why a search gave no cycles.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stopped {
+    /// The poll asked for it. Nothing is lost, and the listing can go on.
+    Halted,
+    /// The worker threads failed, and the listing cannot be completed.
+    Failed(String),
+    /// What it must hold does not fit, and the listing cannot be completed.
+    OutOfMemory,
+}
+
+impl From<OutOfMemory> for Stopped {
+    fn from(_: OutOfMemory) -> Self {
+        Self::OutOfMemory
+    }
+}
+
+impl From<Halted> for Stopped {
+    fn from(_: Halted) -> Self {
+        Self::Halted
+    }
 }
 
 /// When [`Search::run`] should pause.
@@ -45,7 +70,7 @@ pub(crate) trait Search: Send {
     fn load(&mut self, task: &Task);
 
     /// Appends the task's next cycles to `out`. It can go on after a halt as after a pause.
-    fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted>;
+    fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Stopped>;
 
     /// Gives away the open subproblem nearest the top, which is likely the largest.
     fn share(&mut self) -> Option<Task> {
@@ -53,7 +78,7 @@ pub(crate) trait Search: Send {
     }
 
     /// Divides `task`, which has just been loaded, into tasks that together hold its cycles.
-    fn branch(&mut self, task: &Task, _: &mut Meter) -> Result<Vec<Task>, Halted> {
+    fn branch(&mut self, task: &Task, _: &mut Meter) -> Result<Vec<Task>, Stopped> {
         Ok(vec![task.clone()])
     }
 

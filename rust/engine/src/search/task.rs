@@ -1,6 +1,28 @@
 //! Pieces of a search, in a form that can go to another thread or process.
 
-use std::ops::{Index, IndexMut, Range};
+use std::ops::{Index, IndexMut, Range, RangeInclusive};
+
+/// A share of one problem's search. Listing it gives the same cycles every time.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Part {
+    /// The search that was divided.
+    pub contender: Contender,
+    /// That search looked only for cycles with these numbers of edges, since no others can fit.
+    pub lengths: RangeInclusive<usize>,
+    /// Which of the cycles that were found before the plan it delivers.
+    pub ready: Range<usize>,
+    /// Its subproblems.
+    pub tasks: Vec<Task>,
+}
+
+/// The two searches that race under budgets. Without budgets there is only the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Contender {
+    /// The search that the query names. Its cycles are tested against the budgets afterwards.
+    Filtering,
+    /// The label search, which prunes by the budgets.
+    Labels,
+}
 
 /// A subproblem. The tasks of one search share no cycle.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -31,7 +53,7 @@ pub enum Extent {
         /// `R`: the edges that no cycle uses.
         restricted: Vec<u32>,
     },
-    /// For the label search: the cycles that begin with these steps of its plan.
+    /// For the label search: the cycles that begin with the legs at these positions in its plan.
     Prefix(Vec<u32>),
     /// For the tuned search: the cycles that are in both scopes.
     Race {

@@ -1,4 +1,4 @@
-//! Every switch and constant of the tuned search. None of them changes which cycles are listed.
+//! Every switch and constant of the searches. None of them changes which cycles are listed.
 //!
 //! Work is counted in units of one arc looked at, which takes a nanosecond or two.
 
@@ -85,6 +85,29 @@ pub(crate) const NEIGHBOURHOOD_ARCS: std::ops::RangeInclusive<usize> = 4..=64;
 pub(crate) const MISSES_PER_SKIP: u32 = 16;
 pub(crate) const MAX_SKIPS: u32 = 32;
 
+/// The work of queueing a label or keeping one.
+pub(crate) const LABEL_WORK: usize = 16;
+/// The work of entering a node in the label search, apart from its arcs.
+pub(crate) const ENTRY_WORK: usize = 16;
+/// The work of extending a choice of parallel edges by one edge.
+pub(crate) const CHOICE_WORK: usize = 8;
+/// A label search that lists a cycle for this much work has no need of better bounds.
+pub(crate) const WORK_PER_ROUTE: i64 = 256;
+/// The work of planning the label search, for each edge.
+pub(crate) const LABEL_PLAN_WORK: f64 = 4.0;
+/// The label search gets at least this share of the work in which the filtering search finds nothing.
+pub(crate) const LEAST_LABEL_SHARE: f64 = 0.25;
+/// It gets this many times the filtering search's work if all that search's cycles break a budget.
+pub(crate) const MOST_LABEL_SHARE: f64 = 31.0;
+/// Before a search under budgets is divided, its race runs for the work of this many trial runs.
+pub(crate) const RACE_TRIALS: u64 = 1 << 11;
+/// The resources that labels have room for: in the form that fits a processor's register, and in
+/// the wide one. One of them counts the nodes.
+pub(crate) const NARROW_LANES: usize = 4;
+pub(crate) const WIDE_LANES: usize = 16;
+/// The most units into which a limit can be divided, so that a sum of four amounts fits 32 bits.
+pub(crate) const MAX_UNITS: i32 = 1 << 28;
+
 /// A part of the search that can be switched off, and whose uses are counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mechanism {
@@ -138,11 +161,25 @@ pub enum Mechanism {
     LastNodes,
     /// Under budgets, the label search beside the tuned one.
     Labels,
+    /// Beginning the tuned search again within the lengths that the budgets allow.
+    ImpliedLengths,
+    /// Bounding the first pass of labels by what it takes to get from the root to each node.
+    Reach,
+    /// Ending a path when the nodes off it cannot make up what it lacks of a lower limit.
+    Supply,
+    /// Leaving a lower limit out of the labels until the lightest walks break it.
+    LateTracking,
+    /// Looking for repeated nodes in long walks while a pass of labels is under way.
+    LoopChecks,
+    /// Giving up a pass that holds too many labels.
+    LabelLimit,
+    /// Merging a path's choices of parallel edges once they are too many.
+    MergedChoices,
 }
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 24] = [
+    pub const ALL: [Self; 31] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -167,6 +204,13 @@ impl Mechanism {
         Self::EndingsByLength,
         Self::LastNodes,
         Self::Labels,
+        Self::ImpliedLengths,
+        Self::Reach,
+        Self::Supply,
+        Self::LateTracking,
+        Self::LoopChecks,
+        Self::LabelLimit,
+        Self::MergedChoices,
     ];
 }
 
@@ -184,7 +228,8 @@ pub struct Tuning {
     pub slice: u64,
     /// The work for each arc after which the first potentials are rationed.
     pub removal_effort: u64,
-    /// The most edges in the cycles that a scout remembers, or a search for the remainder holds.
+    /// The most edges in the cycles that a scout or a race under budgets remembers, or
+    /// that a search for the remainder holds.
     pub max_held_edges: usize,
     /// The work of one trial run, by which a split estimates the size of a task.
     pub trial_work: u64,
@@ -212,6 +257,57 @@ pub struct Tuning {
     pub max_ending_arcs: usize,
     /// The most arcs in the views along one path. Past that, a refresh can only drop a subproblem.
     pub max_view_arcs: usize,
+    /// The constants of the label search.
+    pub labels: LabelTuning,
+}
+
+/// The constants of the label search that tests shrink.
+#[derive(Clone, Debug)]
+pub struct LabelTuning {
+    /// The most resources that labels keep track of, if they have room. The exact test has the rest.
+    pub max_resources: usize,
+    /// The most units into which an upper limit is divided.
+    pub upper_units: i32,
+    /// The same for a lower limit. Until that is met, only labels with equal amounts dominate each
+    /// other, so each unit may have labels of its own.
+    pub lower_units: i32,
+    /// In the search for roots, a node that is scanned more often than this becomes one.
+    pub root_scans: u8,
+    /// The work of the depth-first search before a root gets its first pass. Most roots end sooner.
+    pub head_start: i64,
+    /// Until the table is tight, the passes get this many times the work of the depth-first search.
+    /// After that they get as much.
+    pub pass_share: i64,
+    /// A pass is given up beyond this many labels, which by default take about a gigabyte.
+    pub max_labels: usize,
+    /// A walk is looked at for repeats each time that its length doubles from this power of two. A
+    /// negative loop that uses nothing would otherwise go round until the walk had every node.
+    pub first_loop_check: u32,
+    /// After a pass, memories grow against this many of the lightest walks.
+    pub forbidden_walks: usize,
+    /// The most nodes that one node remembers. There is room for 64.
+    pub memory_size: usize,
+    /// The most ways to extend a path by one edge: its choices of parallel edges so far, times the
+    /// edges out of its last node.
+    pub max_extensions: usize,
+}
+
+impl Default for LabelTuning {
+    fn default() -> Self {
+        Self {
+            max_resources: WIDE_LANES - 1,
+            upper_units: MAX_UNITS,
+            lower_units: 1 << 10,
+            root_scans: 64,
+            head_start: 1 << 12,
+            pass_share: 15,
+            max_labels: 1 << 24,
+            first_loop_check: 64,
+            forbidden_walks: 10,
+            memory_size: 64,
+            max_extensions: 1 << 13,
+        }
+    }
 }
 
 impl Default for Tuning {
@@ -235,6 +331,7 @@ impl Default for Tuning {
             last_nodes: 7,
             max_ending_arcs: 1 << 18,
             max_view_arcs: 1 << 22,
+            labels: LabelTuning::default(),
         }
     }
 }

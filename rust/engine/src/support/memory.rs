@@ -5,10 +5,16 @@
 //! with the graph is covered by asking, again and again, for room to take one more step.
 
 use std::collections::TryReserveError;
+use std::sync::mpsc::channel;
+use std::time::Duration;
 
 /// The memory that must stay free, and the growth after which that is checked again.
 const MARGIN: usize = 32 << 20;
 const INTERVAL: usize = 1 << 20;
+/// Freeing more items than this can take a noticeable time.
+const MANY_ITEMS: usize = 1 << 19;
+/// The longest that anyone waits for items to be freed.
+const FREEING_WAIT: Duration = Duration::from_millis(100);
 
 /// The margin of free memory is used up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,5 +53,20 @@ impl Headroom {
         std::hint::black_box(&probe);
         self.unchecked = 0;
         Ok(())
+    }
+}
+
+/// Frees a collection of about `count` items. Millions take seconds, which a time-out cannot wait
+/// for, so they go to a thread of their own if one can be had. It still waits a little, so that after
+/// running out of memory the next call has room.
+pub(crate) fn discard(count: usize, items: impl Send + 'static) {
+    #[inline(never)]
+    fn free_elsewhere(items: Box<dyn Send>) {
+        let (unfinished, finished) = channel::<()>();
+        let _ = std::thread::Builder::new().spawn(move || drop((items, unfinished)));
+        let _ = finished.recv_timeout(FREEING_WAIT);
+    }
+    if count > MANY_ITEMS {
+        free_elsewhere(Box::new(items));
     }
 }

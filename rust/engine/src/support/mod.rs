@@ -3,5 +3,6 @@
 pub(crate) mod cache;
 pub(crate) mod memory;
 pub(crate) mod meter;
+pub(crate) mod outlay;
 pub(crate) mod quicksort;
 pub(crate) mod sort;

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 /// Quicksort on an explicit stack. It finishes the items from left to right.
+#[derive(Default)]
 pub(crate) struct Quicksort {
     /// The ranges that are still to be sorted, the leftmost last.
     ranges: Vec<Range<usize>>,
@@ -13,7 +14,20 @@ pub(crate) struct Quicksort {
 
 impl Quicksort {
     pub fn new(len: usize) -> Self {
-        Self { ranges: std::iter::once(0..len).collect(), unplaced: None }
+        let mut sort = Self::default();
+        sort.restart(len);
+        sort
+    }
+
+    /// Turns to another `len` items.
+    pub fn restart(&mut self, len: usize) {
+        self.ranges.clear();
+        self.ranges.push(0..len);
+        self.unplaced = None;
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.ranges.is_empty()
     }
 
     /// Goes on for about `work` comparisons. Returns how many of the first items are in place.
@@ -35,7 +49,11 @@ impl Quicksort {
             }
             let Range { mut start, mut end } = self.unplaced.take().unwrap_or_else(|| {
                 let mut samples = [1, 2, 3].map(|quarter| range.start + range.len() * quarter / 4);
-                samples.sort_unstable_by(|&a, &b| order(&items[a], &items[b]));
+                for at in [0, 1, 0] {
+                    if order(&items[samples[at]], &items[samples[at + 1]]).is_gt() {
+                        samples.swap(at, at + 1);
+                    }
+                }
                 items.swap(range.start, samples[1]);
                 range.start + 1..range.end
             });

@@ -17,12 +17,12 @@ use super::view::{Step, View};
 use crate::exact::weight::{Weight, total};
 use crate::graph::{Link, NONE};
 use crate::question::lead::Lead;
-use crate::question::query::Limits;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
+use crate::search::input::Limits;
 use crate::search::task::Task;
 use crate::search::tuning::{COVER_EFFORT, FRUITLESS_ROUNDS, Mechanism};
-use crate::search::{Search, Slice, Status};
+use crate::search::{Search, Slice, Status, Stopped};
 use crate::support::meter::{Halted, Meter};
 use crate::support::sort::sort_ids;
 
@@ -218,7 +218,7 @@ impl<W: Weight> Search for Patching<W> {
         (self.root, self.cover, self.round, self.best) = (task.root, None, 0, None);
     }
 
-    fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted> {
+    fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Stopped> {
         let view = self.components[self.root as usize].view.clone();
         let prizes = view.prizes.iter().filter(|prize| prize.is_positive()).count();
         // A cover takes in nearly every prize, and under a short bound its cycles are too long.

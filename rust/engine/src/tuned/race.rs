@@ -12,13 +12,13 @@ use super::component::Component;
 use super::descent::{Descent, FirstEdges, MAX_MATRIX_NODES};
 use super::policy::Turns;
 use crate::exact::weight::Weight;
-use crate::question::query::Limits;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
+use crate::search::input::Limits;
 use crate::search::task::{ByRule, Extent, RuleKind, Scope, Task};
 use crate::search::tuning::Tuning;
-use crate::search::{Search, Slice, Status};
-use crate::support::meter::{Halted, Meter};
+use crate::search::{Search, Slice, Status, Stopped};
+use crate::support::meter::Meter;
 
 /// How far one rule has come.
 #[derive(Default)]
@@ -143,11 +143,11 @@ impl<W: Weight> Search for Race<W> {
         self.turns = Turns::new(self.turns.shortest, first);
     }
 
-    fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Halted> {
+    fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Stopped> {
         if let Some(rule) = self.component().sole_rule {
             self.descent(rule);
             let first_edges = &mut self.progress[rule].first_edges;
-            return self.descents[rule].run(out, first_edges, slice, None, meter);
+            return Ok(self.descents[rule].run(out, first_edges, slice, None, meter)?);
         }
         while !slice.is_over(out, meter) {
             if self.turns.allowance() == 0 {
@@ -183,7 +183,7 @@ impl<W: Weight> Search for Race<W> {
         Some(self.task(given))
     }
 
-    fn branch(&mut self, _: &Task, meter: &mut Meter) -> Result<Vec<Task>, Halted> {
+    fn branch(&mut self, _: &Task, meter: &mut Meter) -> Result<Vec<Task>, Stopped> {
         let mut rule = self.turns.current;
         if self.divided.is_none() && self.component().sole_rule.is_none() {
             let (mut batch, mut status) = (Batch::default(), Status::Paused);

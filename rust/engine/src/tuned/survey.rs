@@ -4,8 +4,8 @@ use crate::exact::weight::Weight;
 use crate::graph::Graph;
 use crate::graph::components::Components;
 use crate::paths::detect::negative_cycle;
-use crate::question::query::Input;
 use crate::search::effort::Effort;
+use crate::search::input::Input;
 use crate::search::tuning::Mechanism;
 use crate::support::meter::{Halted, Meter};
 

@@ -6,20 +6,33 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use negcycles::{
-    Algorithm, Budget, ByLength, ByWeight, Lightest, Limit, Listing, Mechanism, Problem, Query,
-    Scouted, Source, Tuning, Weights, split,
+    Algorithm, Budget, ByLength, ByWeight, Contender, Effort, Lightest, Limit, Listing, Mechanism,
+    Planner, Query, Scouted, Source, Tuning, Weights, split,
 };
 use num_bigint::BigInt;
 
 use crate::cases::{Case, random_tuning};
 use crate::{drain, sorted};
 
+/// The mechanisms that only budgets bring into play.
+pub const MECHANISMS: [Mechanism; 8] = [
+    Mechanism::Labels,
+    Mechanism::ImpliedLengths,
+    Mechanism::Reach,
+    Mechanism::Supply,
+    Mechanism::LateTracking,
+    Mechanism::LoopChecks,
+    Mechanism::LabelLimit,
+    Mechanism::MergedChoices,
+];
+
 /// A budget in small numbers. The engine's are these times `factor`.
 #[derive(Debug)]
 struct Plain {
     of_edges: Vec<i64>,
     of_nodes: Vec<i64>,
-    limit: i64,
+    at_least: Option<i64>,
+    at_most: Option<i64>,
     windows: Option<Vec<(i64, Option<i64>)>>,
     factor: BigInt,
 }
@@ -36,13 +49,15 @@ impl Plain {
         let (of_edges, of_nodes) = (amounts(case.weights.len()), amounts(nodes));
         let has_windows =
             case.query.through.as_ref().is_some_and(|nodes| nodes.len() == 1) && rng.bool();
+        let kind = rng.u8(..5);
         let window = |_| {
             let earliest = rng.i64(-most..3 * most);
             (earliest, rng.bool().then(|| earliest + rng.i64(0..6 * most)))
         };
         Self {
             windows: has_windows.then(|| (0..nodes).map(window).collect()),
-            limit: rng.i64(0..7 * most),
+            at_least: (kind < 2).then(|| rng.i64(0..=3 * most)),
+            at_most: (kind > 0 && !has_windows).then(|| rng.i64(0..7 * most)),
             factor: BigInt::from(rng.choice([1, 1_000_003]).unwrap())
                 << rng.choice([0, 0, 50, 700]).unwrap(),
             of_edges,
@@ -50,29 +65,37 @@ impl Plain {
         }
     }
 
-    fn scaled(&self, node_count: usize) -> Budget {
+    fn scaled(&self, case: &Case) -> Budget {
         let scale = |value: i64| &self.factor * value;
         let window =
             |&(earliest, latest): &(i64, Option<i64>)| (scale(earliest), latest.map(scale));
+        let windows = self.windows.as_ref().zip(case.query.through.as_ref());
+        let limits = [
+            self.at_least.map(|least| Limit::AtLeast(scale(least))),
+            self.at_most.map(|most| Limit::AtMost(scale(most))),
+            windows.map(|(times, through)| Limit::Windows {
+                start: through[0],
+                times: times.iter().map(window).collect(),
+            }),
+        ];
         Budget {
             edge_amounts: Some((
-                Weights::from_ints(self.of_edges.clone(), node_count),
+                Weights::from_ints(self.of_edges.clone(), case.edges.node_count),
                 self.factor.clone(),
             )),
             node_amounts: self.of_nodes.iter().copied().map(scale).collect(),
-            limit: match &self.windows {
-                None => Limit::Total(scale(self.limit)),
-                Some(windows) => Limit::Windows(windows.iter().map(window).collect()),
-            },
+            limits: limits.into_iter().flatten().collect(),
         }
     }
 
     fn allows(&self, case: &Case, cycle: &[u32]) -> bool {
         let tail = |edge: u32| case.edges.tails[edge as usize] as usize;
         let amount = |edge: u32| self.of_edges[edge as usize] + self.of_nodes[tail(edge)];
-        let Some(windows) = &self.windows else {
-            return cycle.iter().copied().map(amount).sum::<i64>() <= self.limit;
-        };
+        let total: i64 = cycle.iter().copied().map(amount).sum();
+        if !(self.at_least.unwrap_or(0)..=self.at_most.unwrap_or(i64::MAX)).contains(&total) {
+            return false;
+        }
+        let Some(windows) = &self.windows else { return true };
         let mut time = windows[tail(cycle[0])].0;
         cycle.iter().all(|&edge| {
             let (earliest, latest) = windows[case.edges.heads[edge as usize] as usize];
@@ -107,10 +130,9 @@ impl Limited {
         Self { budgets: budgets.collect(), case }
     }
 
-    fn problem(&self, algorithm: Algorithm, tuning: &Tuning) -> Arc<Problem> {
-        let scaled = self.budgets.iter().map(|one| one.scaled(self.case.edges.node_count));
-        let problem = Arc::into_inner(self.case.problem(algorithm, tuning)).unwrap();
-        Arc::new(problem.within(&Vec::from_iter(scaled)))
+    fn planner(&self, algorithm: Algorithm, tuning: &Tuning) -> Arc<Planner> {
+        let scaled = self.budgets.iter().map(|one| one.scaled(&self.case));
+        Planner::new(self.case.problem(algorithm, tuning).within(&Vec::from_iter(scaled)))
     }
 
     fn answer(&self, cycle: &[u32]) -> Answer {
@@ -159,7 +181,7 @@ impl Limited {
 /// Checks each case with the race, with the label search alone, and at times with the paper's.
 fn for_each_case(
     seeds: Range<u64>,
-    mut check: impl FnMut(&Limited, &dyn Fn() -> Arc<Problem>, &[Answer]) -> bool,
+    mut check: impl FnMut(&Limited, &dyn Fn() -> Arc<Planner>, &[Answer]) -> bool,
 ) {
     let mut cycles = 0;
     for seed in seeds {
@@ -169,7 +191,8 @@ fn for_each_case(
             continue;
         }
         cycles += expected.len();
-        let eager = Tuning { turn: 1, slice: 16, ..random_tuning(!seed) };
+        let mut eager = Tuning { turn: 1, slice: 16, ..random_tuning(!seed) };
+        eager.labels.head_start = 0;
         let mut ways = vec![
             (Algorithm::Auto, Tuning::default()),
             (Algorithm::Auto, random_tuning(seed)),
@@ -181,38 +204,39 @@ fn for_each_case(
             (limited.case.edges.node_count < 6).then(|| (Algorithm::AllNcPrime, Tuning::default())),
         );
         for (algorithm, tuning) in ways {
-            let problem = || limited.problem(algorithm, &tuning);
-            assert!(check(&limited, &problem, &expected), "seed {seed}, {algorithm:?}, {tuning:?}");
+            let planner = || limited.planner(algorithm, &tuning);
+            assert!(check(&limited, &planner, &expected), "seed {seed}, {algorithm:?}, {tuning:?}");
         }
     }
     assert!(cycles > 5_000, "{cycles}");
 }
 
 /// With the shortest slices, threads would spend all their time on reports.
-fn listing(problem: Arc<Problem>, workers: usize) -> Listing {
-    let workers = if problem.query().tuning.slice < 1 << 10 { 1 } else { workers };
-    Listing::new(problem).with_workers(workers).eagerly()
+fn listing(planner: Arc<Planner>, workers: usize) -> Listing {
+    let workers = if planner.problem().query().tuning.slice < 1 << 10 { 1 } else { workers };
+    Listing::new(planner).with_workers(workers).eagerly()
 }
 
 #[test]
-fn listing_on_one_thread_or_many() {
-    let mut passes = 0;
-    for_each_case(0..700, |limited, problem, expected| {
-        let alone = &mut Scouted::new(Listing::new(problem()));
-        let many = &mut listing(problem(), 3);
+fn listing_on_one_thread_or_many_runs_every_mechanism() {
+    let mut effort = Effort::default();
+    for_each_case(0..1000, |limited, planner, expected| {
+        let alone = &mut Scouted::new(Listing::new(planner()));
+        let many = &mut listing(planner(), 3);
         let is_right = sorted(limited.answers(alone)) == expected;
-        passes += alone.stats().effort.uses(Mechanism::Labels);
+        effort += alone.stats().effort;
         is_right && (expected.len() % 3 > 0 || sorted(limited.answers(many)) == expected)
     });
-    assert!(passes > 1000, "{passes}");
+    let uses = MECHANISMS.map(|mechanism| effort.uses(mechanism));
+    assert!(uses[0] > 1000 && uses.iter().all(|&uses| uses > 30), "{uses:?}");
 }
 
 #[test]
 fn the_lightest_and_both_orders() {
-    for_each_case(1000..1300, |limited, problem, expected| {
+    for_each_case(1000..1400, |limited, planner, expected| {
         let weights = |answers: &[Answer]| Vec::from_iter(answers.iter().map(|one| one.1));
         let (k, workers) = (1 + limited.case.weights.len().pow(2) % 23, 1 + expected.len() % 2);
-        let listing = || listing(problem(), workers);
+        let listing = || listing(planner(), workers);
         let best = limited.answers(&mut Lightest::new(listing(), k));
         let by_weight = limited.answers(&mut ByWeight::new(listing()));
         let by_length = limited.answers(&mut ByLength::new(listing()));
@@ -226,10 +250,13 @@ fn the_lightest_and_both_orders() {
 
 #[test]
 fn parts_planned_in_one_place_run_in_another() {
-    for_each_case(2000..2250, |limited, problem, expected| {
-        let parts = split(&problem(), 1 + limited.case.weights.len() % 9, &mut || false).unwrap();
-        let elsewhere = problem();
+    let mut wins = [0; 2];
+    for_each_case(2000..2400, |limited, planner, expected| {
+        let parts = split(&planner(), 1 + limited.case.weights.len() % 9, &mut || false).unwrap();
+        wins[usize::from(parts[0].contender == Contender::Labels)] += 1;
+        let elsewhere = planner();
         let list = |part| limited.answers(&mut Listing::of_part(elsewhere.clone(), part));
         sorted(parts.into_iter().flat_map(list).collect()) == expected
     });
+    assert!(wins.iter().all(|&wins| wins > 50), "{wins:?}");
 }

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use negcycles::{Algorithm, Edges, Mechanism, Problem, Query, Tuning, Weights};
+use negcycles::{
+    Algorithm, Edges, LabelTuning, Mechanism, Planner, Problem, Query, Tuning, Weights,
+};
 use num_bigint::BigInt;
 
 /// Random switches, and caps so tiny that small graphs take the paths meant for large ones.
@@ -28,6 +30,19 @@ pub fn random_tuning(seed: u64) -> Tuning {
         last_nodes: rng.usize(..6),
         max_ending_arcs: 1 << rng.u32(3..14),
         max_view_arcs: 1 << rng.u32(4..12),
+        labels: LabelTuning {
+            max_resources: rng.choice([0, 1, 2, 15, 15, 15]).unwrap(),
+            upper_units: 1 << rng.choice([0, 2, 5, 28]).unwrap(),
+            lower_units: 1 << rng.choice([0, 2, 5, 28]).unwrap(),
+            root_scans: rng.u8(..4),
+            head_start: rng.i64(0..64),
+            pass_share: 1 << rng.u32(..8),
+            max_labels: 1 << rng.u32(2..14),
+            first_loop_check: 1 << rng.u32(1..5),
+            forbidden_walks: rng.usize(..4),
+            memory_size: rng.choice([0, 1, 3, 64]).unwrap(),
+            max_extensions: 1 << rng.u32(..6),
+        },
     }
 }
 
@@ -310,7 +325,11 @@ impl Case {
         Self { edges, weights, shift: 0, threshold: 0, query }
     }
 
-    pub fn problem(&self, algorithm: Algorithm, tuning: &Tuning) -> Arc<Problem> {
+    pub fn planner(&self, algorithm: Algorithm, tuning: &Tuning) -> Arc<Planner> {
+        Planner::new(self.problem(algorithm, tuning))
+    }
+
+    pub fn problem(&self, algorithm: Algorithm, tuning: &Tuning) -> Problem {
         let scale = |value: i64| BigInt::from(value) << self.shift;
         let weights = Weights::from_big(
             self.weights.iter().copied().map(scale).collect(),
@@ -322,7 +341,7 @@ impl Case {
             threshold: scale(self.threshold),
             ..self.query.clone()
         };
-        Arc::new(Problem::new(self.edges.clone(), weights, query))
+        Problem::new(self.edges.clone(), weights, query)
     }
 
     pub fn weight(&self, cycle: &[u32]) -> i64 {

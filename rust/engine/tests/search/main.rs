@@ -9,7 +9,7 @@ use std::sync::Arc;
 use cases::Case;
 use fastrand::Rng;
 use negcycles::{
-    Algorithm, Batch, ByLength, ByWeight, Effort, Extent, Lightest, Listing, Mechanism, Problem,
+    Algorithm, Batch, ByLength, ByWeight, Effort, Extent, Lightest, Listing, Mechanism, Planner,
     Query, Scouted, Source, Status, Stopped, Tuning, split,
 };
 use num_bigint::BigInt;
@@ -42,7 +42,7 @@ fn sorted<T: Ord>(mut cycles: Vec<T>) -> Vec<T> {
 /// Checks each case with the default tuning, with several random ones, and with the paper's search.
 fn for_each_case(
     seeds: Range<u64>,
-    mut check: impl FnMut(&Case, Arc<Problem>, &[Vec<u32>]) -> bool,
+    mut check: impl FnMut(&Case, Arc<Planner>, &[Vec<u32>]) -> bool,
 ) {
     let mut cycles = 0;
     for seed in seeds {
@@ -63,8 +63,8 @@ fn for_each_case(
             );
         }
         for (algorithm, tuning) in ways {
-            let problem = case.problem(algorithm, &tuning);
-            assert!(check(&case, problem, &expected), "seed {seed}, {algorithm:?}, {tuning:?}");
+            let planner = case.planner(algorithm, &tuning);
+            assert!(check(&case, planner, &expected), "seed {seed}, {algorithm:?}, {tuning:?}");
         }
     }
     assert!(cycles > 10_000);
@@ -73,9 +73,9 @@ fn for_each_case(
 #[test]
 fn one_thread_runs_every_mechanism_at_every_width() {
     let mut efforts = [Effort::default(); 3];
-    for_each_case(0..600, |case, problem, expected| {
+    for_each_case(0..600, |case, planner, expected| {
         let effort = &mut efforts[usize::from(case.shift > 60) + usize::from(case.shift > 128)];
-        let listing = &mut Listing::new(problem);
+        let listing = &mut Listing::new(planner);
         let cycles = drain(case, listing);
         *effort += listing.stats().effort;
         sorted(cycles) == expected
@@ -87,9 +87,9 @@ fn one_thread_runs_every_mechanism_at_every_width() {
         Mechanism::Remainder,
         Mechanism::Scout,
         Mechanism::EndingsByLength,
-        Mechanism::Labels,
     ];
-    for mechanism in Mechanism::ALL.into_iter().filter(|one| !elsewhere.contains(one)) {
+    let is_tested_here = |one: &_| !elsewhere.contains(one) && !budgets::MECHANISMS.contains(one);
+    for mechanism in Mechanism::ALL.into_iter().filter(is_tested_here) {
         let uses = efforts.map(|effort| effort.uses(mechanism));
         // The loop on bit masks is not compiled for big integers.
         let widths = if mechanism == Mechanism::LastNodes { 2 } else { 3 };
@@ -101,10 +101,11 @@ fn one_thread_runs_every_mechanism_at_every_width() {
 #[test]
 fn a_scout_repeats_no_cycle() {
     let mut scouts = 0;
-    for_each_case(1100..1400, |case, problem, expected| {
-        let tuning = Tuning { slice: 1, turn: 1, ..problem.query().tuning.clone() };
-        let listing =
-            &mut Scouted::new(Listing::new(case.problem(problem.query().algorithm, &tuning)));
+    for_each_case(1100..1400, |case, planner, expected| {
+        let tuning = Tuning { slice: 1, turn: 1, ..planner.problem().query().tuning.clone() };
+        let listing = &mut Scouted::new(Listing::new(
+            case.planner(planner.problem().query().algorithm, &tuning),
+        ));
         let is_right = expected.len() > 1000 || sorted(drain(case, listing)) == expected;
         scouts += listing.stats().effort.uses(Mechanism::Scout);
         is_right
@@ -114,14 +115,15 @@ fn a_scout_repeats_no_cycle() {
 
 #[test]
 fn one_thread_keeps_its_order() {
-    for_each_case(1000..1040, |case, problem, _| {
-        let mut listing = Listing::new(problem.clone());
+    for_each_case(1000..1040, |case, planner, _| {
+        let mut listing = Listing::new(planner.clone());
         let (mut batch, mut cycles, mut status) = (Batch::default(), Vec::new(), Status::Paused);
         while status == Status::Paused {
             status = listing.advance(&mut batch, &mut || false).unwrap();
             cycles.extend(batch.iter().map(<[u32]>::to_vec));
         }
-        let again = case.problem(problem.query().algorithm, &problem.query().tuning);
+        let again =
+            case.planner(planner.problem().query().algorithm, &planner.problem().query().tuning);
         let (mut listing, mut at, mut status) = (Listing::new(again), 0, Status::Paused);
         while status == Status::Paused {
             status = listing.advance(&mut batch, &mut || false).unwrap();
@@ -133,9 +135,9 @@ fn one_thread_keeps_its_order() {
 
 #[test]
 fn many_threads() {
-    for_each_case(2000..2200, |case, problem, expected| {
+    for_each_case(2000..2200, |case, planner, expected| {
         let workers = 2 + case.weights.len() % 4;
-        let listing = Listing::new(problem).with_workers(workers).eagerly();
+        let listing = Listing::new(planner).with_workers(workers).eagerly();
         sorted(drain(case, &mut Scouted::new(listing))) == expected
     });
 }
@@ -143,8 +145,8 @@ fn many_threads() {
 #[test]
 fn threads_that_only_count() {
     let mut counted = 0;
-    for_each_case(2400..2550, |case, problem, expected| {
-        let listing = &mut Listing::new(problem).with_workers(2).eagerly();
+    for_each_case(2400..2550, |case, planner, expected| {
+        let listing = &mut Listing::new(planner).with_workers(2).eagerly();
         listing.count_only(None);
         let delivered = drain(case, listing).len();
         counted += listing.stats().counted;
@@ -156,12 +158,13 @@ fn threads_that_only_count() {
 #[test]
 fn parts_planned_in_one_place_run_in_another() {
     let mut divided = 0;
-    for_each_case(3000..3150, |case, problem, expected| {
+    for_each_case(3000..3150, |case, planner, expected| {
         let count = 1 + case.weights.len() % 9;
-        let parts = split(&problem, count, &mut || false).unwrap();
+        let parts = split(&planner, count, &mut || false).unwrap();
         let tasks = parts.iter().flat_map(|part| &part.tasks);
         divided += tasks.filter(|task| matches!(task.extent, Extent::Race { .. })).count();
-        let elsewhere = case.problem(problem.query().algorithm, &problem.query().tuning);
+        let elsewhere =
+            case.planner(planner.problem().query().algorithm, &planner.problem().query().tuning);
         let list = |part| drain(case, &mut Listing::of_part(elsewhere.clone(), part));
         parts.len() <= count && sorted(parts.into_iter().flat_map(list).collect()) == expected
     });
@@ -173,11 +176,11 @@ fn parts_planned_in_one_place_run_in_another() {
 #[test]
 fn every_task_of_a_part_earns_its_own_bounds() {
     let case = Case::lattice(7, 60);
-    let problem = case.problem(Algorithm::Auto, &Tuning::default());
+    let planner = case.planner(Algorithm::Auto, &Tuning::default());
     let (mut cycles, mut steps) = (0, 0);
-    for part in split(&problem, 2, &mut || false).unwrap() {
+    for part in split(&planner, 2, &mut || false).unwrap() {
         assert!(part.tasks.len() > 4);
-        let listing = &mut Listing::of_part(problem.clone(), part);
+        let listing = &mut Listing::of_part(planner.clone(), part);
         cycles += drain(&case, listing).len() as u64;
         steps += listing.stats().effort.subproblems;
     }
@@ -188,9 +191,9 @@ fn every_task_of_a_part_earns_its_own_bounds() {
 #[test]
 fn the_lightest_k() {
     let mut effort = Effort::default();
-    for_each_case(4000..4200, |case, problem, expected| {
+    for_each_case(4000..4200, |case, planner, expected| {
         let k = 1 + case.weights.len() % 12;
-        let listing = Listing::new(problem).with_workers(1 + k % 2).eagerly();
+        let listing = Listing::new(planner).with_workers(1 + k % 2).eagerly();
         let lightest = &mut Lightest::new(listing, k);
         let found = drain(case, lightest);
         effort += lightest.stats().effort;
@@ -208,9 +211,9 @@ fn the_lightest_k() {
 #[test]
 fn in_order_of_weight_or_length() {
     let mut remainders = 0;
-    for_each_case(6000..6120, |case, problem, expected| {
+    for_each_case(6000..6120, |case, planner, expected| {
         let listing =
-            || Listing::new(problem.clone()).with_workers(1 + case.weights.len() % 2).eagerly();
+            || Listing::new(planner.clone()).with_workers(1 + case.weights.len() % 2).eagerly();
         let source = &mut ByLength::new(listing());
         let (by_weight, by_length) =
             (drain(case, &mut ByWeight::new(listing())), drain(case, source));
@@ -225,7 +228,7 @@ fn in_order_of_weight_or_length() {
 
 /// The cycles and the work of a listing, unless it takes more than `max_work`.
 fn within(case: &Case, tuning: &Tuning, max_work: u64) -> Option<(Vec<Vec<u32>>, u64)> {
-    let mut listing = Listing::new(case.problem(Algorithm::Auto, tuning));
+    let mut listing = Listing::new(case.planner(Algorithm::Auto, tuning));
     let (mut batch, mut cycles) = (Batch::default(), Vec::new());
     while listing.stats().effort.work < max_work {
         let status = listing.advance(&mut batch, &mut || false).unwrap();
@@ -263,7 +266,7 @@ fn neighbourhoods_cut_often_and_lose_no_cycle() {
     let mut cuts = 0;
     for seed in 0..60 {
         let case = Case::clusters(seed, 11);
-        let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));
+        let listing = &mut Listing::new(case.planner(Algorithm::Auto, &tuning));
         assert!(sorted(drain(&case, listing)) == case.expected(), "seed {seed}");
         cuts += listing.stats().effort.uses(Mechanism::Neighbourhoods);
     }
@@ -280,7 +283,7 @@ fn endings_by_length_lose_no_cycle() {
         let (off, endings_per_node) =
             (vec![Mechanism::Endings, Mechanism::HopTable], rng.usize(1..4));
         let tuning = Tuning { off, endings_per_node, ..cases::random_tuning(seed) };
-        let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));
+        let listing = &mut Listing::new(case.planner(Algorithm::Auto, &tuning));
         assert!(sorted(drain(&case, listing)) == case.expected(), "seed {seed}");
         tables += listing.stats().effort.uses(Mechanism::EndingsByLength);
     }
@@ -315,7 +318,7 @@ fn subtours_save_steps_and_lose_no_cycle() {
                 ascent_work_per_arc: 8,
                 ..Tuning::default()
             };
-            let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));
+            let listing = &mut Listing::new(case.planner(Algorithm::Auto, &tuning));
             assert!(sorted(drain(&case, listing)) == expected, "seed {seed}");
             *steps += listing.stats().effort.subproblems;
         }
@@ -346,7 +349,7 @@ fn steps_with_and_without(
                 bound_share: 256,
                 ..Tuning::default()
             };
-            let listing = &mut Listing::new(case.problem(Algorithm::Auto, &tuning));
+            let listing = &mut Listing::new(case.planner(Algorithm::Auto, &tuning));
             assert!(sorted(drain(&case, listing)) == expected);
             *steps += listing.stats().effort.subproblems;
         }

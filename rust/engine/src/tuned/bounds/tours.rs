@@ -28,7 +28,7 @@ struct Site<W> {
 }
 
 /// A site on the tour under way.
-struct Stop<W> {
+struct TourStop<W> {
     node: u32,
     /// The next leg must weigh less than this.
     room: W,
@@ -45,7 +45,7 @@ pub(super) fn region<W: Weight>(
     until: u64,
     meter: &mut Meter,
 ) -> Result<Option<Vec<u32>>, Halted> {
-    let (mut sites, mut tour) = (FxHashMap::<u32, Site<W>>::default(), Vec::<Stop<W>>::new());
+    let (mut sites, mut tour) = (FxHashMap::<u32, Site<W>>::default(), Vec::<TourStop<W>>::new());
     let mut arriving = Some((sub.tip, limit.minus(sub.weight)));
     // A tour closes if it comes back to the root with more room than this.
     let needed = limit.minus(sub.threshold);
@@ -54,7 +54,7 @@ pub(super) fn region<W: Weight>(
             let site = sites.entry(node).or_default();
             if !std::mem::replace(&mut site.is_on_tour, true) {
                 site.measure(sub, node, &room, frontier, until, meter)?;
-                tour.push(Stop { node, room, legs_tried: 0, closes: false });
+                tour.push(TourStop { node, room, legs_tried: 0, closes: false });
             }
         }
         meter.charge(SETTLE_WORK)?;

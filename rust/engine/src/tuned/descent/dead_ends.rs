@@ -126,10 +126,13 @@ mod tests {
 
     use fastrand::Rng;
 
-    use crate::question::query::Subquery;
+    use crate::search::input::Subquery;
     use crate::search::task::Task;
     use crate::search::{Search, Slice};
-    use crate::{Batch, Edges, Effort, Mechanism, Problem, Query, Status, Tuning, Weights};
+    use crate::{
+        Batch, Contender, Edges, Effort, Mechanism, Planner, Problem, Query, Status, Tuning,
+        Weights,
+    };
 
     const NODES: u32 = 16;
 
@@ -154,7 +157,7 @@ mod tests {
         );
         let mut poll = || false;
         let meter = &mut problem.meter(&mut poll);
-        let plan = problem.plan(meter).unwrap();
+        let plan = Planner::new(problem).plan(Contender::Filtering, meter).unwrap();
         let mut tasks: Vec<Task> = (0..plan.root_count()).map(Task::root).collect();
         let (mut search, mut cycles) = (plan.search(&Subquery::ALL), Vec::new());
         while let Some(task) = tasks.pop() {

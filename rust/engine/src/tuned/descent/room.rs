@@ -2,7 +2,7 @@
 
 use super::trail::Frame;
 use crate::exact::weight::Weight;
-use crate::question::query::Limits;
+use crate::search::input::Limits;
 use crate::tuned::bounds::{Ending, Endings};
 use crate::tuned::view::Step;
 

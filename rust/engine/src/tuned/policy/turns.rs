@@ -21,6 +21,8 @@ pub(in crate::tuned) struct Turns {
 
 impl Turns {
     pub fn new(shortest: u64, first: RuleKind) -> Self {
+        // A shorter turn would be lost in rounding, and then neither rule would get one.
+        let shortest = shortest.max(ELIMINATION_SHARE as u64);
         Self { current: first, end: shortest as i64, shortest, ..Self::default() }
     }
 
