@@ -2,6 +2,7 @@
 
 use super::usage::Dominance;
 use crate::exact::weight::Weight;
+use crate::search::tuning::LONG_FRONT;
 use crate::support::memory::OutOfMemory;
 use crate::support::outlay::Outlay;
 
@@ -14,21 +15,20 @@ use crate::support::outlay::Outlay;
 pub(crate) struct Front<W, U> {
     /// The weight and usage of each walk, lightest first.
     walks: Vec<(W, U)>,
-    /// A usage that is within that of every walk.
-    least: Option<U>,
+    /// A usage that is within that of every walk, if there is any.
+    least: U,
 }
 
 impl<W: Weight, U: Dominance> Front<W, U> {
     pub fn clear(&mut self) {
         self.walks.clear();
-        self.least = None;
     }
 
     /// Whether it holds a walk that dominates one of this weight and usage.
     #[inline(always)]
     pub fn dominates(&self, weight: &W, used: &U, outlay: &mut Outlay) -> bool {
-        // Short of a lower limit, each new walk is closer to it than all before. This sees that at once.
-        if !self.least.as_ref().is_some_and(|least| least.is_within(used)) {
+        // Fronts grow long under a lower limit, where each new walk is closer to it than all before.
+        if self.walks.len() > LONG_FRONT && !self.least.is_within(used) {
             return false;
         }
         let mut looked_at = 0;
@@ -43,10 +43,10 @@ impl<W: Weight, U: Dominance> Front<W, U> {
     /// Adds a walk that none dominates, and drops those that it dominates.
     pub fn insert(&mut self, weight: W, used: U, outlay: &mut Outlay) -> Result<(), OutOfMemory> {
         outlay.make_room(&mut self.walks)?;
+        self.least = if self.walks.is_empty() { used.clone() } else { self.least.meet(&used) };
         let place = self.walks.partition_point(|walk| walk.0 < weight);
         outlay.work += self.walks.len() - place;
         self.walks.extract_if(place.., |walk| used.is_within(&walk.1)).for_each(drop);
-        self.least = Some(self.least.as_ref().unwrap_or(&used).meet(&used));
         self.walks.insert(place, (weight, used));
         Ok(())
     }
@@ -61,9 +61,9 @@ mod tests {
         for seed in 0..100 {
             let (rng, outlay) = (&mut fastrand::Rng::with_seed(seed), &mut Outlay::default());
             let (mut front, mut offered) = (Front::<i64, i64>::default(), Vec::new());
-            for _ in 0..60 {
-                let weight = rng.i64(0..40);
-                let used = rng.i64(0..9) - weight;
+            for _ in 0..300 {
+                let weight = rng.i64(0..200);
+                let used = rng.i64(0..4) - weight;
                 let expected = offered.iter().any(|&(w, u)| w <= weight && u <= used);
                 assert_eq!(front.dominates(&weight, &used, outlay), expected, "seed {seed}");
                 if !expected {

@@ -12,7 +12,7 @@ use crate::budgets::usage::Dominance;
 use crate::exact::weight::Weight;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
-use crate::search::tuning::{ENTRY_WORK, Mechanism};
+use crate::search::tuning::{ENTRY_WORK, Mechanism, SORT_WORK};
 use crate::support::memory::OutOfMemory;
 use crate::support::outlay::Outlay;
 
@@ -181,7 +181,8 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
             }
             at += parallel.len() as u32;
         }
-        stop.children.sort_unstable_by(|a, b| b.cmp(a));
+        outlay.work += SORT_WORK * stop.children.len();
+        stop.children.sort_unstable_by(|a, b| b.0.cmp(&a.0));
     }
 
     /// A weight that no cycle is below which takes this leg next, unless that is `limit` or more.

@@ -18,6 +18,7 @@ mod network;
 mod parallel_choices;
 mod pass;
 mod plan;
+mod queue;
 mod reach;
 mod refinement;
 mod rooted;

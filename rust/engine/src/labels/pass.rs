@@ -1,10 +1,10 @@
 //! One pass over all walks from the root in one direction, in order of their first amount.
 
-use std::collections::BTreeMap;
 use std::mem::take;
 
 use super::amounts::Lanes;
 use super::memories::{Memories, Repeats};
+use super::queue::{LabelQueue, Trace};
 use super::reach::Reach;
 use super::rooted::Rooted;
 use super::table::{Label, NodeLabels, Table};
@@ -14,21 +14,6 @@ use crate::search::effort::Effort;
 use crate::search::tuning::{LABEL_WORK, Mechanism};
 use crate::support::memory::{OutOfMemory, discard};
 use crate::support::outlay::Outlay;
-use crate::support::quicksort::Quicksort;
-
-/// What one more key takes in a map, at most.
-const KEY_BYTES: usize = 96;
-
-/// The last leg of a walk.
-#[derive(Clone, Copy)]
-struct Trace {
-    node: u32,
-    /// The position of the leg.
-    leg: u32,
-    /// The kept label that it extends, or `NONE` at the root.
-    parent: u32,
-    length: u32,
-}
 
 /// A walk that has come back to the root: a kept label, and the position of one more leg.
 pub(super) struct Closing<W> {
@@ -56,12 +41,7 @@ pub(super) struct Pass<W: Weight, const N: usize> {
     /// For the first pass, which has no table of the other direction.
     pub reach: Reach,
     kept: Vec<Trace>,
-    /// The labels that wait, by first amount.
-    waiting: BTreeMap<i32, Vec<(Label<W, N>, Trace)>>,
-    /// Those of the current amount. Once the `sort` is done, the lightest is last.
-    current: Vec<(Label<W, N>, Trace)>,
-    sort: Quicksort,
-    waiting_count: usize,
+    waiting: LabelQueue<W, N>,
     /// The nodes that the label being extended has seen hold the current `stamp`.
     marks: Vec<u64>,
     stamp: u64,
@@ -76,10 +56,7 @@ impl<W: Weight, const N: usize> Pass<W, N> {
             closings: Vec::new(),
             reach: Reach::default(),
             kept: Vec::new(),
-            waiting: BTreeMap::new(),
-            current: Vec::new(),
-            sort: Quicksort::default(),
-            waiting_count: 0,
+            waiting: LabelQueue::new(node_count),
             marks: vec![0; node_count],
             stamp: 0,
         }
@@ -88,20 +65,23 @@ impl<W: Weight, const N: usize> Pass<W, N> {
     /// Frees its labels.
     pub fn clear(&mut self) {
         self.table.clear();
-        let count = take(&mut self.waiting_count) + take(&mut self.kept).len();
-        discard(
-            count,
-            (take(&mut self.waiting), take(&mut self.current), take(&mut self.closings)),
-        );
-        self.sort = Quicksort::default();
+        self.waiting.clear();
+        self.kept = Vec::new();
+        discard(self.closings.len(), take(&mut self.closings));
     }
 
-    pub fn begin(&mut self, rooted: &Rooted<W, N>, is_forward: bool, tracked: Lanes<N>) {
+    pub fn begin(
+        &mut self,
+        rooted: &Rooted<W, N>,
+        is_forward: bool,
+        tracked: Lanes<N>,
+        outlay: &mut Outlay,
+    ) -> Result<(), OutOfMemory> {
         self.clear();
+        (self.is_forward, self.tracked) = (is_forward, tracked);
         let label = Label { weight: W::zero(), used: rooted.departure(is_forward), seen: 0 };
-        self.current
-            .push((label, Trace { node: rooted.start, leg: NONE, parent: NONE, length: 0 }));
-        (self.is_forward, self.tracked, self.waiting_count) = (is_forward, tracked, 1);
+        let trace = Trace { node: rooted.start, leg: NONE, parent: NONE, length: 0 };
+        self.waiting.push((label, trace), outlay)
     }
 
     /// Takes the next label, and extends it unless it is dominated or `other` has no way to finish it.
@@ -114,20 +94,12 @@ impl<W: Weight, const N: usize> Pass<W, N> {
         outlay: &mut Outlay,
     ) -> Result<PassStatus, OutOfMemory> {
         let tuning = &rooted.network.tuning;
-        if !self.sort.is_done() {
-            outlay.work += self.current.len().min(tuning.slice as usize);
-            self.sort.advance(&mut self.current, tuning.slice as usize, |(a, _), (b, _)| {
-                (&b.weight, b.seen).cmp(&(&a.weight, a.seen))
-            });
-            return Ok(PassStatus::Going);
+        if self.waiting.len() == 0 {
+            return Ok(PassStatus::Finished);
         }
-        let Some((label, trace)) = self.current.pop() else {
-            let Some((_, next)) = self.waiting.pop_first() else { return Ok(PassStatus::Finished) };
-            self.sort.restart(next.len());
-            self.current = next;
+        let Some((label, trace)) = self.waiting.pop(tuning.slice as usize, outlay) else {
             return Ok(PassStatus::Going);
         };
-        self.waiting_count -= 1;
         if self.table.of(trace.node).is_some_and(|labels| labels.dominate(&label, outlay)) {
             return Ok(PassStatus::Going);
         }
@@ -159,7 +131,7 @@ impl<W: Weight, const N: usize> Pass<W, N> {
             }
         }
         self.extend(rooted, memories, other, &label, outlay)?;
-        if self.kept.len() + self.waiting_count > tuning.labels.max_labels
+        if self.kept.len() + self.waiting.len() > tuning.labels.max_labels
             && tuning.uses(Mechanism::LabelLimit)
         {
             effort.count(Mechanism::LabelLimit);
@@ -227,10 +199,8 @@ impl<W: Weight, const N: usize> Pass<W, N> {
             if self.table.of(head).is_some_and(|labels| labels.dominate(&next, outlay)) {
                 continue;
             }
-            outlay.claim(KEY_BYTES + next.weight.heap_bytes())?;
             let trace = Trace { node: head, leg: position, parent, length: length + 1 };
-            outlay.push(self.waiting.entry(used.first()).or_default(), (next, trace))?;
-            self.waiting_count += 1;
+            self.waiting.push((next, trace), outlay)?;
             outlay.work += LABEL_WORK;
         }
         Ok(())

@@ -102,7 +102,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         let max_work = tuning.slice as usize;
         match self.phase {
             Phase::Beginning { is_forward } => {
-                self.pass.begin(rooted, is_forward, self.tracked);
+                self.pass.begin(rooted, is_forward, self.tracked, outlay)?;
                 if !self.backward.is_finished && tuning.uses(Mechanism::Reach) {
                     effort.count(Mechanism::Reach);
                     self.pass.reach.find(rooted, outlay);

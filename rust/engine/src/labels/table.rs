@@ -45,6 +45,12 @@ impl<W, const N: usize> Label<W, N> {
     fn burden(&self) -> Burden<N> {
         Burden(self.used.without_first(), self.seen)
     }
+
+    /// Whether it can go on in every way that another label with the same first amount can.
+    #[inline(always)]
+    pub fn is_as_free_as(&self, other: &Self) -> bool {
+        self.burden().is_within(&other.burden())
+    }
 }
 
 /// The labels of one node.

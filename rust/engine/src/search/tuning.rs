@@ -89,6 +89,10 @@ pub(crate) const MAX_SKIPS: u32 = 32;
 pub(crate) const LABEL_WORK: usize = 16;
 /// The work of entering a node in the label search, apart from its arcs.
 pub(crate) const ENTRY_WORK: usize = 16;
+/// The work of putting one of its children in order.
+pub(crate) const SORT_WORK: usize = 12;
+/// A front of more walks than this gets a quick test before it is read.
+pub(crate) const LONG_FRONT: usize = 32;
 /// The work of extending a choice of parallel edges by one edge.
 pub(crate) const CHOICE_WORK: usize = 8;
 /// A label search that lists a cycle for this much work has no need of better bounds.

@@ -1,5 +1,7 @@
 //! The work and the memory of a short step that cannot be halted halfway.
 
+use std::collections::TryReserveError;
+
 use super::memory::{Headroom, OutOfMemory};
 
 /// A step counts its work here, and its caller charges the meter with it afterwards. Memory is
@@ -23,6 +25,15 @@ impl Outlay {
         self.headroom.claim(bytes)
     }
 
+    /// See [`Headroom::reserve`].
+    pub fn reserve(
+        &mut self,
+        bytes: usize,
+        try_reserve: impl FnOnce() -> Result<(), TryReserveError>,
+    ) -> Result<(), OutOfMemory> {
+        self.headroom.reserve(bytes, try_reserve)
+    }
+
     /// Sees to it that the vector can take one more item.
     #[inline]
     pub fn make_room<T>(&mut self, items: &mut Vec<T>) -> Result<(), OutOfMemory> {
@@ -31,7 +42,7 @@ impl Outlay {
         }
         // It doubles, and starts with room for four.
         let bytes = size_of::<T>() * items.len().max(4);
-        self.headroom.reserve(bytes, || items.try_reserve(1))
+        self.reserve(bytes, || items.try_reserve(1))
     }
 
     #[inline]
