@@ -9,9 +9,9 @@ use crate::budgets::usage::{Dominance, Usage};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Amounts<const N: usize>(pub [i32; N]);
 
-/// Some of the lanes.
+/// Some of the lanes, as bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Lanes<const N: usize>([i32; N]);
+pub(super) struct Lanes(u64);
 
 impl<const N: usize> Amounts<N> {
     pub const ZERO: Self = Self([0; N]);
@@ -30,27 +30,20 @@ impl<const N: usize> Amounts<N> {
     }
 
     /// The lanes in which it is above `other`.
-    pub fn above(self, other: Self) -> Lanes<N> {
-        Lanes::such_that(|lane| self.0[lane] > other.0[lane])
-    }
-
-    /// Its own amounts in these `lanes`, and those of `other` in the rest.
-    #[inline(always)]
-    pub fn only_in(self, lanes: Lanes<N>, other: Self) -> Self {
-        Self(from_fn(|lane| self.0[lane] & lanes.0[lane] | other.0[lane] & !lanes.0[lane]))
+    pub fn above(self, other: Self) -> Lanes {
+        Lanes((0..N).fold(0, |bits, lane| bits | u64::from(self.0[lane] > other.0[lane]) << lane))
     }
 }
 
-impl<const N: usize> Lanes<N> {
-    pub const NONE: Self = Self([0; N]);
-    pub const ALL: Self = Self([-1; N]);
+impl Lanes {
+    pub const NONE: Self = Self(0);
 
-    pub fn such_that(test: impl Fn(usize) -> bool) -> Self {
-        Self(from_fn(|lane| -i32::from(test(lane))))
+    pub fn has(self, lane: usize) -> bool {
+        self.0 >> lane & 1 == 1
     }
 
     pub fn union(self, other: Self) -> Self {
-        Self(from_fn(|lane| self.0[lane] | other.0[lane]))
+        Self(self.0 | other.0)
     }
 }
 

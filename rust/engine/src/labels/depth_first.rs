@@ -51,9 +51,9 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
     }
 
     /// Goes back to before its first step.
-    pub fn restart(&mut self, network: &Network<W, N>) {
+    pub fn restart(&mut self) {
         while self.depth > 0 {
-            self.leave(network);
+            self.leave();
         }
         self.has_begun = false;
     }
@@ -76,7 +76,7 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
         if std::mem::replace(&mut self.has_begun, true) {
             let child = self.stops[self.depth - 1].children.pop();
             let Some((_, at)) = child.filter(|(bound, _)| *bound < rooted.limits.threshold) else {
-                self.leave(rooted.network);
+                self.leave();
                 return Ok(());
             };
             if legs[at as usize].head == rooted.start {
@@ -98,11 +98,10 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
         Ok(())
     }
 
-    fn leave(&mut self, network: &Network<W, N>) {
+    fn leave(&mut self) {
         self.depth -= 1;
-        let node = self.stops[self.depth].node as usize;
-        self.is_on_path[node] = false;
-        self.supply.iter_mut().for_each(|supply| supply.give_back(network.tolls[node]));
+        self.is_on_path[self.stops[self.depth].node as usize] = false;
+        self.supply.iter_mut().for_each(Supply::leave);
         self.path.pop();
     }
 
@@ -119,7 +118,9 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
         stop.node = at.map_or(rooted.start, |at| legs.items[at as usize].head);
         stop.choices.clear();
         self.is_on_path[stop.node as usize] = true;
-        self.supply.iter_mut().for_each(|supply| supply.take(network.tolls[stop.node as usize]));
+        if let Some(supply) = &mut self.supply {
+            supply.join(network, stop.node, rooted.start, &self.is_on_path, outlay)?;
+        }
         let Some(at) = at else {
             stop.choices.push(Choice { weight: W::zero(), used: rooted.departure(true) });
             return Ok(());

@@ -18,6 +18,7 @@ mod network;
 mod parallel_choices;
 mod pass;
 mod plan;
+mod precision;
 mod queue;
 mod reach;
 mod refinement;

@@ -2,8 +2,8 @@
 
 use std::mem::take;
 
-use super::amounts::Lanes;
 use super::memories::{Memories, Repeats};
+use super::precision::Precision;
 use super::queue::{LabelQueue, Trace};
 use super::reach::Reach;
 use super::rooted::Rooted;
@@ -33,9 +33,7 @@ pub(super) enum PassStatus {
 
 pub(super) struct Pass<W: Weight, const N: usize> {
     pub is_forward: bool,
-    /// The resources that its labels keep track of. In the others, every label counts as having used
-    /// the least that its node allows. That only lets more walks through, so the table is still a bound.
-    tracked: Lanes<N>,
+    precision: Precision<N>,
     pub table: Table<W, N>,
     pub closings: Vec<Closing<W>>,
     /// For the first pass, which has no table of the other direction.
@@ -51,7 +49,7 @@ impl<W: Weight, const N: usize> Pass<W, N> {
     pub fn new(node_count: usize) -> Self {
         Self {
             is_forward: false,
-            tracked: Lanes::ALL,
+            precision: Precision::EXACT,
             table: Table::new(node_count),
             closings: Vec::new(),
             reach: Reach::default(),
@@ -74,11 +72,11 @@ impl<W: Weight, const N: usize> Pass<W, N> {
         &mut self,
         rooted: &Rooted<W, N>,
         is_forward: bool,
-        tracked: Lanes<N>,
+        precision: Precision<N>,
         outlay: &mut Outlay,
     ) -> Result<(), OutOfMemory> {
         self.clear();
-        (self.is_forward, self.tracked) = (is_forward, tracked);
+        (self.is_forward, self.precision) = (is_forward, precision);
         let label = Label { weight: W::zero(), used: rooted.departure(is_forward), seen: 0 };
         let trace = Trace { node: rooted.start, leg: NONE, parent: NONE, length: 0 };
         self.waiting.push((label, trace), outlay)
@@ -192,7 +190,7 @@ impl<W: Weight, const N: usize> Pass<W, N> {
             }
             let next = Label {
                 weight: label.weight.plus(&leg.weight),
-                used: used.only_in(self.tracked, rooted.window(head, is_forward).least),
+                used: self.precision.round(used, rooted.window(head, is_forward).least),
                 seen: memories.among(head, is_seen),
             };
             outlay.work += 2;

@@ -4,12 +4,13 @@ use super::amounts::Lanes;
 use super::memories::{Memories, Repeats};
 use super::network::Network;
 use super::pass::{Pass, PassStatus};
+use super::precision::Precision;
 use super::rooted::Rooted;
 use super::table::Table;
 use crate::exact::weight::Weight;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
-use crate::search::tuning::Mechanism;
+use crate::search::tuning::{Mechanism, Tuning};
 use crate::support::memory::OutOfMemory;
 use crate::support::outlay::Outlay;
 use crate::support::quicksort::Quicksort;
@@ -31,8 +32,8 @@ enum Phase {
 
 pub(super) struct Refinement<W: Weight, const N: usize> {
     pub memories: Memories,
-    /// The resources that the next pass keeps track of.
-    tracked: Lanes<N>,
+    /// That of the next pass.
+    precision: Precision<N>,
     /// The ways back to the root, once a pass has finished them.
     pub backward: Table<W, N>,
     forward: Table<W, N>,
@@ -42,9 +43,9 @@ pub(super) struct Refinement<W: Weight, const N: usize> {
     /// Of the closed walks that were read after the last pass: how many made the memories grow, and
     /// which resources are broken by those that are cycles.
     forbidden: usize,
-    broken: Lanes<N>,
+    broken: Lanes,
     /// The same resources for the lightest of those walks alone.
-    broken_by_lightest: Lanes<N>,
+    broken_by_lightest: Lanes,
     /// After a pass: the weight of its lightest closed walk, or else the threshold.
     pub floor: Option<W>,
     /// Whether the lightest closed walk of some pass was a cycle that fits. No later pass can raise
@@ -57,12 +58,9 @@ pub(super) struct Refinement<W: Weight, const N: usize> {
 impl<W: Weight, const N: usize> Refinement<W, N> {
     pub fn new(network: &Network<W, N>) -> Self {
         let (node_count, tuning) = (network.node_count(), &network.tuning);
-        // A lower limit keeps most labels from dominating each other, and the lightest cycles often
-        // meet it anyway. So it waits until they are seen not to.
-        let waits = |lane: usize| network.capacity.0[lane] < 0;
         Self {
             memories: Memories::new(node_count, tuning.labels.memory_size),
-            tracked: Lanes::such_that(|lane| !waits(lane) || !tuning.uses(Mechanism::LateTracking)),
+            precision: Precision::coarsest(network),
             backward: Table::new(node_count),
             forward: Table::new(node_count),
             pass: Pass::new(node_count),
@@ -77,7 +75,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         }
     }
 
-    /// Turns to another root. Any memories and any tracked resources are sound, so they stay.
+    /// Turns to another root. Any memories and any precision are sound, so they stay.
     pub fn reset(&mut self) {
         self.backward.clear();
         self.forward.clear();
@@ -102,7 +100,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         let max_work = tuning.slice as usize;
         match self.phase {
             Phase::Beginning { is_forward } => {
-                self.pass.begin(rooted, is_forward, self.tracked, outlay)?;
+                self.pass.begin(rooted, is_forward, self.precision, outlay)?;
                 if !self.backward.is_finished && tuning.uses(Mechanism::Reach) {
                     effort.count(Mechanism::Reach);
                     self.pass.reach.find(rooted, outlay);
@@ -144,7 +142,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
             Phase::Finishing => {
                 self.pass.table.finish_some(max_work, outlay)?;
                 if self.pass.table.is_finished {
-                    self.end_pass(effort);
+                    self.end_pass(tuning, effort);
                     return Ok(!is_forward);
                 }
             }
@@ -195,7 +193,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         true
     }
 
-    fn end_pass(&mut self, effort: &mut Effort) {
+    fn end_pass(&mut self, tuning: &Tuning, effort: &mut Effort) {
         let is_forward = self.pass.is_forward;
         let table = if is_forward { &mut self.forward } else { &mut self.backward };
         std::mem::swap(table, &mut self.pass.table);
@@ -203,12 +201,12 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         self.is_tight |= self.has_met_floor && !is_forward;
         // What only heavier cycles break can wait for as long as the memories still grow.
         let due = if self.forbidden == 0 { self.broken } else { self.broken_by_lightest };
-        let tracks_more = self.tracked.union(due) != self.tracked;
-        if tracks_more {
-            effort.count(Mechanism::LateTracking);
-            self.tracked = self.tracked.union(due);
+        let finer = self.precision.finer(due, tuning.labels.precision_step);
+        let is_finer = std::mem::replace(&mut self.precision, finer) != finer;
+        if is_finer {
+            effort.count(Mechanism::CoarseAmounts);
         }
-        let is_last = self.forbidden == 0 && !tracks_more && !is_forward;
+        let is_last = self.forbidden == 0 && !is_finer && !is_forward;
         self.phase =
             if is_last { Phase::Over } else { Phase::Beginning { is_forward: !is_forward } };
     }

@@ -86,7 +86,7 @@ impl<'a, W: Weight, const N: usize> Rooted<'a, W, N> {
     }
 
     /// The resources that a closed walk breaks. Its legs are given by their positions, from the root on.
-    pub fn broken_by(&self, walk: &[u32], is_forward: bool) -> Lanes<N> {
+    pub fn broken_by(&self, walk: &[u32], is_forward: bool) -> Lanes {
         let (mut used, mut broken) = (self.departure(is_forward), Lanes::NONE);
         for leg in walk.iter().map(|&at| &self.direction(is_forward).legs.items[at as usize]) {
             if leg.head == self.start {

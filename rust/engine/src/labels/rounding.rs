@@ -35,8 +35,7 @@ pub(super) fn rounded<A: Weight>(
 
     let earliest = resource.windows.iter().map(|window| &window.least);
     let shared = common_unit(resource.amounts.iter().chain(earliest).map(|one| share(one).abs()));
-    let units = if resource.limit.is_negative() { tuning.lower_units } else { tuning.upper_units };
-    let unit = shared.max(1.0 / f64::from(units));
+    let unit = shared.max(1.0 / f64::from(tuning.units));
 
     let margin = 2.0 * TOLERANCE;
     let scaled = |value: &A, margin: f64| ((share(value) + margin) / unit).floor() as i64;

@@ -59,7 +59,7 @@ impl<W: Weight, const N: usize> Search for LabelSearch<W, N> {
             self.labels.reset();
             self.earned = -self.network.tuning.labels.head_start;
         }
-        self.paths.restart(&self.network);
+        self.paths.restart();
         self.paths.prefix =
             if let Extent::Prefix(legs) = &task.extent { legs.clone() } else { Vec::new() };
     }
@@ -79,7 +79,7 @@ impl<W: Weight, const N: usize> Search for LabelSearch<W, N> {
                     effort.count(Mechanism::Labels);
                     // The new bounds lead it straight to the lightest cycles.
                     if *is_ranked && !was_tight {
-                        paths.restart(network);
+                        paths.restart();
                     }
                 }
                 work = outlay.take_work();

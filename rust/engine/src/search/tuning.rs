@@ -171,8 +171,8 @@ pub enum Mechanism {
     Reach,
     /// Ending a path when the nodes off it cannot make up what it lacks of a lower limit.
     Supply,
-    /// Leaving a lower limit out of the labels until the lightest walks break it.
-    LateTracking,
+    /// Labels that follow a lower limit only as closely as the lightest walks make necessary.
+    CoarseAmounts,
     /// Looking for repeated nodes in long walks while a pass of labels is under way.
     LoopChecks,
     /// Giving up a pass that holds too many labels.
@@ -211,7 +211,7 @@ impl Mechanism {
         Self::ImpliedLengths,
         Self::Reach,
         Self::Supply,
-        Self::LateTracking,
+        Self::CoarseAmounts,
         Self::LoopChecks,
         Self::LabelLimit,
         Self::MergedChoices,
@@ -270,11 +270,10 @@ pub struct Tuning {
 pub struct LabelTuning {
     /// The most resources that labels keep track of, if they have room. The exact test has the rest.
     pub max_resources: usize,
-    /// The most units into which an upper limit is divided.
-    pub upper_units: i32,
-    /// The same for a lower limit. Until that is met, only labels with equal amounts dominate each
-    /// other, so each unit may have labels of its own.
-    pub lower_units: i32,
+    /// The most units into which a limit is divided.
+    pub units: i32,
+    /// The bits of precision that labels gain in a resource each time that walks break it.
+    pub precision_step: u32,
     /// In the search for roots, a node that is scanned more often than this becomes one.
     pub root_scans: u8,
     /// The work of the depth-first search before a root gets its first pass. Most roots end sooner.
@@ -300,8 +299,8 @@ impl Default for LabelTuning {
     fn default() -> Self {
         Self {
             max_resources: WIDE_LANES - 1,
-            upper_units: MAX_UNITS,
-            lower_units: 1 << 10,
+            units: MAX_UNITS,
+            precision_step: 5,
             root_scans: 64,
             head_start: 1 << 12,
             pass_share: 15,

@@ -20,7 +20,7 @@ pub const MECHANISMS: [Mechanism; 8] = [
     Mechanism::ImpliedLengths,
     Mechanism::Reach,
     Mechanism::Supply,
-    Mechanism::LateTracking,
+    Mechanism::CoarseAmounts,
     Mechanism::LoopChecks,
     Mechanism::LabelLimit,
     Mechanism::MergedChoices,

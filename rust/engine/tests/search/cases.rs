@@ -32,8 +32,8 @@ pub fn random_tuning(seed: u64) -> Tuning {
         max_view_arcs: 1 << rng.u32(4..12),
         labels: LabelTuning {
             max_resources: rng.choice([0, 1, 2, 15, 15, 15]).unwrap(),
-            upper_units: 1 << rng.choice([0, 2, 5, 28]).unwrap(),
-            lower_units: 1 << rng.choice([0, 2, 5, 28]).unwrap(),
+            units: 1 << rng.choice([0, 2, 5, 28, 28]).unwrap(),
+            precision_step: rng.u32(1..12),
             root_scans: rng.u8(..4),
             head_start: rng.i64(0..64),
             pass_share: 1 << rng.u32(..8),
