@@ -1,8 +1,9 @@
-"""What each mechanism of the tuned search buys: the same questions, with that one switched off."""
+"""What each mechanism buys: the same questions, with that one switched off."""
 
 import functools
 import time
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -17,6 +18,7 @@ from nx_negcycles._search.options import Run
 from nx_negcycles._search.query import Query
 from nx_negcycles._search.search import Search
 from pipelines import edge_frame
+from showcases import SAFEGUARDS, SHOWCASES
 from workloads import FAMILIES, Question, questions
 
 #: A search without a mechanism is stopped after this many times the usual time.
@@ -155,9 +157,29 @@ def row(mechanism, cap):
     return mechanism, best[1], first[1], second[1]
 
 
+def showcase_row(case, cap):
+    made = case.make()
+
+    def timed(without, limit):
+        with suppress(TimeoutError):
+            check(case.ask(made, without, limit)[0], case.answer)
+
+    limit = min(cap, PATIENCE * median_times(partial(timed, (), cap), patience=0)[0])
+    jobs = partial(timed, (), cap), partial(timed, (case.mechanism,), limit)
+    usual, taken = median_times(*jobs, patience=1)
+    return (
+        case.mechanism,
+        case.text,
+        seconds(usual),
+        f"{'over ' * (taken >= limit)}{taken / usual:.1f}x",
+    )
+
+
 def run(cap):
+    header = ["Switched off", "Question", "Time with it", "Without it"]
+    table("Mechanisms for some options", header, [partial(showcase_row, c, cap) for c in SHOWCASES])
     header = ["Switched off", "Public", "One synthetic family", "Another"]
     baselines(cap)
-    # No question here has a budget. The section `routes` shows the label search.
-    names = [name for name in _native.mechanisms() if name != "Labels"]
+    elsewhere = {case.mechanism for case in SHOWCASES} | set(SAFEGUARDS)
+    names = [name for name in _native.mechanisms() if name not in elsewhere]
     table("Mechanisms", header, [partial(row, name, cap) for name in names])

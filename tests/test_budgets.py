@@ -12,7 +12,17 @@ import pytest
 
 import instances
 import nx_negcycles as nxn
-from support import ALGORITHMS, as_set, brute_force, exact, graph, random_graph, random_options
+from showcases import forks
+from support import (
+    ALGORITHMS,
+    all_negative,
+    as_set,
+    brute_force,
+    exact,
+    graph,
+    random_graph,
+    random_options,
+)
 
 HOUR = timedelta(hours=1)
 
@@ -238,3 +248,32 @@ def test_a_budget_prunes_on_a_large_sparse_graph():
     found, taken = work(G, budgets={"time": 200})
     assert found == expected > 0
     assert taken < 3 * 10**7
+
+
+@pytest.mark.parametrize("unit", [1, 0.1, 2.0**900])
+def test_a_lower_limit_prunes_a_search_for_the_best(unit):
+    G, ask = pricing_graph(unit), {"count": 1, "order": "weight", "through": 0}
+    for v, data in G.nodes.items():
+        data["value"] = v % 7 * unit
+    found, taken = work(G, budgets={"demand": 60.5 * unit, "value": (38.5 * unit, math.inf)}, **ask)
+    assert found == 1
+    assert taken < 3 * 10**7
+
+
+@pytest.mark.parametrize("options", [{}, {"order": "length"}, {"through": 0}])
+def test_a_lower_limit_that_no_cycle_can_meet_ends_the_search_at_once(options):
+    G = all_negative(40)
+    nx.set_node_attributes(G, {v: v for v in G}, "load")
+    found, taken = work(G, budgets={"load": (sum(G) + 1, math.inf)}, timeout=100, **options)
+    assert found == 0
+    assert taken < 10**6
+
+
+def test_a_lower_limit_prunes_long_cycles_and_parallel_edges_alike():
+    """Few of the 2**60 ways round the ring use nearly the most that is possible."""
+    (spelt_out, most), (parallel, _) = forks(60), forks(60, nx.MultiDiGraph)
+    budgets = {"x": (most - 100, math.inf)}
+    choices = nxn.simple_negative_edge_cycles(parallel, budgets=budgets, timeout=100)
+    found, taken = work(spelt_out, budgets=budgets, timeout=100)
+    assert found == len(list(choices)) == 72
+    assert max(taken, choices._work()) < 2 * 10**6

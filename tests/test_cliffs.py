@@ -10,6 +10,7 @@ import nx_negcycles as nxn
 from nx_negcycles._search.options import Run
 from nx_negcycles._search.query import Query
 from nx_negcycles._search.search import Search
+from showcases import SHOWCASES
 from support import as_set, graph
 from workloads import last_graph
 
@@ -118,3 +119,10 @@ def test_a_guess_from_the_cover_settles_a_dense_graph():
     )
     assert next(cycles)[1] == -24_546_789
     assert cycles._work() < 10**9
+
+
+@pytest.mark.parametrize("case", SHOWCASES, ids=lambda case: case.mechanism)
+def test_a_question_that_needs_a_mechanism_stays_under_its_ceiling(case):
+    answer, taken = case.ask(case.make(), timeout=100)
+    assert answer == case.answer
+    assert taken < case.max_work

@@ -67,7 +67,8 @@ def simple_negative_cycles(
         On a multigraph a cycle of nodes comes once, and weighs what its lightest edges weigh.
     weight : string or function, optional (default="weight")
         An edge attribute, which counts as 1 where missing, or ``f(u, v, data)``. As in networkx,
-        on a multigraph `data` maps keys to attributes. None or ``inf`` hides an edge.
+        on a multigraph `data` maps keys to attributes. Under `budgets` it holds one key at a time,
+        since each edge then needs its own weight. None or ``inf`` hides an edge.
     length_bound : int, optional
         Only cycles of at most this many edges.
     min_length : int, optional
@@ -78,9 +79,10 @@ def simple_negative_cycles(
         Only cycles that use one of these edges. With `through`, both must hold.
     budgets : dict, optional
         Only cycles that keep to these limits. Each key is an attribute of edges, of nodes or of
-        both, with amounts of at least 0. A number limits the cycle's total. A string names a node
-        attribute ``(earliest, latest)``, a window for the running total from the one `through`
-        node. On a multigraph a cycle comes at its lightest choice of edges that fits.
+        both, with amounts of at least 0. A number limits the cycle's total, and a pair
+        ``(lowest, highest)`` limits it on both sides. A string names a node attribute
+        ``(earliest, latest)``, a window for the running total from the one `through` node. On a
+        multigraph a cycle comes at its lightest choice of edges that fits.
     threshold : number or duration, optional (default=0)
         Only cycles that weigh strictly less than this. Above 0 it asks for near misses too, and
         ``inf`` for every cycle.
