@@ -160,7 +160,7 @@ def test_durations_as_amounts():
         ({"t": 1}, {}, {"budgets": {"t": (1, HOUR)}}, "1 of budget 't' is a plain number among"),
         ({"t": 1}, {}, {"budgets": {"t": (1, 2, 3)}}, r"budget 't' must be .* a pair"),
         ({"t": 1}, {}, {"budgets": {"t": (-1, 2)}}, "lower limit of budget 't' must be"),
-        ({"t": 1}, {}, {"budgets": {"t": (math.inf, math.inf)}}, "lower limit .* must be finite"),
+        ({"t": 1}, {}, {"budgets": {"t": (math.inf, math.inf)}}, "lower limit .* must be a finite"),
         ({"t": 1}, {}, {"budgets": {"t": (1, math.nan)}}, "upper limit of budget 't' must be"),
         ({"t": 1}, {}, {"budgets": {"t": (1, "w")}}, "upper limit of budget 't' must be"),
         ({"t": 1}, {}, {"budgets": ["t"]}, "must map names to limits"),

@@ -274,3 +274,17 @@ def test_the_flags(tmp_path, capsys, flags, output):
     path.write_text("source,target,weight,ms,c\na,b,-4,5,inf\nb,a,1,9,2\nb,c,1,1,1\nc,a,2,1,3\n")
     assert main([str(path), *flags.split()]) == 0
     assert capsys.readouterr() == (output + "\n", "")
+
+
+@pytest.mark.parametrize("minimize", ["amount", "nodes"])
+def test_a_weight_function_sees_every_column_of_a_table(minimize):
+    columns = {"source": [0, 1], "target": [1, 0], "weight": [1, 1], "rebate": [0, 5]}
+
+    def weight(u, v, keyed):
+        return sum(data["weight"] - data["rebate"] for data in keyed.values())
+
+    table = nxn.from_edge_table(columns)
+    repair = nxn.repair_negative_cycles(table, weight=weight, minimize=minimize)
+    assert repair.cost == (3 if minimize == "amount" else 1)
+    with pytest.raises(ValueError, match="'rebate' differs in length"):
+        nxn.repair_negative_cycles(nxn.from_edge_table(columns | {"rebate": [0]}), weight=weight)

@@ -266,3 +266,13 @@ def test_a_table_from_another_version_is_refused():
     version = nxn.__version__.encode()
     with pytest.raises(ValueError, match="this EdgeTable was made by nx-negcycles 9"):
         pickle.loads(data.replace(version, b"9" + version[1:]))
+
+
+def test_a_transit_time_of_nan_is_refused_and_a_null_hides_its_edge():
+    columns = {"source": [0, 1, 1], "target": [1, 0, 0], "weight": [-5, 1, 2]}
+    with pytest.raises(ValueError, match=r"the transit nan of edge \(1, 0, 1\)"):
+        nxn.minimum_mean_cycle(nxn.from_edge_table(columns | {"x": [1, math.nan, 3]}), transit="x")
+    table = nxn.from_edge_table(columns | {"x": [1, None, 3]})
+    assert nxn.minimum_mean_cycle(table, transit="x") == ([0, 1], -0.75)
+    with pytest.raises(ValueError, match=r"no column 'y'; .* it has \['weight', 'x'\]"):
+        nxn.minimum_mean_cycle(table, transit="y")

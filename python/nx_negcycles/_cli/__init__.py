@@ -27,6 +27,7 @@ from .._repair import repair_negative_cycles
 from .._search.cycles import simple_negative_edge_cycles
 from .._search.mean import least_mean
 from .._search.progress import reading_bar
+from .._search.query import Query
 from .._search.search import Search
 from .._text import printable
 from .arguments import parse
@@ -149,6 +150,12 @@ def _explain_empty(G: AnyGraph, search: Search, args: Namespace) -> None:
     )
 
 
+def _posed(G: AnyGraph, query: Query, args: Namespace) -> Search:
+    if args.rates:
+        return search_of_market(G, "rate", args.terms, query)
+    return Search.of_graph(G, "weight", replace(query, as_edges=_names_edges(args)))
+
+
 def _search(G: AnyGraph, args: Namespace) -> list[Any]:
     """Prints the answer, and returns its first few cycles."""
     run = replace(args.run, progress=args.progress, started=time.perf_counter())
@@ -162,10 +169,7 @@ def _search(G: AnyGraph, args: Namespace) -> list[Any]:
             through_edges=args.through_edge
             and [[nodes.get(name, name) for name in edge] for edge in args.through_edge],
         )
-    if args.rates:
-        search = search_of_market(G, "rate", args.terms, query)
-    else:
-        search = Search.of_graph(G, "weight", replace(query, as_edges=_names_edges(args)))
+    search = _posed(G, query, args)
     first: list[Any] = []
     if args.by_node or args.by_edge:
         try:
@@ -186,7 +190,9 @@ def _search(G: AnyGraph, args: Namespace) -> list[Any]:
         with _writing():
             print(count)
     if not count and 0 not in (args.limit, args.top):
-        _explain_empty(G, search, args)
+        # Budgets hide the edges that cannot fit, and the note is about the file.
+        whole = _posed(G, replace(query, budgets=()), args) if query.budgets else search
+        _explain_empty(G, whole, args)
     return first
 
 

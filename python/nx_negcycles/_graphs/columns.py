@@ -105,14 +105,18 @@ def python_values(table: Any, name: Hashable, *, keep_nan: bool = False) -> list
 
 
 def _durations(data: Any) -> list[Any]:
-    """The items of a Polars or Arrow column of durations, and of any other column none. On their
-    own, both would make Python's durations, which have no nanoseconds."""
+    """The items of a Polars or Arrow column of durations. For any other column the list is empty.
+
+    Left to themselves, both libraries would make Python's durations, which have no nanoseconds.
+    """
     if unit := str(getattr(data, "dtype", "")).startswith("Duration") and data.dtype.time_unit:
         counts = data.to_physical().to_list()
     elif unit := str(getattr(data, "type", "")).startswith("duration") and data.type.unit:
         counts = data.cast("int64").to_pylist()
     else:
         return []
+    if unit == "ns" and not any(count % 1000 for count in counts if count):
+        unit, counts = "us", [count and count // 1000 for count in counts]
     tick = Tick.of_arrow(unit)
     return [None if count is None else tick.duration(count) for count in counts]
 

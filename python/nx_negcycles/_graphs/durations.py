@@ -1,5 +1,6 @@
 """Durations as whole numbers of ticks, and back."""
 
+import sys
 from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
@@ -16,7 +17,7 @@ _SECONDS = {
 _MICROSECONDS = {unit: int(seconds * 10**6) for unit, seconds in _SECONDS.items()}
 #: The modules that have a kind of duration. A sum is of the last among the graph's weights.
 _MODULES = ("datetime", "numpy", "pandas")
-#: The most units in a duration of NumPy, pandas or Arrow. The one below minus this is NaT.
+#: The most units in a duration of NumPy, pandas or Arrow. -2**63 would fit too, but means NaT.
 MAX_TICKS = 2**63 - 1
 
 
@@ -58,6 +59,10 @@ class Tick:
             raise self.too_long(
                 ticks, "NumPy's timedelta64" if self.module == "numpy" else "pandas' Timedelta"
             )
+        if "numpy" not in sys.modules and not find_spec("numpy"):
+            raise ImportError(
+                "Python's durations hold no nanoseconds; install NumPy or pandas for these"
+            )
         duration = import_module("numpy").timedelta64(ticks, self.unit)
         return duration if self.module == "numpy" else import_module("pandas").Timedelta(duration)
 
@@ -81,7 +86,7 @@ def ticks_of(duration: Any) -> tuple[int, Tick]:
     duration, numpy = getattr(duration, "asm8", duration), import_module("numpy")
     unit, step = numpy.datetime_data(duration.dtype)
     if numpy.isnat(duration):
-        raise ValueError("is not allowed; use a duration, or inf to hide the edge")
+        raise ValueError("is not allowed; use a duration or inf")
     if unit not in _SECONDS:
         raise TypeError("has no fixed length; give it in weeks or a smaller unit")
     return int(duration.astype("int64")) * step, Tick(unit, module)

@@ -30,6 +30,7 @@ MAX_DIGITS = int(MAX_BITS * math.log10(2))
 KINDS: tuple[type[Number], ...] = (int, Decimal, Fraction, float)
 
 _ADVICE = dict.fromkeys(("weight", "transit"), ", or inf to hide the edge")
+_MISSING = dict.fromkeys(("weight", "transit"), ", and a missing value counts as 1")
 
 UNROUNDED = decimal.Context(prec=decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 
@@ -190,7 +191,7 @@ def _scale_durations(
                 other = name_edge(next(at for at, one in enumerate(values) if is_duration(one)))
                 raise TypeError(
                     f"is a plain number among durations, such as that of {other}; only 0 "
-                    "and inf may be"
+                    f"and inf may be{_MISSING.get(role, '') if value == 1 else ''}"
                 )
         except (TypeError, ValueError) as error:
             raise type(error)(f"the {role} {brief(value)} of {name_edge(edge)} {error}") from None

@@ -23,14 +23,14 @@ class Column(NamedTuple):
 
     #: An attribute, a column of a table, or a function of ``(u, v, data)``.
     name: Weight
-    #: What messages call it. For the first column it is also the attribute's default name.
+    #: What messages call it. On a table, this name also means the table's own column of values.
     role: str
     #: The value of an edge that lacks the attribute.
     default: object
     #: Whether to hold plain ints and floats compactly. Otherwise they stay the objects they are.
     is_numeric: bool = True
-    #: Whether a table may lack it. A null in it then counts as the default, and NaN stays NaN.
-    #: Otherwise a table must have it, and both become None.
+    #: Whether a table may lack it. None or a null then counts as the default. Otherwise a table
+    #: must have it, and they stay None.
     is_optional: bool = False
 
 
@@ -90,12 +90,15 @@ def weight_column(weight: Weight) -> Column:
     return Column(weight, "weight", 1)
 
 
-def read(G: AnyGraph, columns: Sequence[Column], *, per_key: bool = True) -> Copy:
+def read(
+    G: AnyGraph, columns: Sequence[Column], *, per_key: bool = True, shows_all: bool = False
+) -> Copy:
     """Copies a graph and these columns in one pass. An undirected edge becomes an arc each way.
 
     The first column is the graph's own: its weights or rates. If it is numeric, edges that it hides
     may be left out. On a multigraph a function sees each parallel edge alone, as ``{key: data}``.
     Without `per_key`, a function that is the only column sees them all at once, as in networkx.
+    On a table a function sees only the columns that are read, or with `shows_all` every column.
     """
     for name, *_ in columns:
         try:
@@ -104,7 +107,7 @@ def read(G: AnyGraph, columns: Sequence[Column], *, per_key: bool = True) -> Cop
             message = f"expected an attribute name or a function, not {brief(name)}"
             raise TypeError(message) from None
     if isinstance(G, EdgeTable):
-        return _read_table(G, columns, per_key)
+        return _read_table(G, columns, per_key, shows_all)
     first, *others = columns
     keyed = G.is_multigraph() and (per_key or bool(others) or not callable(first.name))
     # `_adj` is what networkx's own algorithms read, on views and subclasses too.
@@ -120,15 +123,17 @@ def read(G: AnyGraph, columns: Sequence[Column], *, per_key: bool = True) -> Cop
     return Copy(structure, values, G)
 
 
-def _read_table(table: EdgeTable, columns: Sequence[Column], per_key: bool) -> Copy:
+def _read_table(
+    table: EdgeTable, columns: Sequence[Column], per_key: bool, shows_all: bool
+) -> Copy:
     first, *others = columns
     if not callable(first.name):
         first = first._replace(name=table._own_column(first.name, first.role))
     if any(callable(column.name) for column in columns):
-        # Functions need a networkx graph. Other columns take long to put in it, so a function gets
-        # them only if the call reads more than the table's own.
-        named = [one.name for one in others if not (callable(one.name) or one.is_optional)]
-        also = [*named, *table._whole_columns()] if others else []
+        # Functions need a networkx graph.
+        named = [one for one in others if not callable(one.name)]
+        also = [one.name for one in named if not one.is_optional or table._has(one.name)]
+        also += table._columns if shows_all else ()
         return read(table._to_networkx(also=also), [first, *others], per_key=per_key)
     snapshot = table._snapshot
     values = [Values(first, snapshot, snapshot)]
@@ -136,17 +141,17 @@ def _read_table(table: EdgeTable, columns: Sequence[Column], per_key: bool) -> C
         if column.is_optional and not table._has(column.name):
             values.append(Values(column, snapshot, [], is_found=False))
         else:
-            items = table._values(column.name, keep_nan=column.is_optional)
+            items = table._values(column.name, keep_nan=True)
             values.append(Values(column, snapshot, items))
     return Copy(snapshot, values)
 
 
 def read_weighted(
-    G: AnyGraph, weight: Weight, others: Sequence[Column] = (), *, per_key: bool = True
+    G: AnyGraph, weight: Weight, others: Sequence[Column] = (), **how: bool
 ) -> tuple[Snapshot, Copy]:
     """A directed graph's exact weights, of which a missing one counts as 1, and a copy that has the
-    other columns."""
-    copy = read(directed(G), [weight_column(weight), *others], per_key=per_key)
+    other columns. The options are those of `read`."""
+    copy = read(directed(G), [weight_column(weight), *others], **how)
     weights, *rest = copy.columns
     weights.warn_if_missing(1)
     snapshot = weights.exact()

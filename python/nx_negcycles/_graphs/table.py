@@ -59,7 +59,8 @@ class EdgeTable:
         """The name of its column of values, which is what `name` must mean."""
         if name not in (default, self._weight):
             raise ValueError(
-                f"this EdgeTable holds only the column {brief(self._weight)}, not {brief(name)}; "
+                f"the {default}s of this EdgeTable are its column {brief(self._weight)}, not "
+                f"{brief(name)}; "
                 "choose the column in from_edge_table(weight=...)"
             )
         return self._weight
@@ -67,14 +68,15 @@ class EdgeTable:
     def _has(self, name: Hashable) -> bool:
         return name == self._weight or name in self._columns
 
-    def _whole_columns(self) -> list[Hashable]:
-        """The names of its other columns, apart from any that differ from it in length."""
-        return [name for name, data in self._columns.items() if len(data) == self.number_of_edges()]
-
     def _values(self, name: Hashable, *, keep_nan: bool = False) -> list[Any]:
         """Any column, with None for a null."""
         if name == self._weight:
             return self._snapshot.values()
+        if name not in self._columns:
+            present = brief([self._weight, *self._columns])
+            raise ValueError(
+                f"the table has no column {brief(name)}; beside its nodes it has {present}"
+            )
         values = python_values(self._columns, name, keep_nan=keep_nan)
         if len(values) != self.number_of_edges():
             raise ValueError(f"column {brief(name)} differs in length from the others")

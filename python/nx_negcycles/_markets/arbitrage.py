@@ -95,7 +95,8 @@ def arbitrage_cycles(
 
 
 def search_of_market(G: AnyGraph, rate: Weight, terms: Terms, query: Query) -> Search:
-    copy = read(directed(G), [*terms.columns(rate, None), *query.columns])
+    columns = [*terms.columns(rate, None), *query.columns]
+    copy = read(directed(G), columns, shows_all=bool(query.budgets))
     structure, (rates, *others) = copy.structure, copy.columns
     rates.warn_if_missing("no market")
     fees = None

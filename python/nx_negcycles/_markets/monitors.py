@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import networkx as nx
 
 from .._graphs.exact import KINDS, UNROUNDED, Number, exact_ratio
-from .._graphs.input import AnyGraph, Column, Copy, directed, read
+from .._graphs.input import AnyGraph, Copy, directed, read, weight_column
 from .._graphs.snapshot import Structure, Weight
 from .._graphs.table import EdgeTable
 from .._native import Edges, Monitor, read_values
@@ -100,7 +100,7 @@ class _Monitor:
             )
         if callable(value) and is_multigraph and not self._keyed:
             value = partial(_without_key, value)
-        weights = [Column(value, "weight", 1, is_numeric=False)]
+        weights = [weight_column(value)._replace(is_numeric=False)]
         copy = read(G, self._terms.columns(value, 0) if self._terms else weights)
         structure, (values, *fees) = copy.structure, copy.columns
         if is_multigraph and not self._keyed:

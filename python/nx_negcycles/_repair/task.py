@@ -50,7 +50,8 @@ class Task:
 
     def __init__(self, G: AnyGraph, weight: Weight, cost: Any, *, by_nodes: bool) -> None:
         of_edges = Column(cost, "cost", 1, is_numeric=False, is_optional=True)
-        self.graph, copy = read_weighted(G, weight, [] if by_nodes or cost is None else [of_edges])
+        others = [] if by_nodes or cost is None else [of_edges]
+        self.graph, copy = read_weighted(G, weight, others, shows_all=True)
         self.by_nodes = by_nodes
         self._problem = Search.posing(self.graph, Query()).problem
         count = len(self.graph.nodes if by_nodes else self.graph.edges)

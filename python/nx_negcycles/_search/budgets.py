@@ -62,7 +62,9 @@ def _checked_totals(name: Hashable, limit: Any) -> _Exact:
             raise ValueError(f"the limit of {owner} must be {_ALLOWED}, not {brief(limit)}")
         lowest, highest = limit
         if not is_duration(lowest):
-            finite(f"the lower limit of {owner}", lowest, "finite and at least 0", 0, math.inf)
+            finite(
+                f"the lower limit of {owner}", lowest, "a finite number of at least 0", 0, math.inf
+            )
         called, allowed = "upper limit", "a number of at least 0, or inf"
     else:
         lowest, highest, called, allowed = 0, limit, "limit", _ALLOWED

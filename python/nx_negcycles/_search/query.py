@@ -89,7 +89,7 @@ class Query:
 
     def scaled_threshold(self, graph: Snapshot) -> int | None:
         """The threshold in the unit of the weights. It must be a duration if they are and a number
-        if they are not, unless it is 0 or inf, or every weight is."""
+        if they are not, unless it is 0 or inf, or all the weights are 0 or inf."""
         is_mixed = self.is_threshold_duration != bool(graph.unit.tick)
         if self.threshold and is_mixed and (graph.unit.tick or not graph.numbers.is_blank()):
             kinds = "durations" if graph.unit.tick else "plain numbers"

@@ -36,7 +36,9 @@ class Search:
         cls, G: AnyGraph, weight: Weight, query: Query, run: Run | None = None
     ) -> "Search":
         def make() -> "Search":
-            graph, copy = read_weighted(G, weight, query.columns, per_key=query.as_edges)
+            graph, copy = read_weighted(
+                G, weight, query.columns, per_key=query.as_edges, shows_all=bool(query.budgets)
+            )
             return cls.posing(graph, query.located(copy))
 
         return cls.in_time(make, run) if run else make()

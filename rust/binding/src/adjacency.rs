@@ -29,7 +29,7 @@ pub struct Request<'py> {
 }
 
 /// One column, as far as it has been read.
-struct Reading<'py> {
+struct ColumnReader<'py> {
     request: Request<'py>,
     is_function: bool,
     /// Whether any edge has the attribute.
@@ -37,7 +37,7 @@ struct Reading<'py> {
     values: Column<'py>,
 }
 
-impl<'py> Reading<'py> {
+impl<'py> ColumnReader<'py> {
     fn new(request: Request<'py>) -> Self {
         let is_function = request.name.is_callable();
         let values =
@@ -83,8 +83,8 @@ pub fn read_adjacency<'py>(
     let py = nodes.py();
     make_room(nodes.len(), 64)?;
     let index = NodeIndex::new(nodes)?;
-    let mut first = Reading::new(first);
-    let mut others = Vec::from_iter(others.into_iter().map(Reading::new));
+    let mut first = ColumnReader::new(first);
+    let mut others = Vec::from_iter(others.into_iter().map(ColumnReader::new));
     let has_function = others.iter().chain([&first]).any(|column| column.is_function);
     let (mut tails, mut heads, mut keys, mut steps) = (Vec::new(), Vec::new(), Vec::new(), 0);
     let (mut rows, mut neighbors, mut parallel) = (Vec::new(), Vec::new(), Vec::new());
@@ -137,7 +137,7 @@ pub fn read_adjacency<'py>(
             }
         }
     }
-    let finish = |column: Reading<'py>| Ok((column.values.finish(py)?, column.is_found));
+    let finish = |column: ColumnReader<'py>| Ok((column.values.finish(py)?, column.is_found));
     let columns = [first].into_iter().chain(others).map(finish).collect::<PyResult<_>>()?;
     Ok((Edges::checked(nodes.len(), tails, heads)?, keyed.then_some(keys), columns))
 }

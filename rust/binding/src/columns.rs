@@ -49,8 +49,7 @@ impl Layout {
         labels: Option<Vec<i64>>,
         weight_bytes: usize,
     ) -> Self {
-        let label_of_edge =
-            labels.map(|labels| gather(&labels, &problem.0.problem().edges().tails));
+        let label_of_edge = labels.map(|labels| gather(&labels, &problem.engine().edges().tails));
         Self { max_cycles, max_edges, label_of_edge, weight_bytes }
     }
 }

@@ -202,7 +202,7 @@ impl Cycles {
         };
         let precision: Option<u32> = graph.getattr("unit")?.getattr("precision")?.extract()?;
         // Above 0 the threshold is not where rounding noise could decide.
-        let precision = precision.filter(|_| problem.0.problem().query().threshold <= BigInt::ZERO);
+        let precision = precision.filter(|_| problem.engine().query().threshold <= BigInt::ZERO);
         let warn = graph.getattr("warn_of_noise")?.unbind();
         let noise = precision.map(|precision| NoiseWatch { precision, warn });
         let duration = |seconds| Duration::try_from_secs_f64(seconds).ok();
@@ -210,7 +210,7 @@ impl Cycles {
         let timeout = run.timeout.and_then(duration);
         let open = Open {
             driver: Driver::new(
-                problem.0.problem().clone(),
+                problem.engine().clone(),
                 (source, run.workers),
                 timeout,
                 spent,

@@ -12,8 +12,8 @@ const INTERVAL: Duration = Duration::from_millis(1);
 
 pub fn memory_error(_: OutOfMemory) -> PyErr {
     PyMemoryError::new_err(
-        "the graph, its search and its cycles do not fit in memory; ask for fewer cycles, or do not \
-         keep them all",
+        "the graph, its search and its cycles do not fit in memory; keep fewer cycles, narrow the \
+         question, or round the amounts of its budgets",
     )
 }
 

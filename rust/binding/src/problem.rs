@@ -67,6 +67,12 @@ fn to_standings(bytes: &[u8]) -> Vec<Standing> {
 #[pyclass(frozen, module = "nx_negcycles._native")]
 pub struct Problem(pub Arc<Planner>);
 
+impl Problem {
+    pub fn engine(&self) -> &Arc<negcycles::Problem> {
+        self.0.problem()
+    }
+}
+
 #[pymethods]
 impl Problem {
     /// A `threshold` of `None` lets every cycle pass.
@@ -134,14 +140,13 @@ impl Problem {
         transits: Option<&Numbers>,
         check: Py<PyAny>,
     ) -> PyResult<Option<(Vec<u32>, BigInt, BigInt)>> {
-        make_room(self.0.problem().edges().tails.len(), transits.map_or(0, Numbers::bytes_each))?;
+        make_room(self.engine().edges().tails.len(), transits.map_or(0, Numbers::bytes_each))?;
         // Its arithmetic is wider than that of a search.
-        let bytes = 2 * self.0.problem().working_bytes();
-        let transits =
-            transits.map(|numbers| numbers.weights(self.0.problem().edges().node_count).0);
+        let bytes = 2 * self.engine().working_bytes();
+        let transits = transits.map(|numbers| numbers.weights(self.engine().edges().node_count).0);
         Ok(
             match interruptible(py, bytes, Some(&check), |poll| {
-                self.0.problem().least_mean(transits.as_ref(), poll)
+                self.engine().least_mean(transits.as_ref(), poll)
             })? {
                 LeastMean::NoCycle => None,
                 LeastMean::Unbounded(cycle) => Some((cycle, (-1).into(), BigInt::ZERO)),
@@ -159,11 +164,10 @@ impl Problem {
         check: Py<PyAny>,
     ) -> PyResult<PlainRises> {
         make_room(standings.len(), costs.map_or(1, Numbers::bytes_each))?;
-        let costs = costs.map(|numbers| numbers.weights(self.0.problem().edges().node_count).0);
-        let rises =
-            interruptible(py, 3 * self.0.problem().working_bytes(), Some(&check), |poll| {
-                self.0.problem().least_rises(&to_standings(standings), costs.as_ref(), poll)
-            })?;
+        let costs = costs.map(|numbers| numbers.weights(self.engine().edges().node_count).0);
+        let rises = interruptible(py, 3 * self.engine().working_bytes(), Some(&check), |poll| {
+            self.engine().least_rises(&to_standings(standings), costs.as_ref(), poll)
+        })?;
         Ok(match rises {
             Rises::Least { rises, potentials } => (rises, potentials, Vec::new()),
             Rises::Impossible(cycle) => (Vec::new(), Vec::new(), cycle),
@@ -179,26 +183,24 @@ impl Problem {
         check: Py<PyAny>,
     ) -> PyResult<Vec<Vec<u32>>> {
         let item = if by_nodes { Item::Node } else { Item::Edge };
-        interruptible(py, 2 * self.0.problem().working_bytes(), Some(&check), |poll| {
-            self.0.problem().conflicts(item, &to_standings(standings), poll)
+        interruptible(py, 2 * self.engine().working_bytes(), Some(&check), |poll| {
+            self.engine().conflicts(item, &to_standings(standings), poll)
         })
     }
 
     /// Whether the graph has any cycle, whatever its weight.
     fn has_cycle(&self, py: Python<'_>) -> PyResult<bool> {
-        interruptible(py, self.0.problem().working_bytes(), None, |poll| {
-            self.0.problem().has_cycle(poll)
-        })
+        interruptible(py, self.engine().working_bytes(), None, |poll| self.engine().has_cycle(poll))
     }
 
     /// Whether any edge is negative, or in a market gains.
     fn has_negative_edge(&self) -> bool {
-        self.0.problem().has_negative_edge()
+        self.engine().has_negative_edge()
     }
 
     /// A number of bits that holds the absolute weight of any cycle.
     fn span_bits(&self) -> u64 {
-        self.0.problem().weights().span_bits()
+        self.engine().weights().span_bits()
     }
 
     /// The nodes of some negative cycle; one that `source` reaches, if given.
@@ -207,17 +209,17 @@ impl Problem {
         py: Python<'_>,
         source: Option<u32>,
     ) -> PyResult<Option<Vec<u32>>> {
-        let cycle = interruptible(py, self.0.problem().working_bytes(), None, |poll| {
-            self.0.problem().any_negative_cycle(source, poll)
+        let cycle = interruptible(py, self.engine().working_bytes(), None, |poll| {
+            self.engine().any_negative_cycle(source, poll)
         })?;
         Ok(cycle.map(|edges| {
-            edges.iter().map(|&edge| self.0.problem().edges().tails[edge as usize]).collect()
+            edges.iter().map(|&edge| self.engine().edges().tails[edge as usize]).collect()
         }))
     }
 
     /// Up to `count` parts that list every cycle once.
     fn split(&self, py: Python<'_>, count: usize) -> PyResult<Vec<PlainPart>> {
-        Ok(interruptible(py, self.0.problem().working_bytes(), None, |poll| {
+        Ok(interruptible(py, self.engine().working_bytes(), None, |poll| {
             negcycles::split(&self.0, count, poll)
         })?
         .into_iter()

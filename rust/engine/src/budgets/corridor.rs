@@ -26,7 +26,7 @@ impl<A: Weight> Corridor<A> {
         &self.resources
     }
 
-    /// Turns to a cycle, given by its lightest edges. Returns whether each resource has a choice
+    /// Takes up a cycle, given by its lightest edges. Returns whether each resource has a choice
     /// of edges that keeps to it.
     pub fn follow(&mut self, edges: &Edges, parallel: &ParallelEdges, cycle: &[u32]) -> bool {
         let count = self.resources.len();

@@ -1,7 +1,7 @@
 //! Among the choices of parallel edges for a cycle, the lightest that keeps to the budgets.
 //!
 //! That is a knapsack problem. Position by position, this keeps the choices for the start of the
-//! cycle that no other dominates. They can be exponentially many, so it takes one at a step.
+//! cycle that no other dominates. They can be exponentially many, so it can pause after each one.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,11 +9,10 @@ use std::mem::take;
 
 use smallvec::SmallVec;
 
-use super::corridor::Corridor;
+use super::bundle::Bundle;
 use super::front::Front;
 use super::usage::Dominance;
 use crate::exact::weight::Weight;
-use crate::graph::parallel::ParallelEdges;
 use crate::search::tuning::CHOICE_WORK;
 use crate::support::memory::{OutOfMemory, discard};
 use crate::support::outlay::Outlay;
@@ -50,18 +49,6 @@ struct Candidate<W, A> {
     pick: Pick,
 }
 
-/// The cycle that a choice of edges is made for.
-pub(crate) struct Knapsack<'a, W, A> {
-    /// Its lightest edges.
-    pub cycle: &'a [u32],
-    pub parallel: &'a ParallelEdges,
-    pub weights: &'a [W],
-    /// It has turned to this cycle.
-    pub corridor: &'a Corridor<A>,
-    /// Only a choice that weighs less is wanted. It may fall from one step to the next.
-    pub threshold: &'a W,
-}
-
 #[derive(Default)]
 pub(crate) struct LightestFit<W: Weight, A: Weight> {
     /// The choices up to the position before the current one, and those kept so far for the current
@@ -90,14 +77,14 @@ impl<W: Weight, A: Weight> LightestFit<W, A> {
     /// Does a little work, and returns whether there is more to do.
     pub fn step(
         &mut self,
-        knapsack: &Knapsack<W, A>,
+        bundle: &Bundle<W, A>,
         outlay: &mut Outlay,
     ) -> Result<bool, OutOfMemory> {
         let Some(Reverse(candidate)) = self.candidates.pop() else {
-            return Ok(self.next_position(knapsack, outlay));
+            return Ok(self.next_position(bundle, outlay));
         };
         let Candidate { first_total, weight, mut used, pick } = candidate;
-        self.offer(knapsack, Pick { parent: pick.parent + 1, ..pick }, outlay);
+        self.offer(bundle, Pick { parent: pick.parent + 1, ..pick }, outlay);
         if self.front.dominates(&weight, &used, outlay) {
             return Ok(true);
         }
@@ -115,23 +102,23 @@ impl<W: Weight, A: Weight> LightestFit<W, A> {
     }
 
     /// Returns whether there is another position, and a choice to extend to it.
-    fn next_position(&mut self, knapsack: &Knapsack<W, A>, outlay: &mut Outlay) -> bool {
-        let next = knapsack.cycle.get(self.picks.len()).filter(|_| !self.longer.is_empty());
+    fn next_position(&mut self, bundle: &Bundle<W, A>, outlay: &mut Outlay) -> bool {
+        let next = bundle.cycle.get(self.picks.len()).filter(|_| !self.longer.is_empty());
         let Some(&lightest_edge) = next else { return false };
         discard(self.longer.len(), (take(&mut self.shorter), take(&mut self.front)));
         (self.shorter, self.lightest) = (take(&mut self.longer), None);
         self.picks.push(Vec::new());
-        for edge in knapsack.parallel.upwards(lightest_edge) {
-            self.offer(knapsack, Pick { edge, parent: 0 }, outlay);
+        for edge in bundle.parallel.upwards(lightest_edge) {
+            self.offer(bundle, Pick { edge, parent: 0 }, outlay);
         }
         true
     }
 
     /// Queues the first extension by this edge, from this parent on, that can be completed.
-    fn offer(&mut self, knapsack: &Knapsack<W, A>, from: Pick, outlay: &mut Outlay) {
-        let Knapsack { cycle, weights, corridor, threshold, .. } = knapsack;
+    fn offer(&mut self, bundle: &Bundle<W, A>, from: Pick, outlay: &mut Outlay) {
+        let Bundle { corridor, threshold, .. } = bundle;
         let (position, edge) = (self.picks.len() - 1, from.edge);
-        let surcharge = weights[edge as usize].minus(&weights[cycle[position] as usize]);
+        let surcharge = bundle.surcharge(position, edge);
         for (parent, (weight, used)) in self.shorter.iter().enumerate().skip(from.parent) {
             outlay.work += CHOICE_WORK;
             let weight = weight.plus(&surcharge);

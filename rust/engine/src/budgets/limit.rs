@@ -1,11 +1,13 @@
-//! The kinds of limit, and how each becomes a resource. No other part of the engine tells them apart.
+//! The kinds of limit, and how each becomes a resource. The rest of the engine sees only those.
 
 use num_bigint::BigInt;
 
+use super::implied::uses_of_groups;
 use super::resource::{Resource, Resources};
 use super::usage::Window;
 use crate::exact::weight::{Weight, Weights, with_weights};
 use crate::graph::Edges;
+use crate::search::tuning::{Mechanism, Tuning};
 
 /// Limits on what a cycle uses up. All its numbers are at least 0, apart from those of a window.
 #[derive(Clone, Debug)]
@@ -104,21 +106,29 @@ fn scaled<W: Weight, A: Weight>(amounts: &[W], factor: &A) -> Vec<A> {
 }
 
 /// The resources for those limits of the `budgets` that some cycle could break.
-pub(crate) fn resources(budgets: &[Budget], edges: &Edges) -> Resources {
-    fn all<A: Weight>(budgets: &[Budget], horizons: &[BigInt], edges: &Edges) -> Vec<Resource<A>> {
+pub(crate) fn resources(budgets: &[Budget], edges: &Edges, tuning: &Tuning) -> Resources {
+    fn all<A: Weight>(
+        budgets: &[Budget],
+        horizons: &[BigInt],
+        edges: &Edges,
+        tuning: &Tuning,
+    ) -> Vec<Resource<A>> {
         let mut resources = Vec::new();
         for (budget, horizon) in budgets.iter().zip(horizons) {
             let amounts = budget.amounts(edges, horizon);
             resources.extend(budget.limits.iter().map(|limit| limit.resource(&amounts, horizon)));
         }
         resources.retain(|resource| resource.may_bind(edges));
+        if tuning.uses(Mechanism::Groups) {
+            resources.extend(uses_of_groups(&resources, edges));
+        }
         resources
     }
     let horizons = Vec::from_iter(budgets.iter().map(|budget| budget.horizon(edges)));
     // Two bits are spare, for the sign and for the sum of two totals.
     match horizons.iter().map(BigInt::bits).max().unwrap_or(0) {
-        ..62 => Resources::I64(all(budgets, &horizons, edges).into()),
-        62..126 => Resources::I128(all(budgets, &horizons, edges).into()),
-        126.. => Resources::Big(all(budgets, &horizons, edges).into()),
+        ..62 => Resources::I64(all(budgets, &horizons, edges, tuning).into()),
+        62..126 => Resources::I128(all(budgets, &horizons, edges, tuning).into()),
+        126.. => Resources::Big(all(budgets, &horizons, edges, tuning).into()),
     }
 }

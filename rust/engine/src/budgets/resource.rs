@@ -13,7 +13,7 @@ use crate::graph::Edges;
 ///
 /// It either *rises*, with amounts and a limit of at least 0, or *falls*, with amounts of at most 0
 /// and a limit below 0. A lower limit is one that falls: the negated sum must get down to the
-/// negated limit. Either way less is better, so every search treats the two alike.
+/// negated limit. Either way less is better, so both are extended, tested and compared alike.
 pub(crate) struct Resource<A> {
     /// What each edge uses, together with its tail.
     pub amounts: Vec<A>,
@@ -60,6 +60,17 @@ impl<A: Weight> Resource<A> {
         picked.into_iter().flatten().collect()
     }
 
+    /// The least that leaving each node uses, for the nodes that can be left.
+    pub fn tolls(&self, edges: &Edges) -> Vec<&A> {
+        self.by_tail(edges, |a, b| a.min(b))
+    }
+
+    /// Whether an edge breaks it even after the least that a walk to its tail can have used.
+    fn rules_out(&self, edges: &Edges, edge: usize) -> bool {
+        let (before, after) = (self.window(edges.tails[edge]), self.window(edges.heads[edge]));
+        after.arrive(&before.least, &self.amounts[edge]).is_none()
+    }
+
     /// Whether some cycle could break it. A cycle leaves each node at most once.
     pub fn may_bind(&self, edges: &Edges) -> bool {
         !self.windows.is_empty()
@@ -69,8 +80,8 @@ impl<A: Weight> Resource<A> {
 
     /// The numbers of edges that a cycle which keeps to it can have. One of k edges leaves k nodes,
     /// so it uses at least the k lowest of the nodes' tolls.
-    fn lengths(&self, edges: &Edges) -> (usize, usize) {
-        let mut tolls = self.by_tail(edges, |a, b| a.min(b));
+    pub fn lengths(&self, edges: &Edges) -> (usize, usize) {
+        let mut tolls = self.tolls(edges);
         tolls.sort_unstable();
         let (mut sum, mut fewest, mut most) = (A::zero(), usize::MAX, 0);
         for (toll, length) in tolls.into_iter().zip(1..) {
@@ -127,6 +138,14 @@ impl Resources {
             all.iter().map(|one| one.lengths(edges)).fold((1, edges.node_count), both)
         });
         fewest.min(most + 1)..=most
+    }
+
+    /// The edges, in order, that break one of them on their own.
+    pub fn unfit_edges(&self, edges: &Edges) -> Vec<usize> {
+        with_resources!(self, all => {
+            let is_unfit = |&edge: &usize| all.iter().any(|one| one.rules_out(edges, edge));
+            (0..edges.tails.len()).filter(is_unfit).collect()
+        })
     }
 
     /// Whether a cycle keeps to them all.

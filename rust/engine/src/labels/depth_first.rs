@@ -3,6 +3,7 @@
 use super::amounts::Amounts;
 use super::legs::Leg;
 use super::network::Network;
+use super::overflow::Overflow;
 use super::parallel_choices::{Choice, thin_out};
 use super::refinement::Refinement;
 use super::rooted::Rooted;
@@ -12,7 +13,7 @@ use crate::budgets::usage::Dominance;
 use crate::exact::weight::Weight;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
-use crate::search::tuning::{ENTRY_WORK, Mechanism, SORT_WORK};
+use crate::search::tuning::{ENTRY_WORK, LOOKUP_WORK, Mechanism, SORT_WORK};
 use crate::support::memory::OutOfMemory;
 use crate::support::outlay::Outlay;
 
@@ -20,8 +21,8 @@ use crate::support::outlay::Outlay;
 #[derive(Default)]
 struct Stop<W, const N: usize> {
     node: u32,
-    /// For the choices of parallel edges up to here. Each choice that can still fit is dominated by
-    /// one of these.
+    /// What the path up to here weighs and uses, with different choices of parallel edges. Every choice
+    /// that can still fit is dominated by one of these.
     choices: Vec<Choice<W, N>>,
     /// A bound and the position of a leg, lowest last.
     children: Vec<(W, u32)>,
@@ -36,6 +37,7 @@ pub(super) struct DepthFirst<W, const N: usize> {
     is_on_path: Vec<bool>,
     /// What the nodes off the path can still give towards the lower limits, if there are any.
     supply: Option<Supply<N>>,
+    overflow: Overflow,
     front: Front<W, Amounts<N>>,
     /// The legs that every cycle of the task begins with.
     pub prefix: Vec<u32>,
@@ -44,10 +46,20 @@ pub(super) struct DepthFirst<W, const N: usize> {
 
 impl<W: Weight, const N: usize> DepthFirst<W, N> {
     pub fn new(network: &Network<W, N>) -> Self {
-        let (stops, path, front, prefix) = Default::default();
+        let (stops, path, overflow, front, prefix) = Default::default();
         let is_on_path = vec![false; network.node_count()];
         let supply = Supply::of(network).filter(|_| network.tuning.uses(Mechanism::Supply));
-        Self { stops, depth: 0, path, is_on_path, supply, front, prefix, has_begun: false }
+        Self {
+            stops,
+            depth: 0,
+            path,
+            is_on_path,
+            supply,
+            overflow,
+            front,
+            prefix,
+            has_begun: false,
+        }
     }
 
     /// Goes back to before its first step.
@@ -121,11 +133,13 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
         if let Some(supply) = &mut self.supply {
             supply.join(network, stop.node, rooted.start, &self.is_on_path, outlay)?;
         }
+        self.overflow.truncate(&network.overflow, self.path.len());
         let Some(at) = at else {
             stop.choices.push(Choice { weight: W::zero(), used: rooted.departure(true) });
             return Ok(());
         };
         self.path.push(at);
+        self.overflow.push(&network.overflow, legs.items[at as usize].edge, stop.node);
         let parent = &self.stops[self.depth - 1];
         let onward = &legs.items[at as usize..legs.range(parent.node).end];
         for leg in onward.iter().take_while(|leg| leg.head == stop.node) {
@@ -155,9 +169,9 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
         let (legs, threshold) = (&rooted.network.forward.legs, &rooted.limits.threshold);
         outlay.work += ENTRY_WORK + legs.of(stop.node).len() * stop.choices.len();
         stop.children.clear();
-        let needed = self.supply.as_ref().map(|supply| supply.most_used(rooted.capacity));
+        let most_used = self.supply.as_ref().map(|supply| supply.most_used(rooted.capacity));
         let mut can_be_supplied = |choice: &Choice<W, N>, leg: &Leg<W, N>| {
-            let is_enough = needed.is_none_or(|most| (choice.used + leg.extra).is_within(&most));
+            let is_enough = most_used.is_none_or(|most| (choice.used + leg.extra).is_within(&most));
             if !is_enough {
                 effort.count(Mechanism::Supply);
             }
@@ -182,11 +196,20 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
             }
             at += parallel.len() as u32;
         }
+        let (overflow, count) = (&rooted.network.overflow, stop.children.len());
+        outlay.work += overflow.len() * count;
+        stop.children.retain(|&(_, at)| {
+            let Leg { edge, head, .. } = legs.items[at as usize];
+            self.overflow.allows(overflow, edge, head)
+        });
+        if stop.children.len() < count {
+            effort.count(Mechanism::Overflow);
+        }
         outlay.work += SORT_WORK * stop.children.len();
         stop.children.sort_unstable_by(|a, b| b.0.cmp(&a.0));
     }
 
-    /// A weight that no cycle is below which takes this leg next, unless that is `limit` or more.
+    /// A lower bound on the weight of the cycles that take this leg next, if it is below `limit`.
     #[inline(always)]
     fn bound(
         &self,
@@ -212,7 +235,7 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
         let ways_back = labels.backward.of(head).filter(|labels| labels.has_any_below(&slack))?;
         let room = rooted.room(rooted.after(choice.used, leg, true)?, head);
         let seen = labels.memories.among(head, |node| self.is_on_path[node as usize]);
-        outlay.work += 4;
+        outlay.work += LOOKUP_WORK;
         ways_back.lightest(&slack, room, seen, outlay).map(|back| weight.plus(back))
     }
 

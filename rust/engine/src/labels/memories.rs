@@ -22,7 +22,7 @@ pub(super) enum Repeats {
 }
 
 impl Repeats {
-    /// For a walk that is not to be forbidden. It sorts the nodes.
+    /// Whether a walk with these nodes repeats any, with no change to the memories. It sorts them.
     pub fn among(nodes: &mut [u32]) -> Self {
         nodes.sort_unstable();
         if nodes.is_sorted_by(|a, b| a < b) { Self::None } else { Self::Tolerated }

@@ -7,14 +7,15 @@
 //! [`refinement`] runs one [`pass`] after another in alternating directions, each pruned by the table
 //! of the last, and the depth-first search earns them by its work.
 //!
-//! The [`rounding`] of amounts is such that whatever fits still does. The listing applies the exact
-//! test. All constants that can be tuned are in [`crate::search::tuning`].
+//! The [`rounding`] of amounts is such that whatever fits still does. The exact test comes
+//! afterwards, in the sieve of `run`. The switches and shares are in [`crate::search::tuning`].
 
 mod amounts;
 mod depth_first;
 mod legs;
 mod memories;
 mod network;
+mod overflow;
 mod parallel_choices;
 mod pass;
 mod plan;

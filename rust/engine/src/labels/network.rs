@@ -34,6 +34,8 @@ pub(super) struct Network<W, const N: usize> {
     pub capacity: Amounts<N>,
     /// The lane in which a search with a length bound counts the nodes.
     pub count_lane: usize,
+    /// The resources that have no lane. The lightest of parallel edges has the least of their amounts.
+    pub overflow: Vec<Resource<i64>>,
     /// The node at which the cycles of each root begin.
     pub roots: Vec<u32>,
     /// No path weighs less than this.
@@ -45,14 +47,15 @@ pub(super) struct Network<W, const N: usize> {
 }
 
 impl<W: Weight, const N: usize> Network<W, N> {
-    /// There are fewer `resources` than lanes. They are rounded, and those that rise come first.
+    /// The `resources` take the lanes in order, apart from the `count_lane`, and there is room for
+    /// them all. They and the `overflow` are rounded.
     pub fn new(
         input: &Input<W>,
         resources: &[Resource<i64>],
+        count_lane: usize,
+        mut overflow: Vec<Resource<i64>>,
         meter: &mut Meter,
     ) -> Result<Self, Halted> {
-        // The count follows the resources that rise, so that the first lane never falls.
-        let count_lane = resources.partition_point(|resource| resource.limit >= 0);
         let mut lanes = Vec::from_iter(resources.iter().map(Some));
         lanes.insert(count_lane, None);
         lanes.resize(N, None);
@@ -79,6 +82,10 @@ impl<W: Weight, const N: usize> Network<W, N> {
             });
             for parallel in out.chunk_by_mut(|a, b| a.head == b.head) {
                 let lightest = parallel[0].edge;
+                for amounts in overflow.iter_mut().map(|resource| &mut resource.amounts) {
+                    let least = parallel.iter().map(|leg| amounts[leg.edge as usize]).min();
+                    amounts[lightest as usize] = least.unwrap_or(0);
+                }
                 parallel.iter_mut().for_each(|leg| leg.edge = lightest);
             }
         }
@@ -104,6 +111,7 @@ impl<W: Weight, const N: usize> Network<W, N> {
             tolls,
             capacity,
             count_lane,
+            overflow,
             roots,
             lightest_path,
             limits: input.limits.clone(),

@@ -11,7 +11,7 @@ use super::table::{Label, NodeLabels, Table};
 use crate::exact::weight::Weight;
 use crate::graph::NONE;
 use crate::search::effort::Effort;
-use crate::search::tuning::{LABEL_WORK, Mechanism};
+use crate::search::tuning::{LABEL_WORK, LOOKUP_WORK, Mechanism};
 use crate::support::memory::{OutOfMemory, discard};
 use crate::support::outlay::Outlay;
 
@@ -193,7 +193,7 @@ impl<W: Weight, const N: usize> Pass<W, N> {
                 used: self.precision.round(used, rooted.window(head, is_forward).least),
                 seen: memories.among(head, is_seen),
             };
-            outlay.work += 2;
+            outlay.work += LOOKUP_WORK;
             if self.table.of(head).is_some_and(|labels| labels.dominate(&next, outlay)) {
                 continue;
             }

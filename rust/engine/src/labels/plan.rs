@@ -10,9 +10,10 @@ use super::rounding::rounded;
 use super::search::LabelSearch;
 use crate::budgets::resource::{Resource, Resources, with_resources};
 use crate::exact::weight::Weight;
+use crate::graph::Edges;
 use crate::search::effort::Effort;
 use crate::search::input::{Input, Subquery};
-use crate::search::tuning::{NARROW_LANES, WIDE_LANES};
+use crate::search::tuning::{MAX_UNITS, Mechanism, NARROW_LANES, WIDE_LANES};
 use crate::search::{Plan, Search};
 use crate::support::meter::{Halted, Meter};
 
@@ -25,22 +26,52 @@ pub(crate) fn plan<W: Weight>(
     let mut resources: Vec<_> = with_resources!(resources, all => {
         all.iter().map(|one| rounded(one, node_count, tuning)).collect()
     });
-    resources.sort_by_cached_key(|resource| Reverse(tightness(resource)));
-    resources.truncate(tuning.max_resources.min(WIDE_LANES - 1));
+    if input.query.tuning.uses(Mechanism::Requirements) {
+        resources.extend(requirements(input));
+    }
+    resources.sort_by_cached_key(|resource| priority(resource, input.edges));
+    let overflow =
+        resources.split_off(resources.len().min(tuning.max_resources).min(WIDE_LANES - 1));
+    let overflow = if input.query.tuning.uses(Mechanism::Overflow) { overflow } else { Vec::new() };
+    // Labels are taken in order of their first lane, so that should be the one which ends walks soonest.
+    // It must never fall.
+    let ends_walks = |first: &Resource<i64>| {
+        let is_unbounded = input.limits.length == node_count;
+        first.limit >= 0
+            && (is_unbounded
+                || !first.windows.is_empty()
+                || first.lengths(input.edges).1 <= input.limits.length)
+    };
+    let count_lane = usize::from(resources.first().is_some_and(ends_walks));
     // Beside big integers, narrow labels would not save enough to be worth compiling.
     Ok(if !W::IS_BIG && resources.len() < NARROW_LANES {
-        Arc::new(Network::<W, NARROW_LANES>::new(input, &resources, meter)?)
+        Arc::new(Network::<W, NARROW_LANES>::new(input, &resources, count_lane, overflow, meter)?)
     } else {
-        Arc::new(Network::<W, WIDE_LANES>::new(input, &resources, meter)?)
+        Arc::new(Network::<W, WIDE_LANES>::new(input, &resources, count_lane, overflow, meter)?)
     })
 }
 
-/// The more this is, the more cycles a resource is likely to leave out. Windows come before other
-/// upper limits, and those before the lower limits.
-fn tightness(resource: &Resource<i64>) -> (bool, bool, i64) {
+/// The query's required edges and its least length, each as a lower limit on a count of edges.
+fn requirements<W>(input: &Input<W>) -> impl Iterator<Item = Resource<i64>> {
+    let (limits, edge_count) = (&input.limits, input.edges.tails.len());
+    // With no `through` nodes, the roots see to it that a cycle has a required edge.
+    let required = limits.required.as_ref().filter(|_| input.query.through.is_some());
+    let required = required.map(|marks| (marks.iter().map(|&mark| -i64::from(mark)).collect(), -1));
+    // Self-loops are no business of this search, so all its cycles have two edges.
+    let least = limits.min_length.min(MAX_UNITS as usize) as i64;
+    let length = (least > 2).then(|| (vec![-1; edge_count], -least));
+    required
+        .into_iter()
+        .chain(length)
+        .map(|(amounts, limit)| Resource::new(amounts, limit, Vec::new()))
+}
+
+/// The lower this is, the more cycles a resource is likely to leave out. Windows come first, then the
+/// upper limits that allow the fewest edges, and last the lower limits.
+fn priority(resource: &Resource<i64>, edges: &Edges) -> (bool, bool, usize, Reverse<i64>) {
     let sum: i64 = resource.amounts.iter().sum();
     let share = sum.saturating_mul(64) / (resource.limit.abs() + 1);
-    (resource.limit >= 0, !resource.windows.is_empty(), share)
+    (resource.limit < 0, resource.windows.is_empty(), resource.lengths(edges).1, Reverse(share))
 }
 
 impl<W: Weight, const N: usize> Plan for Network<W, N> {

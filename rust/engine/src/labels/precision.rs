@@ -1,9 +1,9 @@
 //! How closely the labels of a pass follow each resource.
 //!
-//! Short of a lower limit, only labels with equal amounts dominate each other, so following it exactly
-//! can take a label for every sum. The lightest cycles often meet it anyway. So labels begin by
-//! rounding such a total down to a coarse grain, which lets more walks through and loses none. The
-//! grain gets finer when the walks that come through break the limit.
+//! Each resource that labels follow keeps more of them from dominating each other. Short of a lower
+//! limit, it can even take a label for every sum. Yet the lightest cycles often keep to a limit anyway.
+//! So labels begin by rounding all totals but the first down to nothing, which lets more walks through
+//! and loses none. They follow a resource more closely when the walks that come through break it.
 
 use std::array::from_fn;
 
@@ -22,16 +22,20 @@ impl<const N: usize> Precision<N> {
     /// That of the first pass.
     pub fn coarsest<W: Weight>(network: &Network<W, N>) -> Self {
         Self(from_fn(|lane| match network.capacity.0[lane] {
-            limit @ ..0 if network.tuning.uses(Mechanism::CoarseAmounts) => {
-                -(limit.unsigned_abs().next_power_of_two() as i32)
-            }
-            _ => -1,
+            _ if lane == 0 || !network.tuning.uses(Mechanism::CoarseAmounts) => -1,
+            limit @ ..0 => -(limit.unsigned_abs().next_power_of_two() as i32),
+            _ => 0,
         }))
     }
 
-    /// The same, with this many more bits in some `lanes`.
+    /// The same with some `lanes` finer: an upper limit becomes exact, and a lower one gets this many
+    /// more `bits`.
     pub fn finer(self, lanes: Lanes, bits: u32) -> Self {
-        Self(from_fn(|lane| self.0[lane] >> if lanes.has(lane) { bits } else { 0 }))
+        Self(from_fn(|lane| match self.0[lane] {
+            mask if !lanes.has(lane) => mask,
+            0 => -1,
+            mask => mask >> bits,
+        }))
     }
 
     /// These totals rounded down, but not below the `least` that a node allows.

@@ -6,6 +6,7 @@
 use super::rooted::Rooted;
 use crate::exact::weight::Weight;
 use crate::paths::frontier::Frontier;
+use crate::search::tuning::SETTLE_WORK;
 use crate::support::outlay::Outlay;
 
 /// Until it has been asked to `find` them, all nodes count as within reach.
@@ -24,9 +25,9 @@ impl Reach {
         self.frontier.offer(rooted.start, departure.into());
         while let Some((node, used)) = self.frontier.settle() {
             let legs = rooted.network.forward.legs.of(node);
-            outlay.work += 8 + legs.len();
+            outlay.work += SETTLE_WORK + legs.len();
             for leg in legs.iter().filter(|leg| rooted.has(leg, node, true)) {
-                let amount = (leg.extra + rooted.network.tolls[leg.head as usize]).first();
+                let amount = (leg.extra + rooted.toll(leg.head)).first();
                 self.frontier.offer_below(&self.beyond, leg.head, used + i64::from(amount));
             }
         }

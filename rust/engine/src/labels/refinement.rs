@@ -10,7 +10,7 @@ use super::table::Table;
 use crate::exact::weight::Weight;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
-use crate::search::tuning::{Mechanism, Tuning};
+use crate::search::tuning::{LabelTuning, Mechanism, READING_WORK, Tuning};
 use crate::support::memory::OutOfMemory;
 use crate::support::outlay::Outlay;
 use crate::support::quicksort::Quicksort;
@@ -24,7 +24,7 @@ enum Phase {
     Labelling,
     /// The pass's closed walks are sorted, and then read from the lightest on.
     Sorting,
-    Reading,
+    Learning,
     /// The pass's table is made ready to be read.
     Finishing,
     Over,
@@ -48,6 +48,9 @@ pub(super) struct Refinement<W: Weight, const N: usize> {
     broken_by_lightest: Lanes,
     /// After a pass: the weight of its lightest closed walk, or else the threshold.
     pub floor: Option<W>,
+    /// Whether the lightest closed walk of some pass was a cycle that breaks a budget. The tables are
+    /// then good bounds but for that budget.
+    has_had_cycle: bool,
     /// Whether the lightest closed walk of some pass was a cycle that fits. No later pass can raise
     /// the floor then.
     has_met_floor: bool,
@@ -70,6 +73,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
             broken: Lanes::NONE,
             broken_by_lightest: Lanes::NONE,
             floor: None,
+            has_had_cycle: false,
             has_met_floor: false,
             is_tight: false,
         }
@@ -80,11 +84,20 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         self.backward.clear();
         self.forward.clear();
         (self.phase, self.floor) = (Phase::Beginning { is_forward: false }, None);
-        (self.has_met_floor, self.is_tight) = (false, false);
+        (self.has_had_cycle, self.has_met_floor, self.is_tight) = (false, false, false);
     }
 
     pub fn is_over(&self) -> bool {
         self.phase == Phase::Over
+    }
+
+    /// The work that the passes get for each unit that the depth-first search wastes.
+    pub fn share(&self, tuning: &LabelTuning) -> i64 {
+        match self.is_tight {
+            true => 1,
+            false if self.has_had_cycle => tuning.late_pass_share,
+            false => tuning.pass_share,
+        }
     }
 
     /// Does a little work, and returns whether that has renewed `backward`. The cycles among the
@@ -101,7 +114,10 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         match self.phase {
             Phase::Beginning { is_forward } => {
                 self.pass.begin(rooted, is_forward, self.precision, outlay)?;
-                if !self.backward.is_finished && tuning.uses(Mechanism::Reach) {
+                if !self.backward.is_finished
+                    && rooted.is_first_limited()
+                    && tuning.uses(Mechanism::Reach)
+                {
                     effort.count(Mechanism::Reach);
                     self.pass.reach.find(rooted, outlay);
                 }
@@ -131,10 +147,10 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
                 if self.sort.is_done() {
                     self.floor = closings.is_empty().then(|| rooted.limits.threshold.clone());
                     (self.broken, self.broken_by_lightest) = (Lanes::NONE, Lanes::NONE);
-                    (self.forbidden, self.phase) = (0, Phase::Reading);
+                    (self.forbidden, self.phase) = (0, Phase::Learning);
                 }
             }
-            Phase::Reading => {
+            Phase::Learning => {
                 if !self.read(rooted, incumbents, outlay) {
                     self.phase = Phase::Finishing;
                 }
@@ -166,7 +182,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
             return false;
         }
         let mut nodes = self.pass.nodes_of(&closing);
-        outlay.work += 4 * nodes.len();
+        outlay.work += READING_WORK * nodes.len();
         let repeats = match may_forbid {
             true => self.memories.forbid_repeats(&nodes),
             false => Repeats::among(&mut nodes),
@@ -199,7 +215,9 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         std::mem::swap(table, &mut self.pass.table);
         self.pass.clear();
         self.is_tight |= self.has_met_floor && !is_forward;
-        // What only heavier cycles break can wait for as long as the memories still grow.
+        self.has_had_cycle |= self.broken_by_lightest != Lanes::NONE;
+        // A resource that the lightest walk breaks is followed more closely at once. One that only heavier
+        // walks break is left as it is until the memories have stopped growing.
         let due = if self.forbidden == 0 { self.broken } else { self.broken_by_lightest };
         let finer = self.precision.finer(due, tuning.labels.precision_step);
         let is_finer = std::mem::replace(&mut self.precision, finer) != finer;

@@ -107,8 +107,14 @@ impl<'a, W: Weight, const N: usize> Rooted<'a, W, N> {
         self.capacity - used + self.toll(node)
     }
 
+    /// Whether the first lane has a limit. It has none if it counts the nodes, with no length bound.
+    pub fn is_first_limited(&self) -> bool {
+        self.network.count_lane > 0 || self.count.first() > 0
+    }
+
+    /// The least that leaving a node uses.
     #[inline(always)]
-    fn toll(&self, node: u32) -> Amounts<N> {
+    pub fn toll(&self, node: u32) -> Amounts<N> {
         self.network.tolls[node as usize] + self.count
     }
 }

@@ -91,7 +91,7 @@ impl<W: Weight, const N: usize> Search for LabelSearch<W, N> {
                 // A ranking may get cycle after cycle that it soon beats, so there they count only
                 // once the table is tight.
                 let useful = if !*is_ranked || labels.is_tight { out.len() - before } else { 0 };
-                let share = if labels.is_tight { 1 } else { network.tuning.labels.pass_share };
+                let share = labels.share(&network.tuning.labels);
                 *earned += share * (work as i64 - WORK_PER_ROUTE * useful as i64);
                 effort.subproblems += 1;
             }
@@ -122,6 +122,10 @@ impl<W: Weight, const N: usize> Search for LabelSearch<W, N> {
 
     fn open_by_level(&self) -> Vec<u32> {
         self.paths.open_by_level()
+    }
+
+    fn floor(&self) -> Option<BigInt> {
+        self.labels.floor.clone().filter(|_| self.root == 0).map(W::into)
     }
 
     fn tighten(&mut self, threshold: &BigInt) {

@@ -10,6 +10,7 @@ use crate::budgets::resource::Resources;
 use crate::exact::weight::{Weight, Weights, with_weights};
 use crate::exact::{Goal, Number, Rates, Trade};
 use crate::graph::{Edges, MAX_SIZE};
+use crate::search::tuning::Mechanism;
 use crate::support::meter::{Meter, Poll};
 
 /// A weighted graph and a query.
@@ -55,8 +56,21 @@ impl Problem {
     /// The same problem, for the cycles that keep to these budgets. Where the lightest of parallel
     /// edges would stand for all, a cycle comes at its lightest choice that does. With windows,
     /// their `start` must be the query's one `through` node.
-    pub fn within(self, budgets: &[Budget]) -> Self {
-        Self { resources: limit::resources(budgets, &self.edges), ..self }
+    pub fn within(mut self, budgets: &[Budget]) -> Self {
+        self.resources = limit::resources(budgets, &self.edges, &self.query.tuning);
+        if !self.query.tuning.uses(Mechanism::UnfitEdges) {
+            return self;
+        }
+        // A required edge that does not fit may stand for one beside it that does.
+        if let Some(required) =
+            self.query.through_edges.as_mut().filter(|_| !self.query.every_parallel_edge)
+        {
+            let is_required = self.edges.parallel_to(required);
+            *required =
+                (0..is_required.len() as u32).filter(|&edge| is_required[edge as usize]).collect();
+        }
+        let unfit = self.resources.unfit_edges(&self.edges);
+        self.hiding(&unfit)
     }
 
     pub(crate) fn resources(&self) -> &Resources {

@@ -17,7 +17,8 @@ use super::stats::Stats;
 use crate::search::batch::Batch;
 use crate::search::task::Contender;
 use crate::search::tuning::{
-    LABEL_PLAN_WORK, LEAST_LABEL_SHARE, MOST_LABEL_SHARE, Mechanism, RACE_TRIALS, TURN_DIVISOR,
+    EVEN_LABEL_SHARE, LABEL_PLAN_WORK, LEAST_LABEL_SHARE, MOST_LABEL_SHARE, Mechanism,
+    RACE_SAMPLES, TURN_DIVISOR,
 };
 use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
@@ -25,8 +26,9 @@ use crate::support::meter::Poll;
 pub(super) struct BudgetRace {
     pub filtering: Runner,
     pub labels: Runner,
-    /// The search whose turn it is, and the work of both before which it keeps its threads.
+    /// The search whose turn it is.
     current: Contender,
+    /// If that search has threads, its turn lasts at least until the race has done this much work.
     keeps_threads_until: u64,
     /// The search that goes on alone: one has finished, or too many cycles are held to go on with both.
     winner: Option<Contender>,
@@ -59,11 +61,9 @@ impl BudgetRace {
     /// Runs it for a while and drops its cycles, to see which search is better. Returns that one,
     /// and the lengths that it looks for.
     pub fn trial(mut self, poll: Poll) -> Result<(Contender, RangeInclusive<usize>), Stopped> {
-        let work = RACE_TRIALS * self.filtering.setup.planner.problem().query().tuning.trial_work;
+        let work = RACE_SAMPLES * self.filtering.setup.planner.problem().query().tuning.trial_work;
         let mut cycles = Batch::default();
-        while self.winner.is_none()
-            && self.filtering.search_work() + self.labels.search_work() < work
-        {
+        while self.winner.is_none() && self.search_work() < work {
             // A search that is halted with cycles in hand leaves the halt to be seen here.
             if poll() {
                 return Err(Stopped::Halted);
@@ -86,20 +86,46 @@ impl BudgetRace {
         }
     }
 
-    /// The search that is likelier to finish first. That is the filtering one while no cycle has
-    /// failed, and otherwise the one that has found more for its work.
+    /// The search that is likelier to finish first.
     fn leader(&self) -> Contender {
-        let rate = |runner: &Runner| runner.tested().kept as f64 / (runner.work() + 1) as f64;
-        let labels_lead = self.has_seen_failure && rate(&self.labels) >= rate(&self.filtering);
+        let (filtering, labels) = (self.filtering.tested().kept, self.labels.tested().kept);
+        let labels_lead = if self.has_seen_failure {
+            // It is the one that has found more for its work.
+            labels as f64 * self.filtering.work() as f64
+                >= filtering as f64 * self.labels.work() as f64
+        } else if filtering.max(labels) > 1 {
+            // The budgets may leave nothing out, so the label search must have found more outright.
+            labels > filtering
+        } else {
+            // There is nothing to go by but whether the budgets rule out long cycles.
+            let problem = self.filtering.setup.planner.problem();
+            *problem.resources().lengths(problem.edges()).end() < problem.longest() / 2
+        };
         if labels_lead { Contender::Labels } else { Contender::Filtering }
+    }
+
+    /// Whether the label search has shown that its bounds are the tighter. Only for cycles through a
+    /// given node can the two be compared.
+    fn has_better_bound(&self) -> bool {
+        let planner = &self.filtering.setup.planner;
+        planner.problem().query().through.is_some()
+            && self
+                .labels
+                .floor
+                .as_ref()
+                .is_some_and(|floor| planner.floor().is_none_or(|other| *floor > other))
+    }
+
+    pub fn search_work(&self) -> u64 {
+        self.filtering.search_work() + self.labels.search_work()
     }
 
     /// The search that is behind its share of the work.
     fn due(&self) -> Contender {
-        let (tested, setup) = (self.filtering.tested(), &self.filtering.setup);
-        let failing = tested.failed as f64 / (tested.failed + tested.kept).max(1) as f64;
+        let (failing, setup) = (self.filtering.tested().failing(), &self.filtering.setup);
+        let share = if self.has_better_bound() { MOST_LABEL_SHARE } else { EVEN_LABEL_SHARE };
         let earned = (LEAST_LABEL_SHARE * self.fruitless as f64)
-            .max(MOST_LABEL_SHARE * failing * failing * self.filtering.work() as f64);
+            .max(share * failing * failing * self.filtering.work() as f64);
         let planning = LABEL_PLAN_WORK * setup.planner.problem().edges().tails.len() as f64;
         let labels_are_due = self.labels.work() as f64 + planning < earned;
         if labels_are_due { Contender::Labels } else { Contender::Filtering }
@@ -119,8 +145,8 @@ impl BudgetRace {
         }
     }
 
-    /// The label search keeps its own lengths: to count edges would keep its labels from dominating
-    /// each other.
+    /// Restarts the filtering search within the lengths that the budgets allow. The label search gets
+    /// no such bound, since counting edges would keep its labels from dominating each other.
     fn note_first_failure(&mut self) {
         self.has_seen_failure = true;
         let problem = self.filtering.setup.planner.problem().clone();

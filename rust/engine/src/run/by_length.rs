@@ -46,7 +46,7 @@ impl ByLength {
 
     fn open_window(&mut self, shortest: usize, width: usize) {
         self.spent += self.listing.stats();
-        self.search_work += self.listing.search_work();
+        self.search_work += self.listing.all_search_work();
         self.listing = self.listing.within(Subquery::of_lengths(shortest, shortest + width - 1));
         (self.shortest, self.width, self.has_delivered, self.is_over) =
             (shortest, width, false, false);
@@ -63,7 +63,7 @@ impl Source for ByLength {
         {
             return Ok(status);
         }
-        let work = self.search_work + self.listing.search_work();
+        let work = self.search_work + self.listing.all_search_work();
         if self.remainder.is_due(&self.listing, work, next) {
             return self.remainder.search(&self.listing, next, poll).map(|()| Status::Paused);
         }

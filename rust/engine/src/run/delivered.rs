@@ -34,7 +34,8 @@ impl Delivered {
         }
     }
 
-    /// Only one search goes on. It meets each cycle once, so a cycle that it has met is forgotten.
+    /// Stops recording, and from now on forgets each cycle that it drops as a repeat. That is right once
+    /// only one search goes on, since that meets no cycle twice.
     pub fn close(&mut self) {
         self.is_closed = true;
     }

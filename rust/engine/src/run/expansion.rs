@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::odometer::{Odometer, Reading};
+use super::odometer::{Dial, Odometer};
 use super::stats::Tested;
+use crate::budgets::bundle::Bundle;
 use crate::budgets::corridor::Corridor;
-use crate::budgets::lightest_fit::{Knapsack, LightestFit};
+use crate::budgets::lightest_fit::LightestFit;
 use crate::budgets::resource::{Resource, with_resources};
 use crate::exact::weight::{Weight, total, with_weights};
 use crate::graph::parallel::ParallelEdges;
@@ -89,37 +90,38 @@ impl<W: Weight, A: Weight> Expand for Expansion<W, A> {
             let before = out.len();
             // Once the cycle is finished, whether any of its choices was wanted.
             let mut has_fitted = None;
+            let lists_every_choice = problem.query().every_parallel_edge;
+            let weight = || total(cycle.iter().map(|&edge| &weights[edge as usize]));
             if matches!(method, Method::Unbegun) {
                 outlay.work += cycle.len() * corridor.resources().len();
-                let weight = total(cycle.iter().map(|&edge| &weights[edge as usize]));
-                let lists_every_choice = problem.query().every_parallel_edge;
                 if !lists_every_choice && problem.resources().allow(problem.edges(), cycle) {
-                    out.push(cycle, weight.widen());
+                    out.push(cycle, weight().widen());
                     has_fitted = Some(true);
                 } else if !corridor.follow(problem.edges(), parallel, cycle) {
                     has_fitted = Some(false);
-                } else if lists_every_choice {
-                    let knapsack = &Knapsack { cycle, parallel, weights, corridor, threshold };
-                    odometer.begin(problem, knapsack, weight);
-                    *method = Method::EveryChoice { has_found: false };
-                } else {
-                    let fit = LightestFit::new(weight, corridor.resources().len());
-                    *method = Method::LightestFit(Box::new(fit));
                 }
             }
-            let knapsack = &Knapsack { cycle, parallel, weights, corridor, threshold };
+            let bundle = &Bundle { cycle, parallel, weights, corridor, threshold };
             match method {
-                Method::Unbegun => {}
-                Method::EveryChoice { has_found } => match odometer.turn(problem, knapsack) {
-                    Reading::Unfinished => {}
-                    Reading::Choice(edges, weight) => {
+                Method::Unbegun if has_fitted.is_some() => {}
+                Method::Unbegun if lists_every_choice => {
+                    odometer.begin(problem, bundle, weight());
+                    *method = Method::EveryChoice { has_found: false };
+                }
+                Method::Unbegun => {
+                    let fit = LightestFit::new(weight(), corridor.resources().len());
+                    *method = Method::LightestFit(Box::new(fit));
+                }
+                Method::EveryChoice { has_found } => match odometer.turn(problem, bundle) {
+                    Dial::Unfinished => {}
+                    Dial::Choice(edges, weight) => {
                         out.push(edges, weight.widen());
                         *has_found = true;
                     }
-                    Reading::End => has_fitted = Some(*has_found),
+                    Dial::End => has_fitted = Some(*has_found),
                 },
                 Method::LightestFit(fit) => {
-                    if !fit.step(knapsack, outlay)? {
+                    if !fit.step(bundle, outlay)? {
                         fit.answer().into_iter().for_each(|(e, w)| out.push(&e, w.widen()));
                         has_fitted = Some(out.len() > before);
                     }

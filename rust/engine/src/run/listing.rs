@@ -84,7 +84,7 @@ impl Listing {
         Self::single(Runner::new(setup, Contender::Filtering).without_ready())
     }
 
-    /// The search that the query names, unless this is a part of another.
+    /// The runner of a single search, or that of the filtering search in a race.
     fn main(&self) -> &Runner {
         match &self.0 {
             Course::Single(runner) => runner,
@@ -109,6 +109,19 @@ impl Listing {
     /// That search's work since its plan was made, which is 0 until then.
     pub(super) fn search_work(&self) -> u64 {
         self.main().search_work()
+    }
+
+    /// The share of that search's cycles that have broken a limit which it does not prune by.
+    pub(super) fn failing(&self) -> f64 {
+        self.main().tested().failing()
+    }
+
+    /// The work of all its searches since their plans were made.
+    pub(super) fn all_search_work(&self) -> u64 {
+        match &self.0 {
+            Course::Single(runner) => runner.search_work(),
+            Course::Race(race) => race.search_work(),
+        }
     }
 
     /// Whether it may have delivered more than the ready cycles.

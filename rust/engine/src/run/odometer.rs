@@ -3,12 +3,12 @@
 //! An edge is taken only if the lightest way to finish the choice is wanted, and if each budget can
 //! still be kept. So none is missed, and but for budgets no time goes to choices that are not wanted.
 
-use crate::budgets::lightest_fit::Knapsack;
+use crate::budgets::bundle::Bundle;
 use crate::exact::weight::Weight;
 use crate::question::problem::Problem;
 
 /// What one turn of the odometer has led to.
-pub(super) enum Reading<'a, W> {
+pub(super) enum Dial<'a, W> {
     Unfinished,
     /// A wanted choice, and its weight.
     Choice(&'a [u32], W),
@@ -35,9 +35,9 @@ pub(super) struct Odometer<W, A> {
 }
 
 impl<W: Weight, A: Weight> Odometer<W, A> {
-    /// Turns to a cycle whose lightest edges have this `weight`.
-    pub fn begin(&mut self, problem: &Problem, knapsack: &Knapsack<W, A>, weight: W) {
-        let Knapsack { cycle, parallel, weights, corridor, .. } = knapsack;
+    /// Takes up a cycle whose lightest edges have this `weight`.
+    pub fn begin(&mut self, problem: &Problem, bundle: &Bundle<W, A>, weight: W) {
+        let Bundle { cycle, parallel, corridor, .. } = bundle;
         (self.next, self.weight, self.required) = (Some(cycle[0]), weight, 0);
         self.choice.clear();
         self.used.clear();
@@ -46,8 +46,7 @@ impl<W: Weight, A: Weight> Odometer<W, A> {
             self.surcharges = vec![None; cycle.len() + 1];
             for (at, &first) in cycle.iter().enumerate().rev() {
                 let required = parallel.upwards(first).find(|&edge| problem.is_required(edge));
-                let here =
-                    required.map(|edge| weights[edge as usize].minus(&weights[first as usize]));
+                let here = required.map(|edge| bundle.surcharge(at, edge));
                 self.surcharges[at] = here.into_iter().chain(self.surcharges[at + 1].clone()).min();
             }
         }
@@ -55,24 +54,22 @@ impl<W: Weight, A: Weight> Odometer<W, A> {
 
     /// Tries one edge, or takes back the last.
     #[inline]
-    pub fn turn(&mut self, problem: &Problem, knapsack: &Knapsack<W, A>) -> Reading<'_, W> {
-        let Knapsack { cycle, parallel, weights, corridor, threshold } = knapsack;
-        let above_lightest =
-            |edge: u32, at: usize| weights[edge as usize].minus(&weights[cycle[at] as usize]);
+    pub fn turn(&mut self, problem: &Problem, bundle: &Bundle<W, A>) -> Dial<'_, W> {
+        let Bundle { cycle, parallel, corridor, threshold, .. } = bundle;
         let (at, resource_count) = (self.choice.len(), corridor.resources().len());
         let Some(edge) = self.next else {
-            let Some(last) = self.choice.pop() else { return Reading::End };
-            self.weight = self.weight.minus(&above_lightest(last, at - 1));
+            let Some(last) = self.choice.pop() else { return Dial::End };
+            self.weight = self.weight.minus(&bundle.surcharge(at - 1, last));
             self.required -= usize::from(problem.is_required(last));
             self.used.truncate(at * resource_count);
             self.next = parallel.heavier(last);
-            return Reading::Unfinished;
+            return Dial::Unfinished;
         };
-        let weight = self.weight.plus(&above_lightest(edge, at));
+        let weight = self.weight.plus(&bundle.surcharge(at, edge));
         if weight >= **threshold {
             // The edges that are still to be tried here are no lighter.
             self.next = None;
-            return Reading::Unfinished;
+            return Dial::Unfinished;
         }
         let required = self.required + usize::from(problem.is_required(edge));
         let is_affordable = |surcharge: &W| weight.plus(surcharge) < **threshold;
@@ -83,14 +80,14 @@ impl<W: Weight, A: Weight> Odometer<W, A> {
             || (required == 0 && !self.surcharges[at + 1].as_ref().is_some_and(is_affordable))
         {
             self.next = parallel.heavier(edge);
-            return Reading::Unfinished;
+            return Dial::Unfinished;
         }
         self.choice.push(edge);
         self.used.append(&mut self.arrived);
         (self.next, self.weight, self.required) = (cycle.get(at + 1).copied(), weight, required);
         match self.next {
-            Some(_) => Reading::Unfinished,
-            None => Reading::Choice(&self.choice, self.weight.clone()),
+            Some(_) => Dial::Unfinished,
+            None => Dial::Choice(&self.choice, self.weight.clone()),
         }
     }
 }

@@ -108,6 +108,11 @@ impl Planner {
         Ok(slot.get_or_init(|| Opening { ready, survey: Mutex::new(survey.map(Arc::new)) }))
     }
 
+    /// The lower bound of the filtering search's plan, if that has been made and has one.
+    pub(super) fn floor(&self) -> Option<BigInt> {
+        self.filtering.plan.get()?.floor()
+    }
+
     pub(super) fn has_plan(&self, contender: Contender) -> bool {
         self.preparation(contender).plan.get().is_some()
     }

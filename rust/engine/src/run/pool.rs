@@ -23,28 +23,28 @@ use crate::search::{Plan, Search, Slice, Status, Stopped};
 const WAIT: Duration = Duration::from_millis(5);
 
 /// One worker's search.
-pub(super) struct Hand {
+pub(super) struct WorkerState {
     pub search: Box<dyn Search>,
     /// Whether it is within a task.
     pub has_task: bool,
 }
 
 /// All that is left to do of a search, while no threads run it.
-pub(super) struct Crew {
+pub(super) struct Unfinished {
     pub plan: Arc<dyn Plan>,
-    pub hands: Vec<Hand>,
+    pub states: Vec<WorkerState>,
     pub tasks: VecDeque<Task>,
 }
 
-impl Crew {
+impl Unfinished {
     pub fn is_done(&self) -> bool {
-        self.tasks.is_empty() && !self.hands.iter().any(|hand| hand.has_task)
+        self.tasks.is_empty() && !self.states.iter().any(|state| state.has_task)
     }
 }
 
 /// What the workers are to do.
 #[derive(Clone)]
-pub(super) struct Orders {
+pub(super) struct Briefing {
     pub subquery: Subquery,
     pub workers: usize,
     /// The size and the work of one report.
@@ -62,6 +62,7 @@ struct Report {
     cycles: Batch,
     counted: u64,
     effort: Effort,
+    floor: Option<BigInt>,
     time: Duration,
 }
 
@@ -139,14 +140,14 @@ impl Shared {
 struct Worker {
     shared: Arc<Shared>,
     problem: Arc<Problem>,
-    orders: Orders,
+    briefing: Briefing,
     reports: Sender<Report>,
 }
 
 impl Worker {
     /// Returns when there is no work left, or when it is recalled.
-    fn work(&self, Hand { search, has_task }: &mut Hand) -> Result<(), Stopped> {
-        let (shared, &Orders { report_after, tally, .. }) = (&self.shared, &self.orders);
+    fn work(&self, WorkerState { search, has_task }: &mut WorkerState) -> Result<(), Stopped> {
+        let (shared, &Briefing { report_after, tally, .. }) = (&self.shared, &self.briefing);
         let turn = self.problem.query().tuning.turn;
         let mut poll = || shared.stop.load(Relaxed);
         loop {
@@ -180,7 +181,8 @@ impl Worker {
             let (mut effort, time) = (search.take_effort(), started.elapsed());
             effort.work = meter.work();
             // The channel is bounded, so a slow consumer holds the workers back here.
-            let sent = self.reports.send(Report { cycles, counted, effort, time });
+            let sent =
+                self.reports.send(Report { cycles, counted, effort, floor: search.floor(), time });
             if sent.is_err() || shared.is_recalled.load(Relaxed) {
                 return Ok(());
             }
@@ -189,11 +191,12 @@ impl Worker {
 
     /// The body of a thread. A failure is on record before the worker, and so its end of the
     /// channel, is dropped.
-    fn run(self, plan: Arc<dyn Plan>, hand: Option<Hand>) -> Option<Hand> {
+    fn run(self, plan: Arc<dyn Plan>, state: Option<WorkerState>) -> Option<WorkerState> {
         let outcome = catch_unwind(AssertUnwindSafe(|| {
-            let new = || Hand { search: plan.search(&self.orders.subquery), has_task: false };
-            let mut hand = hand.unwrap_or_else(new);
-            self.work(&mut hand).map(|()| hand)
+            let new =
+                || WorkerState { search: plan.search(&self.briefing.subquery), has_task: false };
+            let mut state = state.unwrap_or_else(new);
+            self.work(&mut state).map(|()| state)
         }));
         let outcome = outcome.unwrap_or_else(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);
@@ -208,15 +211,15 @@ pub(super) struct Pool {
     plan: Arc<dyn Plan>,
     shared: Arc<Shared>,
     reports: Receiver<Report>,
-    threads: Vec<JoinHandle<Option<Hand>>>,
+    threads: Vec<JoinHandle<Option<WorkerState>>>,
     /// A forked child inherits the pool but none of its threads.
     process: u32,
 }
 
 impl Pool {
-    /// Starts the threads. Each goes on with a hand of the crew, or else with a new one.
-    pub fn start(problem: &Arc<Problem>, crew: Crew, orders: Orders) -> Self {
-        let (Crew { plan, mut hands, tasks }, workers) = (crew, orders.workers);
+    /// Starts the threads. Each takes up where an earlier worker left off, or else begins afresh.
+    pub fn start(problem: &Arc<Problem>, unfinished: Unfinished, briefing: Briefing) -> Self {
+        let (Unfinished { plan, mut states, tasks }, workers) = (unfinished, briefing.workers);
         let shared = Arc::new(Shared {
             queue: Mutex::new(Queue { tasks, idle: 0, threshold: None }),
             queue_changed: Condvar::new(),
@@ -232,11 +235,11 @@ impl Pool {
             let worker = Worker {
                 shared: shared.clone(),
                 problem: problem.clone(),
-                orders: orders.clone(),
+                briefing: briefing.clone(),
                 reports: sender.clone(),
             };
-            let (plan, hand) = (plan.clone(), hands.pop());
-            match Builder::new().name("negcycles".into()).spawn(move || worker.run(plan, hand)) {
+            let (plan, state) = (plan.clone(), states.pop());
+            match Builder::new().name("negcycles".into()).spawn(move || worker.run(plan, state)) {
                 Ok(thread) => threads.push(thread),
                 Err(error) => {
                     let cause = format!("could not start {workers} worker threads: {error}");
@@ -248,9 +251,14 @@ impl Pool {
         Self { plan, shared, reports, threads, process: std::process::id() }
     }
 
-    /// Waits briefly for the next report, and puts its cycles in `out`, which is empty. After the
+    /// Waits briefly for the next report, and adds its cycles to `out`. After the
     /// last report it returns what the threads have left undone.
-    pub fn receive(&mut self, out: &mut Batch, stats: &mut Stats) -> Result<Option<Crew>, Stopped> {
+    pub fn receive(
+        &mut self,
+        out: &mut Batch,
+        stats: &mut Stats,
+        floor: &mut Option<BigInt>,
+    ) -> Result<Option<Unfinished>, Stopped> {
         if self.process != std::process::id() {
             return Err(Stopped::Failed(
                 "this listing's worker threads were left behind by a fork; start a new one".into(),
@@ -262,19 +270,28 @@ impl Pool {
         }
         match report {
             Ok(report) => {
-                lock(&self.shared.spares).push(std::mem::replace(out, report.cycles));
+                if out.is_empty() {
+                    lock(&self.shared.spares).push(std::mem::replace(out, report.cycles));
+                } else {
+                    out.append(&report.cycles, 0..report.cycles.len());
+                }
                 stats.effort += report.effort;
+                *floor = report.floor.or(floor.take());
                 stats.counted += report.counted;
                 stats.worker_time += report.time / self.shared.workers as u32;
                 Ok(None)
             }
             Err(RecvTimeoutError::Timeout) => Ok(None),
             Err(RecvTimeoutError::Disconnected) => {
-                let hands = self.threads.drain(..).filter_map(|one| one.join().ok()?).collect();
+                let states = self.threads.drain(..).filter_map(|one| one.join().ok()?).collect();
                 let tasks = std::mem::take(&mut lock(&self.shared.queue).tasks);
-                Ok(Some(Crew { plan: self.plan.clone(), hands, tasks }))
+                Ok(Some(Unfinished { plan: self.plan.clone(), states, tasks }))
             }
         }
+    }
+
+    pub fn is_recalled(&self) -> bool {
+        self.shared.is_recalled.load(Relaxed)
     }
 
     /// Asks the threads to end after their next report.
@@ -322,16 +339,17 @@ mod tests {
         let planner = Planner::new(problem);
         let problem = planner.problem();
         let plan = planner.plan(Contender::Filtering, &mut problem.meter(&mut || false)).unwrap();
-        let crew = Crew { plan, hands: Vec::new(), tasks: [Task::root(7)].into() };
-        let orders = Orders {
+        let unfinished = Unfinished { plan, states: Vec::new(), tasks: [Task::root(7)].into() };
+        let briefing = Briefing {
             subquery: Subquery::ALL,
             workers: 3,
             report_after: Slice { cycles: 1, until: 1 },
             tally: None,
         };
-        let mut pool = Pool::start(problem, crew, orders);
-        let mut outcomes =
-            std::iter::repeat_with(|| pool.receive(&mut Batch::default(), &mut Stats::default()));
+        let mut pool = Pool::start(problem, unfinished, briefing);
+        let mut outcomes = std::iter::repeat_with(|| {
+            pool.receive(&mut Batch::default(), &mut Stats::default(), &mut None)
+        });
         let end = outcomes.find(|outcome| !matches!(outcome, Ok(None))).unwrap();
         let Err(Stopped::Failed(cause)) = end else { panic!("the listing has not failed") };
         assert!(cause.starts_with("a worker thread failed: index out of bounds"));

@@ -54,7 +54,7 @@ impl Remainder {
             let mut order: Vec<u32> = (0..self.held.len() as u32).collect();
             sort_ids(&mut order, |index| std::cmp::Reverse(length(index)));
             self.order = Some(order);
-            self.search.count_use();
+            self.search.count(Mechanism::Remainder);
         } else if self.held.edges().len() > windows.problem().query().tuning.max_held_edges {
             self.waits_for = (0..self.held.len()).map(length).fold(0, Ord::max);
             self.held = Batch::default();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::planner::Planner;
-use super::pool::{Crew, Hand, Orders, Pool, Tally};
+use super::pool::{Briefing, Pool, Tally, Unfinished, WorkerState};
 use super::sieve::Sieve;
 use super::source::Source;
 use super::stats::{Stats, Tested};
@@ -41,7 +41,7 @@ enum State {
     /// With the tasks of a part, or `None` for all.
     Unplanned(Option<Vec<Task>>),
     /// The search has no threads: not yet, or not since they were recalled.
-    Alone(Crew),
+    Alone(Unfinished),
     Threads(Pool),
     Done,
 }
@@ -61,6 +61,8 @@ pub(super) struct Runner {
     stats: Stats,
     /// The work up to the end of planning, once that is over.
     planned_at: Option<u64>,
+    /// The last lower bound that the search has told of. See [`Search::floor`](crate::search::Search::floor).
+    pub floor: Option<BigInt>,
 }
 
 impl Runner {
@@ -76,6 +78,7 @@ impl Runner {
             threshold: None,
             stats: Stats::default(),
             planned_at: None,
+            floor: None,
         }
     }
 
@@ -130,7 +133,11 @@ impl Runner {
     }
 
     pub fn tested(&self) -> Tested {
-        self.sieve.tested
+        // A search for the cycles of one length rejects the shorter ones, which are not unwanted.
+        let is_whole =
+            self.setup.subquery.min_length <= self.setup.planner.problem().query().min_length;
+        let rejected = if is_whole { self.stats.effort.rejected } else { 0 };
+        Tested { failed: self.sieve.tested.failed + rejected, ..self.sieve.tested }
     }
 
     pub fn work(&self) -> u64 {
@@ -148,15 +155,15 @@ impl Runner {
         self.batch_size = self.batch_size.min(64);
         self.threshold = self.threshold.iter().chain([threshold]).min().cloned();
         match &mut self.state {
-            State::Alone(crew) => {
-                crew.hands.iter_mut().for_each(|one| one.search.tighten(threshold))
+            State::Alone(unfinished) => {
+                unfinished.states.iter_mut().for_each(|one| one.search.tighten(threshold))
             }
             State::Threads(pool) => pool.tighten(threshold),
             State::Unplanned(_) | State::Done => {}
         }
     }
 
-    /// Puts the search's next cycles in the sieve, which is empty.
+    /// Puts the search's next cycles in the sieve, which is empty unless they come from threads.
     fn search(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
         let Setup { planner, subquery, workers, solo_work } = &self.setup;
         let has_earned_threads = *workers > 1 && self.search_work() >= *solo_work;
@@ -178,37 +185,40 @@ impl Runner {
                     self.stats.effort += plan.effort();
                 }
                 let tasks = tasks.take().unwrap_or_else(|| plan.roots()).into();
-                let mut hand = Hand { search: plan.clone().search(subquery), has_task: false };
-                self.threshold.iter().for_each(|threshold| hand.search.tighten(threshold));
-                self.state = State::Alone(Crew { plan, hands: vec![hand], tasks });
+                let mut state =
+                    WorkerState { search: plan.clone().search(subquery), has_task: false };
+                self.threshold.iter().for_each(|threshold| state.search.tighten(threshold));
+                self.state = State::Alone(Unfinished { plan, states: vec![state], tasks });
                 self.planned_at = Some(self.stats.effort.work + meter.work());
             }
             State::Alone(_) if has_earned_threads => {
-                if let State::Alone(crew) = std::mem::replace(&mut self.state, State::Done) {
+                if let State::Alone(unfinished) = std::mem::replace(&mut self.state, State::Done) {
                     // Each report wakes the consumer, so mere counts are sent less often.
                     let until = if self.tally.is_some() { 16 * slice_work } else { slice_work };
-                    let orders = Orders {
+                    let briefing = Briefing {
                         subquery: subquery.clone(),
                         workers: *workers,
                         report_after: Slice { cycles: MAX_BATCH, until },
                         tally: self.tally,
                     };
-                    let pool = Pool::start(planner.problem(), crew, orders);
+                    let pool = Pool::start(planner.problem(), unfinished, briefing);
                     self.threshold.iter().for_each(|threshold| pool.tighten(threshold));
                     self.state = State::Threads(pool);
                 }
             }
-            State::Alone(crew) => {
+            State::Alone(unfinished) => {
                 let slice = Slice { cycles: self.batch_size, until: meter.work() + slice_work };
-                let status = run_alone(crew, out, slice, meter);
-                self.stats.effort += crew.hands[0].search.take_effort();
+                let status = run_alone(unfinished, out, slice, meter);
+                self.stats.effort += unfinished.states[0].search.take_effort();
+                self.floor = unfinished.states[0].search.floor().or(self.floor.take());
                 if status? == Status::Done {
                     self.state = State::Done;
                 }
             }
             State::Threads(pool) => {
-                if let Some(crew) = pool.receive(out, &mut self.stats)? {
-                    self.state = if crew.is_done() { State::Done } else { State::Alone(crew) };
+                if let Some(unfinished) = pool.receive(out, &mut self.stats, &mut self.floor)? {
+                    self.state =
+                        if unfinished.is_done() { State::Done } else { State::Alone(unfinished) };
                 }
             }
             State::Done => {}
@@ -222,7 +232,10 @@ impl Source for Runner {
         out.clear();
         let planner = self.setup.planner.clone();
         let (query, meter) = (planner.problem().query(), &mut planner.problem().meter(poll));
-        let mut outcome = if self.sieve.waiting.is_empty() { self.search(meter) } else { Ok(()) };
+        // Threads that have been recalled can end only once their cycles are taken off them.
+        let is_ending = matches!(&self.state, State::Threads(pool) if pool.is_recalled());
+        let mut outcome =
+            if self.sieve.waiting.is_empty() || is_ending { self.search(meter) } else { Ok(()) };
         if !self.sieve.waiting.is_empty() && matches!(outcome, Ok(()) | Err(Stopped::Halted)) {
             let thresholds = self.threshold.iter().chain(&self.setup.subquery.threshold);
             let threshold = thresholds.fold(&query.threshold, Ord::min);
@@ -253,17 +266,17 @@ impl Source for Runner {
     }
 }
 
-/// Runs a crew that has never had threads, and so has one hand.
+/// Runs a search that has never had threads, and so has the state of one worker.
 fn run_alone(
-    crew: &mut Crew,
+    unfinished: &mut Unfinished,
     out: &mut Batch,
     slice: Slice,
     meter: &mut Meter,
 ) -> Result<Status, Stopped> {
-    let Hand { search, has_task } = &mut crew.hands[0];
+    let WorkerState { search, has_task } = &mut unfinished.states[0];
     while !slice.is_over(out, meter) {
         if !*has_task {
-            let Some(task) = crew.tasks.pop_front() else { return Ok(Status::Done) };
+            let Some(task) = unfinished.tasks.pop_front() else { return Ok(Status::Done) };
             search.load(&task);
             *has_task = true;
             meter.charge(LOAD_WORK)?;

@@ -5,15 +5,12 @@
 //! *scout*: the same search under length bounds that grow by a quarter. Doubling would often
 //! leave room enough to wander again.
 
-use super::delivered::Delivered;
 use super::listing::Listing;
 use super::side_search::SideSearch;
-use super::source::Source;
-use super::stats::Stats;
+use crate::search::Stopped;
 use crate::search::batch::Batch;
 use crate::search::input::Subquery;
 use crate::search::tuning::{COVER_EFFORT, FIRST_SCOUTED_LENGTH, Mechanism, SCOUT_SHARE};
-use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
 
 pub(super) struct Scout {
@@ -48,61 +45,8 @@ impl Scout {
             let lengths = Subquery::of_lengths(self.length + 1, self.next_length());
             self.length = lengths.length;
             self.search.begin(main.beside(lengths));
-            self.search.count_use();
+            self.search.count(Mechanism::Scout);
         }
         self.search.advance(out, poll).map(drop)
-    }
-}
-
-/// A listing in no particular order, with a scout.
-pub struct Scouted {
-    main: Listing,
-    scout: Scout,
-    is_scouting: bool,
-    /// The cycles that the scout has delivered and the main search has yet to meet.
-    delivered: Delivered,
-}
-
-impl Scouted {
-    /// For a listing of a whole problem that has not begun.
-    pub fn new(main: Listing) -> Self {
-        Self { main, scout: Scout::new(), is_scouting: true, delivered: Delivered::default() }
-    }
-
-    fn stop_scouting(&mut self) {
-        self.is_scouting = false;
-        self.scout.search.stop();
-        self.delivered.close();
-    }
-}
-
-impl Source for Scouted {
-    fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
-        if self.is_scouting && self.scout.is_due(&self.main) {
-            self.scout.advance(&self.main, out, poll)?;
-            self.delivered.record(out);
-            if self.delivered.exceeds(self.main.problem().query().tuning.max_held_edges) {
-                self.stop_scouting();
-            }
-            return Ok(Status::Paused);
-        }
-        let status = self.main.advance(out, poll)?;
-        if self.is_scouting && !out.is_empty() && self.main.has_searched() {
-            self.stop_scouting();
-        }
-        self.delivered.drop_repeats(out);
-        Ok(status)
-    }
-
-    fn stats(&self) -> Stats {
-        self.main.stats() + self.scout.search.stats()
-    }
-
-    /// A count gains nothing from an early cycle.
-    fn count_only(&mut self, precision: Option<u32>) {
-        self.stop_scouting();
-        if self.delivered.is_empty() {
-            self.main.count_only(precision);
-        }
     }
 }

@@ -44,9 +44,9 @@ impl SideSearch {
         self.listing = Some(listing.with_workers(1));
     }
 
-    /// Notes that its mechanism has been used.
-    pub fn count_use(&mut self) {
-        self.spent.effort.count(self.mechanism);
+    /// Notes that a mechanism has been used.
+    pub fn count(&mut self, mechanism: Mechanism) {
+        self.spent.effort.count(mechanism);
     }
 
     /// Replaces the contents of `out` with the next cycles of its listing, which is freed at its end.

@@ -1,7 +1,7 @@
 //! The exact tests that a search's cycles pass before they are delivered.
 //!
-//! A search sees only the lightest of parallel edges, budgets that are rounded or left out, and the
-//! logarithms of rates. So it yields every wanted cycle, and some more.
+//! A search names a cycle by the lightest of its parallel edges. It sees budgets rounded or not at all,
+//! and rates as logarithms. So it yields every wanted cycle, and some more.
 
 use num_bigint::BigInt;
 

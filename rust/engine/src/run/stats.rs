@@ -32,9 +32,16 @@ impl std::ops::Add for Stats {
     }
 }
 
-/// How many of a search's cycles have kept to the budgets, and how many have not.
+/// How many of a search's cycles have kept to the limits that it does not prune by, and how many have not.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tested {
     pub kept: u64,
     pub failed: u64,
+}
+
+impl Tested {
+    /// The share that have not.
+    pub fn failing(self) -> f64 {
+        self.failed as f64 / (self.failed + self.kept).max(1) as f64
+    }
 }

@@ -7,16 +7,21 @@
 //! For the lightest, further rounds improve the witnesses, heaviest first. Each asks for the
 //! lightest cycle that beats one witness for any of its items. An item whose lightest cycle is known
 //! to be no lighter than that cannot be on it, so the graph shrinks as they go.
+//!
+//! Each round plans its search anew, so where cycles are few it is quicker to list them all. A
+//! [`Census`] does that beside the rounds.
 
 use std::collections::BinaryHeap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
 
 use super::by_length::ByLength;
 use super::by_weight::ByWeight;
+use super::census::Census;
 use super::listing::Listing;
-use super::scout::Scouted;
+use super::scouted::Scouted;
 use super::source::Source;
 use super::stats::Stats;
 use crate::exact::weight::Sum;
@@ -24,7 +29,8 @@ use crate::graph::NONE;
 use crate::question::lead::Lead;
 use crate::question::problem::Problem;
 use crate::repair::Item;
-use crate::search::batch::Batch;
+use crate::search::batch::{Batch, MAX_BATCH};
+use crate::search::tuning::POSING_WORK;
 use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
 
@@ -61,6 +67,11 @@ pub struct Witnesses {
     required: Option<Arc<[bool]>>,
     lead_keys: Vec<u32>,
     round: Option<Round>,
+    census: Census,
+    /// Once the census is complete: the next item to settle by it, and the position of each of its
+    /// cycles that has been delivered, by address.
+    next_item: usize,
+    positions: FxHashMap<usize, u32>,
     /// The cost of the rounds that have ended.
     spent: Stats,
     batch: Batch,
@@ -96,6 +107,9 @@ impl Witnesses {
             required: query.through_edges.as_ref().map(mark),
             lead_keys: query.lead_keys(edges.node_count),
             round: None,
+            census: Census::new(&whole, count),
+            next_item: 0,
+            positions: FxHashMap::default(),
             spent: Stats::default(),
             batch: Batch::default(),
             whole,
@@ -104,8 +118,7 @@ impl Witnesses {
     }
 
     fn owner(&self, edge: u32) -> usize {
-        let tails = &self.whole.problem().edges().tails;
-        (if self.item == Item::Node { tails[edge as usize] } else { edge }) as usize
+        item_of(self.item, &self.whole.problem().edges().tails, edge)
     }
 
     fn is_in_round(&self, item: usize, target: u32) -> bool {
@@ -153,6 +166,7 @@ impl Witnesses {
             }
             self.unproved.pop();
         }
+        self.spent.effort.work += self.posing_work();
         let listing = self.whole.of(self.problem(target));
         let source: Box<dyn Source> = match self.preference {
             _ if self.is_covered => Box::new(ByWeight::new(listing)),
@@ -160,6 +174,54 @@ impl Witnesses {
             Preference::Any | Preference::Lightest => Box::new(Scouted::new(listing)),
         };
         Some(Round { source, target, found_at: None })
+    }
+
+    fn posing_work(&self) -> u64 {
+        let edges = self.whole.problem().edges();
+        POSING_WORK * (edges.node_count + edges.tails.len()) as u64
+    }
+
+    fn stats_of_rounds(&self) -> Stats {
+        self.round.iter().fold(self.spent, |sum, round| sum + round.source.stats())
+    }
+
+    /// The census runs ahead by what the next round will take to pose, and so has the first turn.
+    fn is_census_due(&self) -> bool {
+        let tuning = &self.whole.problem().query().tuning;
+        let work = self.stats_of_rounds().effort.work + self.posing_work() + 2 * tuning.turn;
+        self.census.search.is_due(work, 0, tuning)
+    }
+
+    fn advance_census(&mut self, poll: Poll) -> Result<(), Stopped> {
+        let (tails, item) = (&self.whole.problem().edges().tails, self.item);
+        let rank_of = |cycle: &[u32], weight| match self.preference {
+            Preference::Any => Sum::Small(0),
+            Preference::Shortest => Sum::Small(cycle.len() as i128),
+            Preference::Lightest => weight,
+        };
+        self.census.advance(|edge| item_of(item, tails, edge), rank_of, poll)
+    }
+
+    /// Settles the next of the open items by the census, which is complete.
+    fn deliver_census(&mut self, out: &mut Batch) -> Status {
+        (self.spent, self.round) = (self.stats_of_rounds(), None);
+        while self.next_item < self.witness.len() {
+            if out.is_full(MAX_BATCH) {
+                return Status::Paused;
+            }
+            let item = self.next_item;
+            if let Some(held) = self.census.best_of(item).filter(|_| !self.is_settled[item]) {
+                self.witness[item] =
+                    *self.positions.entry(Arc::as_ptr(held).addr()).or_insert_with(|| {
+                        out.push(&held.edges, held.weight.clone());
+                        self.weights.push(held.weight.clone());
+                        self.weights.len() as u32 - 1
+                    });
+                self.settle(item);
+            }
+            self.next_item += 1;
+        }
+        Status::Done
     }
 
     /// Delivers each cycle of the batch that holds an item of the round, turned as the whole problem
@@ -196,9 +258,20 @@ impl Witnesses {
     }
 }
 
+/// The item that an edge of a cycle stands for: its tail, or itself.
+fn item_of(item: Item, tails: &[u32], edge: u32) -> usize {
+    (if item == Item::Node { tails[edge as usize] } else { edge }) as usize
+}
+
 impl Source for Witnesses {
     fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         out.clear();
+        if self.census.is_complete {
+            return Ok(self.deliver_census(out));
+        }
+        if self.is_census_due() {
+            return self.advance_census(poll).map(|()| Status::Paused);
+        }
         let Some(mut round) = self.round.take().or_else(|| self.next_round()) else {
             return Ok(Status::Done);
         };
@@ -223,7 +296,8 @@ impl Source for Witnesses {
                 }
             }
         }
-        // A round that covers goes on until it has found nothing for as long as a new one takes.
+        // A round for the items that have no witness goes on after its first find. It ends once it has
+        // found nothing more for as long as that first took, since a new round should be as quick.
         let is_spent = |(first, last)| round.target != NONE || work - last >= first;
         if status == Status::Done || round.found_at.is_some_and(is_spent) {
             self.spent += round.source.stats();
@@ -234,6 +308,6 @@ impl Source for Witnesses {
     }
 
     fn stats(&self) -> Stats {
-        self.round.iter().fold(self.spent, |sum, round| sum + round.source.stats())
+        self.stats_of_rounds() + self.census.search.stats()
     }
 }

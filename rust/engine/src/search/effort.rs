@@ -3,7 +3,7 @@
 use crate::search::tuning::Mechanism;
 
 /// The effort of a search.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Effort {
     /// The subproblems entered, which is the paper's #prob for its algorithms.
     pub subproblems: u64,
@@ -11,7 +11,15 @@ pub struct Effort {
     pub bounds: u64,
     /// All counted work, that of planning and of bounds included.
     pub work: u64,
+    /// The cycles that were met and were light enough, but lacked the length or an edge asked for.
+    pub rejected: u64,
     uses: [u64; Mechanism::ALL.len()],
+}
+
+impl Default for Effort {
+    fn default() -> Self {
+        Self { subproblems: 0, bounds: 0, work: 0, rejected: 0, uses: [0; Mechanism::ALL.len()] }
+    }
 }
 
 impl Effort {
@@ -30,6 +38,7 @@ impl std::ops::AddAssign for Effort {
         self.subproblems += other.subproblems;
         self.bounds += other.bounds;
         self.work += other.work;
+        self.rejected += other.rejected;
         self.uses.iter_mut().zip(other.uses).for_each(|(ours, theirs)| *ours += theirs);
     }
 }

@@ -87,6 +87,11 @@ pub(crate) trait Search: Send {
         Vec::new()
     }
 
+    /// If it has worked one out as it went: a weight that no cycle of the first root is below.
+    fn floor(&self) -> Option<BigInt> {
+        None
+    }
+
     /// Lowers the threshold for what is left of the search.
     fn tighten(&mut self, threshold: &BigInt);
 

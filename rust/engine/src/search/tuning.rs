@@ -1,4 +1,5 @@
-//! Every switch and constant of the searches. None of them changes which cycles are listed.
+//! The switches of the searches, and the constants that share out their work. None of them changes
+//! which cycles are listed.
 //!
 //! Work is counted in units of one arc looked at, which takes a nanosecond or two.
 
@@ -36,6 +37,14 @@ pub(crate) const TRIAL_TURNS: u64 = 256;
 pub(crate) const MAIN_SHARE: u64 = 8;
 /// A probe may take this many times the work of the last, and its step shrinks by as much if it does.
 pub(crate) const PROBE_GROWTH: u64 = 4;
+/// If all the cycles of a search fail, probes get this many times its work until it has found one.
+pub(crate) const RESCUE_SHARE: f64 = 1.0;
+/// The same in a search for the best cycles, where they go on to the end.
+pub(crate) const RANKED_RESCUE_SHARE: f64 = 3.0;
+/// The rounds that look for witnesses do this many times the work of the plain listing beside them.
+pub(crate) const CENSUS_SHARE: u64 = 1;
+/// The work of posing the problem of such a round, for each node and edge.
+pub(crate) const POSING_WORK: u64 = 32;
 /// A search does this many times the work of its scout.
 pub(crate) const SCOUT_SHARE: u64 = 2;
 /// The length bound of a scout's first search.
@@ -87,6 +96,10 @@ pub(crate) const MAX_SKIPS: u32 = 32;
 
 /// The work of queueing a label or keeping one.
 pub(crate) const LABEL_WORK: usize = 16;
+/// The work of making a label, or of looking for one that completes a path, apart from those compared.
+pub(crate) const LOOKUP_WORK: usize = 3;
+/// The work of reading a closed walk, for each of its nodes.
+pub(crate) const READING_WORK: usize = 4;
 /// The work of entering a node in the label search, apart from its arcs.
 pub(crate) const ENTRY_WORK: usize = 16;
 /// The work of putting one of its children in order.
@@ -94,7 +107,7 @@ pub(crate) const SORT_WORK: usize = 12;
 /// A front of more walks than this gets a quick test before it is read.
 pub(crate) const LONG_FRONT: usize = 32;
 /// The work of extending a choice of parallel edges by one edge.
-pub(crate) const CHOICE_WORK: usize = 8;
+pub(crate) const CHOICE_WORK: usize = 48;
 /// A label search that lists a cycle for this much work has no need of better bounds.
 pub(crate) const WORK_PER_ROUTE: i64 = 256;
 /// The work of planning the label search, for each edge.
@@ -102,9 +115,11 @@ pub(crate) const LABEL_PLAN_WORK: f64 = 4.0;
 /// The label search gets at least this share of the work in which the filtering search finds nothing.
 pub(crate) const LEAST_LABEL_SHARE: f64 = 0.25;
 /// It gets this many times the filtering search's work if all that search's cycles break a budget.
+pub(crate) const EVEN_LABEL_SHARE: f64 = 1.0;
+/// The same, once its lower bound is the higher of the two.
 pub(crate) const MOST_LABEL_SHARE: f64 = 31.0;
-/// Before a search under budgets is divided, its race runs for the work of this many trial runs.
-pub(crate) const RACE_TRIALS: u64 = 1 << 11;
+/// Before a search under budgets is divided, its race runs for this many times `Tuning::trial_work`.
+pub(crate) const RACE_SAMPLES: u64 = 1 << 11;
 /// The resources that labels have room for: in the form that fits a processor's register, and in
 /// the wide one. One of them counts the nodes.
 pub(crate) const NARROW_LANES: usize = 4;
@@ -171,7 +186,7 @@ pub enum Mechanism {
     Reach,
     /// Ending a path when the nodes off it cannot make up what it lacks of a lower limit.
     Supply,
-    /// Labels that follow a lower limit only as closely as the lightest walks make necessary.
+    /// Labels that follow a resource only as closely as the lightest walks make necessary.
     CoarseAmounts,
     /// Looking for repeated nodes in long walks while a pass of labels is under way.
     LoopChecks,
@@ -179,11 +194,29 @@ pub enum Mechanism {
     LabelLimit,
     /// Merging a path's choices of parallel edges once they are too many.
     MergedChoices,
+    /// More work for probes while a search's cycles keep failing.
+    Rescue,
+    /// The plain listing, beside the rounds that look for witnesses.
+    Census,
+    /// Hiding the edges that break a budget on their own.
+    UnfitEdges,
+    /// A limit on the uses of several budgets together, each of which leaves most nodes free.
+    Groups,
+    /// Treating `through_edges` and `min_length` as lower limits in the label search.
+    Requirements,
+    /// Testing a path against the resources that labels have no room for.
+    Overflow,
+    /// The weights as given, in place of the cover's duals, where fewer of them are negative.
+    GivenWeights,
+    /// More cycles from Bellman-Ford, before a large graph is planned.
+    Harvest,
+    /// Lagrangian multipliers in the choice of parallel edges.
+    ChoiceBounds,
 }
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 31] = [
+    pub const ALL: [Self; 40] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -215,6 +248,15 @@ impl Mechanism {
         Self::LoopChecks,
         Self::LabelLimit,
         Self::MergedChoices,
+        Self::Rescue,
+        Self::Census,
+        Self::UnfitEdges,
+        Self::Groups,
+        Self::Requirements,
+        Self::Overflow,
+        Self::GivenWeights,
+        Self::Harvest,
+        Self::ChoiceBounds,
     ];
 }
 
@@ -281,7 +323,9 @@ pub struct LabelTuning {
     /// Until the table is tight, the passes get this many times the work of the depth-first search.
     /// After that they get as much.
     pub pass_share: i64,
-    /// A pass is given up beyond this many labels, which by default take about a gigabyte.
+    /// The same while the lightest walk is a cycle, but one that breaks a budget.
+    pub late_pass_share: i64,
+    /// A pass is given up beyond this many labels, which by default take one to three gigabytes.
     pub max_labels: usize,
     /// A walk is looked at for repeats each time that its length doubles from this power of two. A
     /// negative loop that uses nothing would otherwise go round until the walk had every node.
@@ -304,6 +348,7 @@ impl Default for LabelTuning {
             root_scans: 64,
             head_start: 1 << 12,
             pass_share: 15,
+            late_pass_share: 2,
             max_labels: 1 << 24,
             first_loop_check: 64,
             forbidden_walks: 10,

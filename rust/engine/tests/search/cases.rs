@@ -37,6 +37,7 @@ pub fn random_tuning(seed: u64) -> Tuning {
             root_scans: rng.u8(..4),
             head_start: rng.i64(0..64),
             pass_share: 1 << rng.u32(..8),
+            late_pass_share: 1 << rng.u32(..8),
             max_labels: 1 << rng.u32(2..14),
             first_loop_check: 1 << rng.u32(1..5),
             forbidden_walks: rng.usize(..4),

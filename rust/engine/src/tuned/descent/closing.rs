@@ -111,6 +111,9 @@ impl<W: Weight> Walk<'_, W> {
     #[inline(always)]
     fn admit(&mut self, length: usize, lead: Lead, weight: &W) -> bool {
         let is_wanted = self.limits.admit(&self.trail.edges[..length], weight, lead);
+        if !is_wanted && *weight < self.limits.threshold && lead.key() < self.limits.lead {
+            self.effort.rejected += u64::from(length <= self.limits.length);
+        }
         self.trail.waste -= (FRUITFUL_WORK * length as u64 * u64::from(is_wanted)) as i64;
         is_wanted
     }

@@ -1,0 +1,81 @@
+//! A listing in no particular order, whose first cycles may come from searches beside it.
+//!
+//! Until the main search has found a cycle itself, a [`Scout`] looks for short ones. If the main
+//! search meets only cycles that break a limit, [`Probes`] look for light ones too.
+
+use super::delivered::Delivered;
+use super::listing::Listing;
+use super::probes::Probes;
+use super::scout::Scout;
+use super::source::Source;
+use super::stats::Stats;
+use crate::search::batch::Batch;
+use crate::search::tuning::RESCUE_SHARE;
+use crate::search::{Status, Stopped};
+use crate::support::meter::Poll;
+
+/// A lazy listing whose first cycles come soon.
+pub struct Scouted {
+    main: Listing,
+    scout: Scout,
+    probes: Probes,
+    is_scouting: bool,
+    /// The cycles that have come from beside the main search, and that it has yet to meet.
+    delivered: Delivered,
+}
+
+impl Scouted {
+    /// For a listing of a whole problem that has not begun.
+    pub fn new(main: Listing) -> Self {
+        let (scout, probes, delivered) = (Scout::new(), Probes::new(), Delivered::default());
+        Self { main, scout, probes, is_scouting: true, delivered }
+    }
+
+    fn stop_scouting(&mut self) {
+        self.is_scouting = false;
+        self.scout.search.stop();
+        self.probes.search.stop();
+        self.delivered.close();
+    }
+
+    /// Runs whichever side search is due for a short time, and returns whether any was.
+    fn advance_beside(&mut self, out: &mut Batch, poll: Poll) -> Result<bool, Stopped> {
+        let (main, threshold) = (&self.main, &self.main.problem().query().threshold);
+        if self.scout.is_due(main) {
+            return self.scout.advance(main, out, poll).map(|()| true);
+        }
+        Ok(self.probes.is_due(main, false, RESCUE_SHARE)
+            && self.probes.advance(main, None, threshold, out, poll)?.is_some())
+    }
+}
+
+impl Source for Scouted {
+    fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
+        if self.is_scouting && self.advance_beside(out, poll)? {
+            self.delivered.drop_repeats(out);
+            self.delivered.record(out);
+            if self.delivered.exceeds(self.main.problem().query().tuning.max_held_edges) {
+                self.stop_scouting();
+            }
+            return Ok(Status::Paused);
+        }
+        let status = self.main.advance(out, poll)?;
+        if self.is_scouting && !out.is_empty() && self.main.has_searched() {
+            self.stop_scouting();
+        }
+        self.delivered.drop_repeats(out);
+        Ok(status)
+    }
+
+    fn stats(&self) -> Stats {
+        self.main.stats() + self.scout.search.stats() + self.probes.search.stats()
+    }
+
+    /// A count gains nothing from an early cycle.
+    fn count_only(&mut self, precision: Option<u32>) {
+        self.stop_scouting();
+        if self.delivered.is_empty() {
+            self.main.count_only(precision);
+        }
+    }
+}
