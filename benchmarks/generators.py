@@ -159,3 +159,15 @@ def mostly_positive(n: int, degree: int, most: int, seed: int = 1) -> Edges:
         for u in nodes
         for v in rng.sample([x for x in nodes if x != u], degree)
     ]
+
+
+def symmetric(side: int, dimensions: int, percent: int, seed: int = 1) -> Edges:
+    """Negative-weight percolation on a torus (Melchert and Hartmann), with each edge running both
+    ways at one weight. That is 1,000, or for this `percent` of them is drawn from a normal law."""
+    rng, edges = random.Random(seed), []
+    for v in range(side**dimensions):
+        for step in (side**axis for axis in range(dimensions)):
+            u = v + (step if v // step % side < side - 1 else -step * (side - 1))
+            weight = round(rng.gauss(0, 1000)) if rng.random() < percent / 100 else 1000
+            edges += [(v, u, weight), (u, v, weight)]
+    return edges

@@ -12,6 +12,7 @@ from nx_negcycles import _native
 SECTIONS = [
     "workloads",
     "cliffs",
+    "sweep",
     "repairs",
     "routes",
     "floors",

@@ -1,4 +1,4 @@
-"""For each mechanism that only some options bring into play, a question that needs it.
+"""For each mechanism that only some options or graphs bring into play, a question that needs it.
 
 The section `mechanisms` times each with its mechanism and without, and the tests put a ceiling on
 its counted work.
@@ -14,6 +14,7 @@ from typing import NamedTuple
 import networkx as nx
 
 import instances
+import nx_negcycles as nxn
 from nx_negcycles._search.options import Run
 from nx_negcycles._search.query import Query
 from nx_negcycles._search.search import Search
@@ -34,8 +35,12 @@ class Showcase(NamedTuple):
         options = dict.fromkeys(("length_bound", "min_length", "through")) | options
         how = dict(how)
         limit, query = how.pop("limit", None), replace(Query.checked(**options), without=without)
+        parts, search = how.pop("parts", None), Search.of_graph(G, "weight", query)
         run = Run(timeout=timeout, with_weight=True, **how)
-        cycles = Search.of_graph(G, "weight", query).cycles(run)
+        if parts:
+            runs = [search.cycles(replace(run, part=part)) for part in search.problem.split(parts)]
+            return (sum(len(list(one)) for one in runs),), sum(one._work() for one in runs)
+        cycles = search.cycles(run)
         found = list(itertools.islice(cycles, limit))
         if run.one_for_each:
             return (len(cycles._settled()),), cycles._work()
@@ -92,6 +97,74 @@ def tolls_on_a_grid():
     return G, {"budgets": {"toll": 5}}, {}
 
 
+def with_groups(G, count, limit):
+    """Each node but the first is in one of `count` groups, and each group has this limit."""
+    nx.set_node_attributes(G, {v: {f"group{at % count}": 1} for at, v in enumerate(G) if at})
+    return {f"group{index}": limit for index in range(count)}
+
+
+def one_of_each_group(nodes, groups):
+    rng = random.Random(1)
+    pairs = itertools.permutations(range(nodes), 2)
+    G = nx.DiGraph((u, v, {"weight": rng.randint(-20, 10)}) for u, v in pairs)
+    return G, {"through": 0, "budgets": with_groups(G, groups, 1)}, {"best": 1}
+
+
+def one_of_each_of_many_groups():
+    G, options, _ = one_of_each_group(61, 30)
+    return G, options | {"min_length": 31}, {"limit": 100}
+
+
+def like_a_good_cycle(G, options, rank):
+    """Limits on six groups, and a least length, which the cycle of this rank only just meets."""
+    with_groups(G, 6, 0)
+    cycle, _ = nxn.most_negative_cycles(G, rank, **options)[-1]
+    counts = {f"group{index}": 0 for index in range(6)}
+    counts = {name: sum(G.nodes[v].get(name, 0) for v in cycle) for name in counts}
+    budgets = options.get("budgets", {}) | counts
+    return G, options | {"budgets": budgets, "min_length": len(cycle)}, {"best": 1}
+
+
+def route_like_a_good_one():
+    return like_a_good_cycle(*best_route(50, demand=110)[:2], 200)
+
+
+def path_like_a_good_one():
+    return like_a_good_cycle(instances.graph_of("lattice(9, 80)"), {}, 200)
+
+
+def route_by_an_edge():
+    G, options, how = best_route(40, demand=80)
+    return G, options | {"through_edges": [(5, 9)]}, how
+
+
+def without_tolls():
+    G, _, how = tolls_on_a_grid()
+    return G, {"budgets": {"toll": 0}}, how
+
+
+def separate_cycles():
+    pairs = (((v, v + 1, -2), (v + 1, v, 1)) for v in range(0, 2000, 2))
+    G = nx.DiGraph((u, v, {"weight": w}) for pair in pairs for u, v, w in pair)
+    return G, {}, {"one_for_each": "node"}
+
+
+def chain_of_cliques():
+    rng, pairs = random.Random(1), list(itertools.permutations(range(12), 2))
+    edges = ((11 * clique + u, 11 * clique + v) for clique in range(200) for u, v in pairs)
+    G = nx.DiGraph((u, v, {"weight": rng.randint(-9, 5)}) for u, v in edges)
+    return G, {}, {"one_for_each": "node", "order": "weight"}
+
+
+def three_knapsacks():
+    G, _ = forks(25, nx.MultiDiGraph, ways=3, names="abc")
+    return G, {"budgets": dict.fromkeys("abc", 11000)}, {"best": 1}
+
+
+def plain(name, **how):
+    return instances.graph_of(name), {"min_length": 3}, how
+
+
 SHOWCASES = [
     Showcase(
         "Labels",
@@ -124,6 +197,58 @@ SHOWCASES = [
     Showcase("Supply", "Cycles with two of three rare edges", two_rare_edges, (10,), 10**6),
     Showcase(
         "LoopChecks", "All trips with few tolls on a grid", tolls_on_a_grid, (356,), 15 * 10**6
+    ),
+    Showcase(
+        "Rescue", "The best cycle of a lattice under six budgets", path_like_a_good_one, (), 0
+    ),
+    Showcase("Census", "A cycle for each node of 1,000 separate ones", separate_cycles, (), 0),
+    Showcase(
+        "BlockRounds", "The lightest cycle of each node of 200 cliques", chain_of_cliques, (), 0
+    ),
+    Showcase("UnfitEdges", "All trips with no toll on a grid", without_tolls, (), 0),
+    Showcase(
+        "Groups",
+        "The best route with one of each of 8 groups",
+        lambda: one_of_each_group(41, 8),
+        (),
+        0,
+    ),
+    Showcase("Requirements", "The best route by a given edge", route_by_an_edge, (), 0),
+    Showcase(
+        "Overflow",
+        "Routes with one of each of 30 groups",
+        one_of_each_of_many_groups,
+        (),
+        0,
+    ),
+    Showcase(
+        "LabelProbes",
+        "The best route under 7 budgets",
+        route_like_a_good_one,
+        (),
+        0,
+    ),
+    Showcase("ChoiceBounds", "Parallel edges under three budgets", three_knapsacks, (), 0),
+    Showcase(
+        "GivenWeights",
+        "A lattice whose weights are the same both ways",
+        lambda: plain("symmetric(10, 3, 6, 2)"),
+        (),
+        0,
+    ),
+    Showcase(
+        "Harvest",
+        "The first 10 cycles of a large random graph",
+        lambda: plain("feasibility('rand5', 16384, 'many')", limit=10),
+        (),
+        0,
+    ),
+    Showcase(
+        "ListedParts",
+        "Four parts of a short search",
+        lambda: plain("grid(60, 60, 1)", parts=4),
+        (),
+        0,
     ),
 ]
 

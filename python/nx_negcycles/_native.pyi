@@ -20,7 +20,7 @@ __all__ = [
     "scan_edges",
 ]
 
-_Part: TypeAlias = tuple[bool, tuple[int, int], tuple[int, int], list[Any]]
+_Part: TypeAlias = tuple[bool, tuple[int, int], tuple[int, int], list[Any]] | list[list[int]]
 _Ratio: TypeAlias = tuple[int, int]
 _Convert: TypeAlias = Callable[[str, Any, Any], tuple[_Ratio, int] | None]
 

@@ -1,13 +1,20 @@
 //! The parts of a search as tuples and lists, which Python can pickle.
 
-use negcycles::{Branches, Contender, Extent, Part, RuleKind, Scope, Task};
+use negcycles::{Branches, Contender, Extent, Part, Portion, RuleKind, Scope, Task};
 use pyo3::prelude::*;
 
 /// `(whether it is the gain rule's, (first start, end), begun, path, open)`.
 type PlainScope = (bool, (u32, u32), u32, Vec<u32>, Vec<(u32, u32)>);
 /// `(whether it is the label search's, (fewest edges, most), (first ready, end), [(root, extent)])`,
 /// with `None` for a whole extent.
-pub type PlainPart = (bool, (usize, usize), (usize, usize), Vec<(u32, Option<PlainExtent>)>);
+type PlainPortion = (bool, (usize, usize), (usize, usize), Vec<(u32, Option<PlainExtent>)>);
+
+/// A [`Part`], whose type tells which kind it is.
+#[derive(FromPyObject, IntoPyObject)]
+pub enum PlainPart {
+    Searching(PlainPortion),
+    Listed(Vec<Vec<u32>>),
+}
 
 /// The fields of an [`Extent`], whose types tell which it is.
 #[derive(FromPyObject, IntoPyObject)]
@@ -17,7 +24,21 @@ pub enum PlainExtent {
     Prefix(Vec<u32>),
 }
 
-pub fn to_plain(Part { contender, lengths, ready, tasks }: Part) -> PlainPart {
+pub fn to_plain(part: Part) -> PlainPart {
+    match part {
+        Part::Listed(cycles) => PlainPart::Listed(cycles),
+        Part::Searching(portion) => PlainPart::Searching(to_plain_portion(portion)),
+    }
+}
+
+pub fn to_part(part: PlainPart) -> Part {
+    match part {
+        PlainPart::Listed(cycles) => Part::Listed(cycles),
+        PlainPart::Searching(portion) => Part::Searching(to_portion(portion)),
+    }
+}
+
+fn to_plain_portion(Portion { contender, lengths, ready, tasks }: Portion) -> PlainPortion {
     let scope = |Scope { rule, starts, begun, branches }| {
         (rule == RuleKind::Gain, (starts.start, starts.end), begun, branches.path, branches.open)
     };
@@ -40,7 +61,7 @@ pub fn to_plain(Part { contender, lengths, ready, tasks }: Part) -> PlainPart {
     )
 }
 
-pub fn to_part((by_labels, (fewest, most), (start, end), tasks): PlainPart) -> Part {
+fn to_portion((by_labels, (fewest, most), (start, end), tasks): PlainPortion) -> Portion {
     let scope = |(gains, (start, end), begun, path, open): PlainScope| Scope {
         rule: if gains { RuleKind::Gain } else { RuleKind::Elimination },
         starts: start..end,
@@ -60,5 +81,5 @@ pub fn to_part((by_labels, (fewest, most), (start, end), tasks): PlainPart) -> P
     };
     let tasks = tasks.into_iter().map(|(root, plain)| Task { root, extent: extent(plain) });
     let contender = if by_labels { Contender::Labels } else { Contender::Filtering };
-    Part { contender, lengths: fewest..=most, ready: start..end, tasks: tasks.collect() }
+    Portion { contender, lengths: fewest..=most, ready: start..end, tasks: tasks.collect() }
 }

@@ -60,7 +60,7 @@ pub use run::{
 };
 pub use search::batch::Batch;
 pub use search::effort::Effort;
-pub use search::task::{Branches, Contender, Extent, Part, RuleKind, Scope, Task};
+pub use search::task::{Branches, Contender, Extent, Part, Portion, RuleKind, Scope, Task};
 pub use search::tuning::{LabelTuning, Mechanism, Tuning};
 pub use search::{Status, Stopped};
 pub use support::memory::{Headroom, OutOfMemory};

@@ -17,21 +17,21 @@ pub(super) fn uses_of_groups<A: Weight>(
         return None;
     }
     let (mut uses, mut limit, mut groups) = (vec![0; edges.tails.len()], 0, 0);
-    for resource in resources.iter().filter(|one| one.windows.is_empty()) {
-        let tolls = resource.tolls(edges);
+    for resource in resources.iter().filter(|one| one.windows.is_empty() && one.is_sparse(edges)) {
         let least = resource.amounts.iter().filter(|amount| amount.is_positive()).min();
         let most_uses = least.and_then(|least| (resource.limit.clone() / least.clone()).to_usize());
-        let paying = tolls.iter().filter(|toll| toll.is_positive()).count();
-        // One that nearly every node pays bounds the length by itself, and one that allows a use at
-        // each of its nodes would only loosen the count.
-        if let Some(most_uses) =
-            most_uses.filter(|&most| most < paying && 4 * paying < 3 * tolls.len())
-        {
+        // One that allows as many uses as it has nodes that must pay would only loosen the count.
+        let paying = resource.tolls(edges).iter().filter(|toll| toll.is_positive()).count();
+        if let Some(most_uses) = most_uses.filter(|&most| most < paying) {
             let amounts = uses.iter_mut().zip(&resource.amounts);
             amounts.for_each(|(uses, amount)| *uses += i64::from(amount.is_positive()));
             (limit, groups) = (limit + most_uses as i64, groups + 1);
         }
     }
-    let amounts = || uses.into_iter().map(A::from).collect();
-    (groups > 1).then(|| Resource::new(amounts(), limit.into(), Vec::new()))
+    (groups > 1).then(|| {
+        let mut implied =
+            Resource::new(uses.into_iter().map(A::from).collect(), limit.into(), Vec::new());
+        implied.is_implied = true;
+        implied
+    })
 }

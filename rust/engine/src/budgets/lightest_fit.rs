@@ -10,6 +10,7 @@ use std::mem::take;
 use smallvec::SmallVec;
 
 use super::bundle::Bundle;
+use super::choice_bound::ChoiceBound;
 use super::front::Front;
 use super::usage::Dominance;
 use crate::exact::weight::Weight;
@@ -49,8 +50,26 @@ struct Candidate<W, A> {
     pick: Pick,
 }
 
+/// Leaves out the choices whose bound is above a `surcharge`.
+pub(super) struct Cap<W> {
+    pub bound: ChoiceBound,
+    /// The weight of the cycle's lightest edges.
+    pub base: W,
+    pub surcharge: f64,
+    pub has_cut: bool,
+}
+
+impl<W: Weight> Cap<W> {
+    #[inline]
+    fn admits<A: Weight>(&mut self, chosen: usize, weight: &W, used: &[A]) -> bool {
+        let is_cut = self.bound.after(chosen, &weight.minus(&self.base), used) > self.surcharge;
+        self.has_cut |= is_cut;
+        !is_cut
+    }
+}
+
 #[derive(Default)]
-pub(crate) struct LightestFit<W: Weight, A: Weight> {
+pub(super) struct LightestFit<W: Weight, A: Weight> {
     /// The choices up to the position before the current one, and those kept so far for the current
     /// one. Each has its totals, and its weight with the lightest edges at all later positions.
     /// They are in order of their first total.
@@ -78,13 +97,14 @@ impl<W: Weight, A: Weight> LightestFit<W, A> {
     pub fn step(
         &mut self,
         bundle: &Bundle<W, A>,
+        cap: Option<&mut Cap<W>>,
         outlay: &mut Outlay,
     ) -> Result<bool, OutOfMemory> {
         let Some(Reverse(candidate)) = self.candidates.pop() else {
-            return Ok(self.next_position(bundle, outlay));
+            return Ok(self.next_position(bundle, cap, outlay));
         };
         let Candidate { first_total, weight, mut used, pick } = candidate;
-        self.offer(bundle, Pick { parent: pick.parent + 1, ..pick }, outlay);
+        self.offer(bundle, cap, Pick { parent: pick.parent + 1, ..pick }, outlay);
         if self.front.dominates(&weight, &used, outlay) {
             return Ok(true);
         }
@@ -102,20 +122,31 @@ impl<W: Weight, A: Weight> LightestFit<W, A> {
     }
 
     /// Returns whether there is another position, and a choice to extend to it.
-    fn next_position(&mut self, bundle: &Bundle<W, A>, outlay: &mut Outlay) -> bool {
+    fn next_position(
+        &mut self,
+        bundle: &Bundle<W, A>,
+        mut cap: Option<&mut Cap<W>>,
+        outlay: &mut Outlay,
+    ) -> bool {
         let next = bundle.cycle.get(self.picks.len()).filter(|_| !self.longer.is_empty());
         let Some(&lightest_edge) = next else { return false };
         discard(self.longer.len(), (take(&mut self.shorter), take(&mut self.front)));
         (self.shorter, self.lightest) = (take(&mut self.longer), None);
         self.picks.push(Vec::new());
         for edge in bundle.parallel.upwards(lightest_edge) {
-            self.offer(bundle, Pick { edge, parent: 0 }, outlay);
+            self.offer(bundle, cap.as_deref_mut(), Pick { edge, parent: 0 }, outlay);
         }
         true
     }
 
     /// Queues the first extension by this edge, from this parent on, that can be completed.
-    fn offer(&mut self, bundle: &Bundle<W, A>, from: Pick, outlay: &mut Outlay) {
+    fn offer(
+        &mut self,
+        bundle: &Bundle<W, A>,
+        mut cap: Option<&mut Cap<W>>,
+        from: Pick,
+        outlay: &mut Outlay,
+    ) {
         let Bundle { corridor, threshold, .. } = bundle;
         let (position, edge) = (self.picks.len() - 1, from.edge);
         let surcharge = bundle.surcharge(position, edge);
@@ -123,7 +154,9 @@ impl<W: Weight, A: Weight> LightestFit<W, A> {
             outlay.work += CHOICE_WORK;
             let weight = weight.plus(&surcharge);
             if weight < **threshold
-                && let Some(used) = corridor.arrive(&used.0, position, edge).collect()
+                && let Some(used) =
+                    corridor.arrive(&used.0, position, edge).collect::<Option<SmallVec<_>>>()
+                && cap.as_mut().is_none_or(|cap| cap.admits(position + 1, &weight, &used))
             {
                 let (mut used, pick) = (Totals(used), Pick { edge, parent });
                 let first_total = take(&mut used.0[0]);

@@ -4,13 +4,15 @@
 //! that is better the lower it is. [`usage`] says how such a total is extended along an edge, tested
 //! and compared, and [`front`] keeps the walks that no other dominates. The label search and the
 //! exact test share those two. For a [`bundle`] of parallel edges, a [`corridor`] says which choices
-//! can still fit, and [`lightest_fit`] finds the lightest that does.
+//! can still fit, and [`deepening`] finds the lightest that does.
 
 pub(crate) mod bundle;
+mod choice_bound;
 pub(crate) mod corridor;
+pub(crate) mod deepening;
 pub(crate) mod front;
 mod implied;
-pub(crate) mod lightest_fit;
+mod lightest_fit;
 pub(crate) mod limit;
 pub(crate) mod resource;
 pub(crate) mod usage;

@@ -8,6 +8,7 @@ use num_bigint::BigInt;
 use super::usage::Window;
 use crate::exact::weight::{Weight, total};
 use crate::graph::Edges;
+use crate::support::select;
 
 /// A running total along a cycle, which starts at 0 and must end at the `limit` or below.
 ///
@@ -20,6 +21,8 @@ pub(crate) struct Resource<A> {
     pub limit: A,
     /// The window of each node. It is empty if they all have the `usual` one.
     pub windows: Vec<Window<A>>,
+    /// Whether it follows from other resources.
+    pub is_implied: bool,
     /// From 0 to the limit. A total that rises can never come back from beyond the limit, and one
     /// that falls gains nothing by going further.
     usual: Window<A>,
@@ -28,12 +31,20 @@ pub(crate) struct Resource<A> {
 impl<A: Weight> Resource<A> {
     pub fn new(amounts: Vec<A>, limit: A, windows: Vec<Window<A>>) -> Self {
         let (least, most) = (limit.clone().min(A::zero()), limit.clone().max(A::zero()));
-        Self { amounts, limit, windows, usual: Window { least, most } }
+        Self { amounts, limit, windows, is_implied: false, usual: Window { least, most } }
     }
 
     #[inline(always)]
     pub fn window(&self, node: u32) -> &Window<A> {
         self.windows.get(node as usize).unwrap_or(&self.usual)
+    }
+
+    /// The same for a smaller graph, whose nodes and edges stand for these.
+    fn select(&self, nodes: &[u32], edges: &[u32]) -> Self {
+        let windows =
+            if self.windows.is_empty() { Vec::new() } else { select(&self.windows, nodes) };
+        let (limit, usual) = (self.limit.clone(), self.usual.clone());
+        Self { amounts: select(&self.amounts, edges), windows, limit, usual, ..*self }
     }
 
     /// Whether a cycle keeps to it.
@@ -63,6 +74,12 @@ impl<A: Weight> Resource<A> {
     /// The least that leaving each node uses, for the nodes that can be left.
     pub fn tolls(&self, edges: &Edges) -> Vec<&A> {
         self.by_tail(edges, |a, b| a.min(b))
+    }
+
+    /// Whether over a quarter of the nodes can be left without using any of it.
+    pub fn is_sparse(&self, edges: &Edges) -> bool {
+        let tolls = self.tolls(edges);
+        4 * tolls.iter().filter(|toll| toll.is_zero()).count() > tolls.len()
     }
 
     /// Whether an edge breaks it even after the least that a walk to its tail can have used.
@@ -127,6 +144,23 @@ impl Resources {
 
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// The same for a smaller graph, whose nodes and edges stand for these.
+    pub fn select(&self, nodes: &[u32], edges: &[u32]) -> Self {
+        match self {
+            Self::I64(all) => Self::I64(all.iter().map(|one| one.select(nodes, edges)).collect()),
+            Self::I128(all) => Self::I128(all.iter().map(|one| one.select(nodes, edges)).collect()),
+            Self::Big(all) => Self::Big(all.iter().map(|one| one.select(nodes, edges)).collect()),
+        }
+    }
+
+    pub fn has_implied(&self) -> bool {
+        with_resources!(self, all => all.iter().any(|one| one.is_implied))
+    }
+
+    pub fn has_windows(&self) -> bool {
+        with_resources!(self, all => all.iter().any(|one| !one.windows.is_empty()))
     }
 
     /// The numbers of edges that a cycle which keeps to them all can have.

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use super::ties;
 use super::trade::{Goal, Trade, compare, profit};
 use crate::exact::weight::{Sum, Weights};
+use crate::support::select;
 
 /// Each edge's trade, or `None` where there is no market, and the goal.
 pub(crate) struct Rates {
@@ -19,6 +20,12 @@ impl Rates {
     pub fn new(trades: Vec<Option<Trade>>, mut goal: Goal, longest: usize) -> Self {
         trades.iter().flatten().for_each(|trade| goal.allow_for(trade, longest));
         Self { trades, goal, has_exact_ties: OnceLock::new() }
+    }
+
+    /// The trades of these edges, with the same goal.
+    pub fn select(&self, edges: &[u32]) -> Self {
+        let trades = select(&self.trades, edges);
+        Self { trades, goal: self.goal.clone(), has_exact_ties: OnceLock::new() }
     }
 
     /// The weights to search on, the edges to hide, and the threshold.

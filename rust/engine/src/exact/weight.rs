@@ -6,6 +6,8 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_traits::{Float, Signed, ToPrimitive, Zero};
 
+use crate::support::select;
+
 /// An integer type that the searches are generic over.
 pub(crate) trait Weight:
     Clone
@@ -169,6 +171,16 @@ impl Weights {
             |value| value,
             BigInt::from,
         )
+    }
+
+    /// The weights of these edges, in the same type.
+    pub(crate) fn select(&self, edges: &[u32]) -> Self {
+        let column = match &self.column {
+            Column::I64(values) => Column::I64(Arc::new(select(values, edges))),
+            Column::I128(values) => Column::I128(select(values, edges)),
+            Column::Big(values) => Column::Big(select(values, edges)),
+        };
+        Self { column, ..*self }
     }
 
     /// Makes these edges weigh more than any threshold allows.

@@ -37,6 +37,8 @@ impl<const N: usize> Amounts<N> {
 
 impl Lanes {
     pub const NONE: Self = Self(0);
+    /// It stands for the resources that have no lane.
+    pub const OVERFLOW: Self = Self(1 << 63);
 
     pub fn has(self, lane: usize) -> bool {
         self.0 >> lane & 1 == 1

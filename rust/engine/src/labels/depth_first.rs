@@ -41,12 +41,14 @@ pub(super) struct DepthFirst<W, const N: usize> {
     front: Front<W, Amounts<N>>,
     /// The legs that every cycle of the task begins with.
     pub prefix: Vec<u32>,
+    /// The edges of a cycle to go to before all others, or no edges.
+    pub guide: Vec<u32>,
     has_begun: bool,
 }
 
 impl<W: Weight, const N: usize> DepthFirst<W, N> {
     pub fn new(network: &Network<W, N>) -> Self {
-        let (stops, path, overflow, front, prefix) = Default::default();
+        let (stops, path, overflow, front, prefix, guide) = Default::default();
         let is_on_path = vec![false; network.node_count()];
         let supply = Supply::of(network).filter(|_| network.tuning.uses(Mechanism::Supply));
         Self {
@@ -58,6 +60,7 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
             overflow,
             front,
             prefix,
+            guide,
             has_begun: false,
         }
     }
@@ -95,6 +98,7 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
                 let cycle = self.path.iter().chain([&at]).map(|&at| legs[at as usize].edge);
                 rooted.network.deliver(&Vec::from_iter(cycle), rooted.limits, out);
                 outlay.work += self.depth;
+                self.guide.clear();
                 return Ok(());
             }
             next = Some(at);
@@ -207,6 +211,13 @@ impl<W: Weight, const N: usize> DepthFirst<W, N> {
         }
         outlay.work += SORT_WORK * stop.children.len();
         stop.children.sort_unstable_by(|a, b| b.0.cmp(&a.0));
+        if !self.guide.is_empty() {
+            let is_guided =
+                |child: &(W, u32)| self.guide.contains(&legs.items[child.1 as usize].edge);
+            let guided =
+                stop.children.iter().position(is_guided).map(|at| stop.children.remove(at));
+            stop.children.extend(guided);
+        }
     }
 
     /// A lower bound on the weight of the cycles that take this leg next, if it is below `limit`.

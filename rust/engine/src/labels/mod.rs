@@ -20,6 +20,7 @@ mod parallel_choices;
 mod pass;
 mod plan;
 mod precision;
+mod prober;
 mod queue;
 mod reach;
 mod refinement;

@@ -11,6 +11,7 @@ use crate::exact::weight::{Weight, total};
 use crate::graph::Adjacency;
 use crate::question::lead::Lead;
 use crate::search::batch::Batch;
+use crate::search::effort::Effort;
 use crate::search::input::{Input, Limits};
 use crate::search::tuning::{MAX_UNITS, Tuning};
 use crate::support::meter::{Halted, Meter};
@@ -42,6 +43,8 @@ pub(super) struct Network<W, const N: usize> {
     pub lightest_path: W,
     pub limits: Limits<W>,
     pub tuning: Tuning,
+    /// That of planning.
+    pub effort: Effort,
     /// For each edge: its weight, and the lead key of its tail.
     edges: Vec<(W, u32)>,
 }
@@ -54,6 +57,7 @@ impl<W: Weight, const N: usize> Network<W, N> {
         resources: &[Resource<i64>],
         count_lane: usize,
         mut overflow: Vec<Resource<i64>>,
+        effort: Effort,
         meter: &mut Meter,
     ) -> Result<Self, Halted> {
         let mut lanes = Vec::from_iter(resources.iter().map(Some));
@@ -112,6 +116,7 @@ impl<W: Weight, const N: usize> Network<W, N> {
             capacity,
             count_lane,
             overflow,
+            effort,
             roots,
             lightest_path,
             limits: input.limits.clone(),

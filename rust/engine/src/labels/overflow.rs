@@ -40,3 +40,10 @@ impl Overflow {
         self.totals.truncate(legs * resources.len());
     }
 }
+
+/// Whether a cycle's amounts sum to more than the limit of any of these resources.
+pub(super) fn is_broken_by(resources: &[Resource<i64>], cycle: &[u32]) -> bool {
+    let total =
+        |one: &Resource<i64>| cycle.iter().map(|&edge| one.amounts[edge as usize]).sum::<i64>();
+    resources.iter().any(|one| total(one) > one.limit)
+}

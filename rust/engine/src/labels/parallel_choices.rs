@@ -48,7 +48,7 @@ pub(super) fn thin_out<W: Weight, const N: usize>(
         }
     }
     choices.truncate(kept);
-    merge_down_to(choices, tuning.labels.max_extensions.div_ceil(degree));
+    merge_down_to(choices, tuning.labels.max_extensions.div_ceil(degree.max(1)));
     Ok(())
 }
 

@@ -26,8 +26,9 @@ pub(crate) fn plan<W: Weight>(
     let mut resources: Vec<_> = with_resources!(resources, all => {
         all.iter().map(|one| rounded(one, node_count, tuning)).collect()
     });
+    let mut effort = Effort::default();
     if input.query.tuning.uses(Mechanism::Requirements) {
-        resources.extend(requirements(input));
+        resources.extend(requirements(input).inspect(|_| effort.count(Mechanism::Requirements)));
     }
     resources.sort_by_cached_key(|resource| priority(resource, input.edges));
     let overflow =
@@ -40,14 +41,19 @@ pub(crate) fn plan<W: Weight>(
         first.limit >= 0
             && (is_unbounded
                 || !first.windows.is_empty()
-                || first.lengths(input.edges).1 <= input.limits.length)
+                || (!first.is_sparse(input.edges)
+                    && typical_length(first, input.edges) <= input.limits.length as u64))
     };
     let count_lane = usize::from(resources.first().is_some_and(ends_walks));
     // Beside big integers, narrow labels would not save enough to be worth compiling.
     Ok(if !W::IS_BIG && resources.len() < NARROW_LANES {
-        Arc::new(Network::<W, NARROW_LANES>::new(input, &resources, count_lane, overflow, meter)?)
+        Arc::new(Network::<W, NARROW_LANES>::new(
+            input, &resources, count_lane, overflow, effort, meter,
+        )?)
     } else {
-        Arc::new(Network::<W, WIDE_LANES>::new(input, &resources, count_lane, overflow, meter)?)
+        Arc::new(Network::<W, WIDE_LANES>::new(
+            input, &resources, count_lane, overflow, effort, meter,
+        )?)
     })
 }
 
@@ -66,17 +72,27 @@ fn requirements<W>(input: &Input<W>) -> impl Iterator<Item = Resource<i64>> {
         .map(|(amounts, limit)| Resource::new(amounts, limit, Vec::new()))
 }
 
-/// The lower this is, the more cycles a resource is likely to leave out. Windows come first, then the
-/// upper limits that allow the fewest edges, and last the lower limits.
-fn priority(resource: &Resource<i64>, edges: &Edges) -> (bool, bool, usize, Reverse<i64>) {
-    let sum: i64 = resource.amounts.iter().sum();
-    let share = sum.saturating_mul(64) / (resource.limit.abs() + 1);
-    (resource.limit < 0, resource.windows.is_empty(), resource.lengths(edges).1, Reverse(share))
+/// The lower this is, the better a resource ends walks. Windows come first and lower limits last.
+/// Among the rest, one that leaves most nodes free lets walks circle among those, however tight it is.
+/// One that follows from such others knows only their sum, and so comes after the user's own.
+fn priority(resource: &Resource<i64>, edges: &Edges) -> ([bool; 4], u64, Reverse<i64>) {
+    let Resource { amounts, limit, windows, is_implied, .. } = resource;
+    let share = amounts.iter().sum::<i64>().saturating_mul(64) / (limit.abs() + 1);
+    let kind = [*limit < 0, windows.is_empty(), resource.is_sparse(edges), *is_implied];
+    (kind, typical_length(resource, edges), Reverse(share))
+}
+
+/// How many nodes with the mean toll it takes to reach the limit. Tolls count, and not all amounts,
+/// since the lightest walks can often keep to the edges that use little.
+fn typical_length(resource: &Resource<i64>, edges: &Edges) -> u64 {
+    let tolls = resource.tolls(edges);
+    let sum: u64 = tolls.iter().map(|toll| toll.unsigned_abs()).sum();
+    (resource.limit.unsigned_abs() * tolls.len() as u64).checked_div(sum).unwrap_or(u64::MAX)
 }
 
 impl<W: Weight, const N: usize> Plan for Network<W, N> {
     fn effort(&self) -> Effort {
-        Effort::default()
+        self.effort
     }
 
     fn root_count(&self) -> u32 {

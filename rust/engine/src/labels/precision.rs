@@ -2,7 +2,7 @@
 //!
 //! Each resource that labels follow keeps more of them from dominating each other. Short of a lower
 //! limit, it can even take a label for every sum. Yet the lightest cycles often keep to a limit anyway.
-//! So labels begin by rounding all totals but the first down to nothing, which lets more walks through
+//! So labels begin by rounding all totals but that of the tightest limit down to nothing, which lets more walks through
 //! and loses none. They follow a resource more closely when the walks that come through break it.
 
 use std::array::from_fn;
@@ -24,6 +24,8 @@ impl<const N: usize> Precision<N> {
         Self(from_fn(|lane| match network.capacity.0[lane] {
             _ if lane == 0 || !network.tuning.uses(Mechanism::CoarseAmounts) => -1,
             limit @ ..0 => -(limit.unsigned_abs().next_power_of_two() as i32),
+            // If the first lane only counts the nodes, the tightest budget is followed too.
+            _ if lane == 1 && network.count_lane == 0 => -1,
             _ => 0,
         }))
     }

@@ -3,6 +3,7 @@
 use super::amounts::Lanes;
 use super::memories::{Memories, Repeats};
 use super::network::Network;
+use super::overflow;
 use super::pass::{Pass, PassStatus};
 use super::precision::Precision;
 use super::rooted::Rooted;
@@ -56,6 +57,8 @@ pub(super) struct Refinement<W: Weight, const N: usize> {
     has_met_floor: bool,
     /// Whether `backward` is from that pass or a later one.
     pub is_tight: bool,
+    /// Whether any closed walk that was read was a cycle that breaks a budget.
+    pub has_seen_breach: bool,
 }
 
 impl<W: Weight, const N: usize> Refinement<W, N> {
@@ -76,6 +79,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
             has_had_cycle: false,
             has_met_floor: false,
             is_tight: false,
+            has_seen_breach: false,
         }
     }
 
@@ -93,11 +97,12 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
 
     /// The work that the passes get for each unit that the depth-first search wastes.
     pub fn share(&self, tuning: &LabelTuning) -> i64 {
-        match self.is_tight {
-            true => 1,
-            false if self.has_had_cycle => tuning.late_pass_share,
-            false => tuning.pass_share,
-        }
+        if self.has_good_table() { 1 } else { tuning.pass_share }
+    }
+
+    /// Whether more memories cannot raise the floor, though finer amounts may.
+    pub fn has_good_table(&self) -> bool {
+        self.is_tight || (self.has_had_cycle && self.backward.is_finished)
     }
 
     /// Does a little work, and returns whether that has renewed `backward`. The cycles among the
@@ -192,18 +197,22 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
             return true;
         }
         let (legs, is_forward) = (self.pass.legs_of(&closing), self.pass.is_forward);
-        let broken = rooted.broken_by(&legs, is_forward);
+        let edge = |&at: &u32| rooted.direction(is_forward).legs.items[at as usize].edge;
+        let mut cycle = Vec::from_iter(legs.iter().map(edge));
+        if !is_forward {
+            cycle.reverse();
+        }
+        let mut broken = rooted.broken_by(&legs, is_forward);
+        if overflow::is_broken_by(&rooted.network.overflow, &cycle) {
+            broken = broken.union(Lanes::OVERFLOW);
+        }
         self.broken = self.broken.union(broken);
+        self.has_seen_breach |= broken != Lanes::NONE;
         if is_lightest {
             self.broken_by_lightest = broken;
             self.has_met_floor |= broken == Lanes::NONE;
         }
         if let Some(out) = incumbents.filter(|_| broken == Lanes::NONE) {
-            let edge = |&at: &u32| rooted.direction(is_forward).legs.items[at as usize].edge;
-            let mut cycle = Vec::from_iter(legs.iter().map(edge));
-            if !is_forward {
-                cycle.reverse();
-            }
             rooted.network.deliver(&cycle, rooted.limits, out);
         }
         true

@@ -43,6 +43,11 @@ impl<'a, W: Weight, const N: usize> Rooted<'a, W, N> {
         }
     }
 
+    /// The same under another threshold.
+    pub fn under<'b>(&'b self, limits: &'b Limits<W>) -> Rooted<'b, W, N> {
+        Rooted { limits, ..*self }
+    }
+
     #[inline(always)]
     pub fn direction(&self, is_forward: bool) -> &'a Direction<W, N> {
         if is_forward { &self.network.forward } else { &self.network.backward }

@@ -51,7 +51,10 @@ pub(super) fn rounded<A: Weight>(
         most: upper(&window.most).clamp(-1, limit),
     };
     let (amounts, windows) = (resource.amounts.iter(), resource.windows.iter());
-    Resource::new(amounts.map(lower).collect(), limit, windows.map(window).collect())
+    let mut rounded =
+        Resource::new(amounts.map(lower).collect(), limit, windows.map(window).collect());
+    rounded.is_implied = resource.is_implied;
+    rounded
 }
 
 /// The largest number that these shares are all nearly multiples of, by Euclid's algorithm, or 0 if

@@ -6,6 +6,7 @@ use num_bigint::BigInt;
 
 use super::depth_first::DepthFirst;
 use super::network::Network;
+use super::prober::Prober;
 use super::refinement::Refinement;
 use super::rooted::Rooted;
 use crate::exact::weight::Weight;
@@ -14,8 +15,9 @@ use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::input::{Limits, Subquery};
 use crate::search::task::{Extent, Task};
-use crate::search::tuning::{Mechanism, WORK_PER_ROUTE};
+use crate::search::tuning::{Mechanism, PROBER_SHARE, WORK_PER_ROUTE};
 use crate::search::{Search, Slice, Status, Stopped};
+use crate::support::memory::OutOfMemory;
 use crate::support::meter::Meter;
 use crate::support::outlay::Outlay;
 
@@ -29,6 +31,15 @@ pub(super) struct LabelSearch<W: Weight, const N: usize> {
     labels: Refinement<W, N>,
     /// The work that the depth-first search has earned for the passes.
     earned: i64,
+    prober: Option<Prober<W, N>>,
+    /// The same for the prober.
+    earned_for_probes: i64,
+    /// Whether the prober has found all the task's cycles.
+    is_probed: bool,
+    /// Whether the depth-first search has listed a cycle of this root.
+    has_listed: bool,
+    /// Whether it can begin its task again: no cycle would come twice, unless to a ranking.
+    may_restart: bool,
     effort: Effort,
     outlay: Outlay,
 }
@@ -42,10 +53,79 @@ impl<W: Weight, const N: usize> LabelSearch<W, N> {
             paths: DepthFirst::new(&network),
             labels: Refinement::new(&network),
             earned: 0,
+            prober: None,
+            earned_for_probes: 0,
+            is_probed: false,
+            has_listed: false,
+            may_restart: true,
             effort: Effort::default(),
             outlay: Outlay::default(),
             network,
         }
+    }
+
+    /// Takes a step of the passes, and returns its work. So do the next two, for their searches.
+    #[inline]
+    fn refine(&mut self, rooted: &Rooted<W, N>, out: &mut Batch) -> Result<usize, OutOfMemory> {
+        let Self { labels, effort, outlay, .. } = self;
+        let was_tight = labels.is_tight;
+        if labels.step(rooted, self.is_ranked.then_some(out), effort, outlay)? {
+            effort.count(Mechanism::Labels);
+            // The new bounds lead it straight to the lightest cycles.
+            if self.may_restart && !was_tight {
+                self.paths.restart();
+            }
+        }
+        let work = outlay.take_work();
+        self.earned -= work as i64;
+        Ok(work)
+    }
+
+    #[inline]
+    fn descend(&mut self, rooted: &Rooted<W, N>, out: &mut Batch) -> Result<usize, OutOfMemory> {
+        let before = out.len();
+        self.paths.step(rooted, &self.labels, out, &mut self.effort, &mut self.outlay)?;
+        self.effort.subproblems += 1;
+        let (work, found) = (self.outlay.take_work(), out.len() - before);
+        // A ranking may get cycle after cycle that it soon beats, so there they count only once the
+        // table is tight.
+        let useful = if !self.is_ranked || self.labels.is_tight { found } else { 0 };
+        let wasted = work as i64 - WORK_PER_ROUTE * useful as i64;
+        self.earned += wasted * self.labels.share(&rooted.network.tuning.labels);
+        if self.labels.has_seen_breach && self.labels.has_good_table() {
+            self.earned_for_probes += PROBER_SHARE * work as i64;
+        }
+        self.has_listed |= found > 0;
+        self.may_restart &= found == 0 || self.is_ranked;
+        Ok(work)
+    }
+
+    /// The prober's cycles can go to a ranking as they are. A listing may have none twice, so there
+    /// the prober only shows the depth-first search the way to its first.
+    fn is_probe_due(&self) -> bool {
+        self.earned_for_probes > 0
+            && (self.is_ranked || (self.may_restart && self.paths.guide.is_empty()))
+            && self.network.tuning.uses(Mechanism::LabelProbes)
+    }
+
+    fn probe(&mut self, rooted: &Rooted<W, N>, out: &mut Batch) -> Result<usize, OutOfMemory> {
+        let Self { network, paths, labels, effort, outlay, .. } = self;
+        let prober = self.prober.get_or_insert_with(|| {
+            let floor = labels.floor.as_ref().unwrap_or(&network.lightest_path);
+            Prober::new(network, &paths.prefix, floor, &rooted.limits.threshold)
+        });
+        let found = &mut Batch::default();
+        let is_complete = prober.step(rooted, labels, found, effort, outlay)?;
+        if self.is_ranked {
+            out.append(found, 0..found.len());
+        } else if let Some(cycle) = found.get(0) {
+            (paths.guide, self.prober) = (cycle.to_vec(), None);
+            paths.restart();
+        }
+        self.is_probed = is_complete && paths.guide.is_empty();
+        let work = outlay.take_work();
+        self.earned_for_probes -= work as i64;
+        Ok(work)
     }
 
     fn task(&self, legs: Vec<u32>) -> Task {
@@ -58,52 +138,47 @@ impl<W: Weight, const N: usize> Search for LabelSearch<W, N> {
         if std::mem::replace(&mut self.root, task.root) != task.root {
             self.labels.reset();
             self.earned = -self.network.tuning.labels.head_start;
+            self.has_listed = false;
         }
+        (self.prober, self.earned_for_probes, self.is_probed) = (None, 0, false);
+        self.may_restart = true;
+        self.paths.guide.clear();
         self.paths.restart();
         self.paths.prefix =
             if let Extent::Prefix(legs) = &task.extent { legs.clone() } else { Vec::new() };
     }
 
     fn run(&mut self, out: &mut Batch, slice: Slice, meter: &mut Meter) -> Result<Status, Stopped> {
-        let Self { network, limits, is_ranked, paths, labels, earned, effort, outlay, .. } = self;
-        let rooted = &Rooted::new(network, limits, self.root);
+        let (network, limits) = (self.network.clone(), self.limits.clone());
+        let rooted = &Rooted::new(&network, &limits, self.root);
         while !slice.is_over(out, meter) {
-            if paths.is_over() || labels.floor.as_ref().is_some_and(|low| *low >= limits.threshold)
-            {
+            let is_empty =
+                self.labels.floor.as_ref().is_some_and(|floor| *floor >= limits.threshold);
+            if is_empty || self.is_probed || self.paths.is_over() {
                 return Ok(Status::Done);
             }
-            let work;
-            if *earned > 0 && !labels.is_over() {
-                let was_tight = labels.is_tight;
-                if labels.step(rooted, is_ranked.then_some(&mut *out), effort, outlay)? {
-                    effort.count(Mechanism::Labels);
-                    // The new bounds lead it straight to the lightest cycles.
-                    if *is_ranked && !was_tight {
-                        paths.restart();
-                    }
-                }
-                work = outlay.take_work();
-                *earned -= work as i64;
+            let work = if self.earned > 0 && !self.labels.is_over() {
+                self.refine(rooted, out)?
+            } else if self.is_probe_due() {
+                self.probe(rooted, out)?
             } else {
-                let before = out.len();
-                paths.step(rooted, labels, out, effort, outlay)?;
-                work = outlay.take_work();
-                // A ranking may get cycle after cycle that it soon beats, so there they count only
-                // once the table is tight.
-                let useful = if !*is_ranked || labels.is_tight { out.len() - before } else { 0 };
-                let share = labels.share(&network.tuning.labels);
-                *earned += share * (work as i64 - WORK_PER_ROUTE * useful as i64);
-                effort.subproblems += 1;
-            }
+                self.descend(rooted, out)?
+            };
             meter.charge(work)?;
         }
         Ok(Status::Paused)
     }
 
     fn share(&mut self) -> Option<Task> {
-        // A search that starts again would only search once more what it gave away.
-        let will_restart = self.is_ranked && !self.labels.is_tight && !self.labels.is_over();
-        if will_restart { None } else { self.paths.share().map(|legs| self.task(legs)) }
+        // While the passes are busy, another thread could only repeat them. And a search that starts
+        // again would search once more what it gave away.
+        let is_learning = !self.labels.is_tight && !self.labels.is_over();
+        if is_learning && (self.is_ranked || !self.has_listed) {
+            return None;
+        }
+        let legs = self.paths.share()?;
+        self.may_restart = false;
+        Some(self.task(legs))
     }
 
     fn branch(&mut self, task: &Task, meter: &mut Meter) -> Result<Vec<Task>, Stopped> {

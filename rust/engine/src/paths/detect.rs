@@ -31,6 +31,11 @@ struct Branch {
 /// cycle at worst and near O(m) in practice; O(n) space.
 pub(crate) struct Detector<'a, W> {
     graph: &'a Graph<W>,
+    state: DetectorState<W>,
+}
+
+/// All that a [`Detector`] knows, apart from its graph.
+pub(crate) struct DetectorState<W> {
     distances: Vec<W>,
     /// One per node, and last the virtual source.
     tree: Vec<Branch>,
@@ -42,6 +47,8 @@ pub(crate) struct Detector<'a, W> {
     /// Once the meter reads `ration_from`, how many more times each node may be scanned.
     scans_left: Vec<u8>,
     ration_from: u64,
+    /// The reading of the meter at which it gives up.
+    last_work: u64,
 }
 
 impl<'a, W: Weight> Detector<'a, W> {
@@ -56,8 +63,7 @@ impl<'a, W: Weight> Detector<'a, W> {
             queued: true,
             removed: false,
         };
-        Self {
-            graph,
+        let state = DetectorState {
             distances: vec![W::zero(); graph.node_count()],
             tree: (0..=source).map(branch).collect(),
             queue: graph.nodes().collect(),
@@ -65,19 +71,37 @@ impl<'a, W: Weight> Detector<'a, W> {
             unscanned: vec![true; graph.node_count()],
             scans_left: Vec::new(),
             ration_from: u64::MAX,
-        }
+            last_work: u64::MAX,
+        };
+        Self { graph, state }
+    }
+
+    /// Lets go of the graph, to be [resumed](Self::resume) later.
+    pub fn suspend(self) -> DetectorState<W> {
+        self.state
+    }
+
+    pub fn resume(graph: &'a Graph<W>, state: DetectorState<W>) -> Self {
+        Self { graph, state }
+    }
+
+    /// Once the meter reads this, it finds no more cycles, even if there are some.
+    pub fn give_up_at(&mut self, work: u64) {
+        self.state.last_work = work;
     }
 
     /// Once the meter reads `from`, scans each node at most `scans` more times, and then removes it.
     /// So all the searches that follow take O(m) together.
-    pub fn rationed(self, from: u64, scans: u8) -> Self {
-        Self { scans_left: vec![scans; self.distances.len()], ration_from: from, ..self }
+    pub fn rationed(mut self, from: u64, scans: u8) -> Self {
+        (self.state.scans_left, self.state.ration_from) =
+            (vec![scans; self.state.distances.len()], from);
+        self
     }
 
     /// Before the first search: lowers the distances by plain sweeps, while those converge quickly.
     /// They keep no tree, so on a large graph they miss the cache far less often.
     pub fn warmed_up(mut self, meter: &mut Meter) -> Result<Self, Halted> {
-        let (graph, distances) = (self.graph, &mut self.distances);
+        let (graph, distances) = (self.graph, &mut self.state.distances);
         // The distance with which each node was last scanned.
         let mut scanned = vec![W::one(); distances.len()];
         let mut allowed = distances.len();
@@ -86,7 +110,7 @@ impl<'a, W: Weight> Detector<'a, W> {
             let mut scans = 0;
             for tail in graph.nodes() {
                 if distances[tail as usize] < scanned[tail as usize]
-                    && !self.tree[tail as usize].removed
+                    && !self.state.tree[tail as usize].removed
                 {
                     let base = distances[tail as usize].clone();
                     for (link, arc) in graph.of(tail).iter().zip(graph.range(tail)) {
@@ -103,12 +127,13 @@ impl<'a, W: Weight> Detector<'a, W> {
             }
             allowed = if scans > allowed { 0 } else { (allowed / 4 * 3).min(64 * scans) };
         }
-        for ((node, branch), unscanned) in self.tree.iter_mut().enumerate().zip(&mut self.unscanned)
+        for ((node, branch), unscanned) in
+            self.state.tree.iter_mut().enumerate().zip(&mut self.state.unscanned)
         {
             *unscanned = distances[node] < scanned[node];
             branch.queued = *unscanned;
         }
-        self.queue.retain(|&node| self.unscanned[node as usize]);
+        self.state.queue.retain(|&node| self.state.unscanned[node as usize]);
         Ok(self)
     }
 
@@ -121,31 +146,36 @@ impl<'a, W: Weight> Detector<'a, W> {
         meter: &mut Meter,
     ) -> Result<Option<Vec<u32>>, Halted> {
         let graph = self.graph;
-        while let Some(tail) = self.next_to_scan() {
+        while meter.work() < self.state.last_work
+            && let Some(tail) = self.next_to_scan()
+        {
             meter.charge(1 + graph.of(tail).len())?;
-            if meter.work() >= self.ration_from {
-                let Some(left) = self.scans_left[tail as usize].checked_sub(1) else {
+            if meter.work() >= self.state.ration_from {
+                let Some(left) = self.state.scans_left[tail as usize].checked_sub(1) else {
                     self.remove(tail);
                     continue;
                 };
-                self.scans_left[tail as usize] = left;
+                self.state.scans_left[tail as usize] = left;
             }
-            let base = self.distances[tail as usize].clone();
+            let base = self.state.distances[tail as usize].clone();
             for (link, arc) in graph.of(tail).iter().zip(graph.range(tail)) {
                 let distance = base.plus(&link.weight);
                 let head = link.head as usize;
-                if distance >= self.distances[head] || self.tree[head].removed || !allowed(arc) {
+                if distance >= self.state.distances[head]
+                    || self.state.tree[head].removed
+                    || !allowed(arc)
+                {
                     continue;
                 }
                 self.disassemble(link.head, meter)?;
-                if self.tree[tail as usize].depth == NONE {
-                    self.passed_over.push(tail);
+                if self.state.tree[tail as usize].depth == NONE {
+                    self.state.passed_over.push(tail);
                     return Ok(Some(self.cycle(link.head, tail, arc as u32)));
                 }
-                self.distances[head] = distance;
+                self.state.distances[head] = distance;
                 self.attach(link.head, tail, arc as u32);
             }
-            self.unscanned[tail as usize] = false;
+            self.state.unscanned[tail as usize] = false;
         }
         Ok(None)
     }
@@ -153,11 +183,11 @@ impl<'a, W: Weight> Detector<'a, W> {
     /// Takes a node that has none below it in the tree out of the graph: a node of the cycle just
     /// found, or any node before the first search.
     pub fn remove(&mut self, node: u32) {
-        self.tree[node as usize].removed = true;
+        self.state.tree[node as usize].removed = true;
     }
 
     pub fn removed(&self) -> Vec<u32> {
-        self.graph.nodes().filter(|&node| self.tree[node as usize].removed).collect()
+        self.graph.nodes().filter(|&node| self.state.tree[node as usize].removed).collect()
     }
 
     /// Distances under which no arc between the remaining nodes is negative. No negative cycle may
@@ -165,27 +195,29 @@ impl<'a, W: Weight> Detector<'a, W> {
     pub fn into_distances(mut self, meter: &mut Meter) -> Result<Vec<W>, Halted> {
         let cycle = self.next_cycle(|_| true, meter)?;
         debug_assert!(cycle.is_none());
-        Ok(self.distances)
+        Ok(self.state.distances)
     }
 
     fn next_to_scan(&mut self) -> Option<u32> {
         loop {
-            while let Some(node) = self.queue.pop_front() {
-                let branch = &mut self.tree[node as usize];
+            while let Some(node) = self.state.queue.pop_front() {
+                let branch = &mut self.state.tree[node as usize];
                 branch.queued = false;
                 match (branch.removed, branch.depth) {
                     (true, _) => {}
-                    (false, NONE) => self.passed_over.push(node),
+                    (false, NONE) => self.state.passed_over.push(node),
                     (false, _) => return Some(node),
                 }
             }
             let source = self.graph.node_count() as u32;
-            for node in std::mem::take(&mut self.passed_over) {
-                if self.unscanned[node as usize] && self.tree[node as usize].depth == NONE {
+            for node in std::mem::take(&mut self.state.passed_over) {
+                if self.state.unscanned[node as usize]
+                    && self.state.tree[node as usize].depth == NONE
+                {
                     self.attach(node, source, NONE);
                 }
             }
-            if self.queue.is_empty() {
+            if self.state.queue.is_empty() {
                 return None;
             }
         }
@@ -193,29 +225,29 @@ impl<'a, W: Weight> Detector<'a, W> {
 
     /// Takes `top` and all below it out of the tree.
     fn disassemble(&mut self, top: u32, meter: &mut Meter) -> Result<(), Halted> {
-        let Branch { previous, mut next, depth, .. } = self.tree[top as usize];
+        let Branch { previous, mut next, depth, .. } = self.state.tree[top as usize];
         if depth == NONE {
             return Ok(());
         }
-        self.tree[top as usize].depth = NONE;
-        while self.tree[next as usize].depth > depth {
+        self.state.tree[top as usize].depth = NONE;
+        while self.state.tree[next as usize].depth > depth {
             meter.charge(1)?;
-            self.tree[next as usize].depth = NONE;
-            next = self.tree[next as usize].next;
+            self.state.tree[next as usize].depth = NONE;
+            next = self.state.tree[next as usize].next;
         }
-        self.tree[previous as usize].next = next;
-        self.tree[next as usize].previous = previous;
+        self.state.tree[previous as usize].next = next;
+        self.state.tree[next as usize].previous = previous;
         Ok(())
     }
 
     /// Hangs `node` below `parent` and queues it for a scan.
     fn attach(&mut self, node: u32, parent: u32, arc: u32) {
-        let Branch { next, depth, .. } = self.tree[parent as usize];
-        self.tree[parent as usize].next = node;
-        self.tree[next as usize].previous = node;
-        let branch = &mut self.tree[node as usize];
+        let Branch { next, depth, .. } = self.state.tree[parent as usize];
+        self.state.tree[parent as usize].next = node;
+        self.state.tree[next as usize].previous = node;
+        let branch = &mut self.state.tree[node as usize];
         if !branch.queued {
-            self.queue.push_back(node);
+            self.state.queue.push_back(node);
         }
         *branch = Branch {
             parent,
@@ -226,15 +258,15 @@ impl<'a, W: Weight> Detector<'a, W> {
             queued: true,
             ..*branch
         };
-        self.unscanned[node as usize] = true;
+        self.state.unscanned[node as usize] = true;
     }
 
     /// The tree path from `top` down to `bottom`, closed by `arc`.
     fn cycle(&self, top: u32, mut bottom: u32, arc: u32) -> Vec<u32> {
         let mut arcs = vec![arc];
         while bottom != top {
-            arcs.push(self.tree[bottom as usize].arc);
-            bottom = self.tree[bottom as usize].parent;
+            arcs.push(self.state.tree[bottom as usize].arc);
+            bottom = self.state.tree[bottom as usize].parent;
         }
         arcs.reverse();
         arcs

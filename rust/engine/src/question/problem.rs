@@ -7,9 +7,10 @@ use num_bigint::BigInt;
 use super::query::Query;
 use crate::budgets::limit::{self, Budget};
 use crate::budgets::resource::Resources;
-use crate::exact::weight::{Weight, Weights, with_weights};
+use crate::exact::weight::{Sum, Weight, Weights, total, with_weights};
 use crate::exact::{Goal, Number, Rates, Trade};
 use crate::graph::{Edges, MAX_SIZE};
+use crate::search::effort::Effort;
 use crate::search::tuning::Mechanism;
 use crate::support::meter::{Meter, Poll};
 
@@ -22,6 +23,8 @@ pub struct Problem {
     rates: Option<Arc<Rates>>,
     /// The limits of the budgets that some cycle could break.
     resources: Resources,
+    /// The mechanisms that were used in putting it together.
+    effort: Effort,
 }
 
 impl Problem {
@@ -38,7 +41,15 @@ impl Problem {
         query.threshold = query.threshold.clamp(-weights.span(), weights.span());
         query.through_edges.iter_mut().for_each(|edges| edges.sort_unstable());
         let unused = query.excluded_parallels(&edges);
-        Self { edges, weights, query, rates: None, resources: Resources::default() }.hiding(&unused)
+        Self {
+            edges,
+            weights,
+            query,
+            rates: None,
+            resources: Resources::default(),
+            effort: Effort::default(),
+        }
+        .hiding(&unused)
     }
 
     /// The same graph, with another query.
@@ -53,11 +64,28 @@ impl Problem {
         Self { rates: self.rates.clone(), resources: self.resources.clone(), ..problem }
     }
 
+    /// A problem on a smaller `graph`, whose nodes and edges stand for these of its own.
+    pub(super) fn selecting(
+        &self,
+        graph: Edges,
+        nodes: &[u32],
+        edges: &[u32],
+        query: Query,
+    ) -> Self {
+        let rates = self.rates.as_ref().map(|rates| Arc::new(rates.select(edges)));
+        let problem = Self::new(Arc::new(graph), self.weights.select(edges), query);
+        Self { rates, resources: self.resources.select(nodes, edges), ..problem }
+    }
+
     /// The same problem, for the cycles that keep to these budgets. Where the lightest of parallel
     /// edges would stand for all, a cycle comes at its lightest choice that does. With windows,
-    /// their `start` must be the query's one `through` node.
+    /// their `start` must be the query's one `through` node. An edge that breaks a budget on its own is
+    /// hidden.
     pub fn within(mut self, budgets: &[Budget]) -> Self {
         self.resources = limit::resources(budgets, &self.edges, &self.query.tuning);
+        if self.resources.has_implied() {
+            self.effort.count(Mechanism::Groups);
+        }
         if !self.query.tuning.uses(Mechanism::UnfitEdges) {
             return self;
         }
@@ -70,7 +98,14 @@ impl Problem {
                 (0..is_required.len() as u32).filter(|&edge| is_required[edge as usize]).collect();
         }
         let unfit = self.resources.unfit_edges(&self.edges);
+        if !unfit.is_empty() {
+            self.effort.count(Mechanism::UnfitEdges);
+        }
         self.hiding(&unfit)
+    }
+
+    pub(crate) fn effort(&self) -> Effort {
+        self.effort
     }
 
     pub(crate) fn resources(&self) -> &Resources {
@@ -139,6 +174,11 @@ impl Problem {
     /// Whether this edge is one of the query's `through_edges`, or there are none.
     pub(crate) fn is_required(&self, edge: u32) -> bool {
         self.query.through_edges.as_ref().is_none_or(|edges| edges.binary_search(&edge).is_ok())
+    }
+
+    /// The weight of these edges together.
+    pub(crate) fn weight(&self, edges: &[u32]) -> Sum {
+        with_weights!(self.weights, all => total(edges.iter().map(|&edge| &all[edge as usize])).widen())
     }
 
     /// The graph.

@@ -17,8 +17,8 @@ use super::stats::Stats;
 use crate::search::batch::Batch;
 use crate::search::task::Contender;
 use crate::search::tuning::{
-    EVEN_LABEL_SHARE, LABEL_PLAN_WORK, LEAST_LABEL_SHARE, MOST_LABEL_SHARE, Mechanism,
-    RACE_SAMPLES, TURN_DIVISOR,
+    DENSE_DEGREE, EVEN_LABEL_SHARE, FAILURES_PER_SHARE, LABEL_PLAN_WORK, LEAST_LABEL_SHARE,
+    MOST_LABEL_SHARE, Mechanism, SHORT_ROUTE_SHARE, TURN_DIVISOR,
 };
 use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
@@ -35,6 +35,8 @@ pub(super) struct BudgetRace {
     /// The work of the filtering search's slices that gave no cycle.
     fruitless: u64,
     has_seen_failure: bool,
+    /// From then on: whether the wanted cycles are short, beside the number of nodes.
+    are_cycles_short: bool,
     delivered: Delivered,
     /// Whether the filtering search can meet a cycle that has been delivered.
     may_repeat: bool,
@@ -52,26 +54,23 @@ impl BudgetRace {
             winner: None,
             fruitless: 0,
             has_seen_failure: false,
+            are_cycles_short: false,
             delivered: Delivered::default(),
             may_repeat: false,
             stats: Stats::default(),
         }
     }
 
-    /// Runs it for a while and drops its cycles, to see which search is better. Returns that one,
-    /// and the lengths that it looks for.
-    pub fn trial(mut self, poll: Poll) -> Result<(Contender, RangeInclusive<usize>), Stopped> {
-        let work = RACE_SAMPLES * self.filtering.setup.planner.problem().query().tuning.trial_work;
-        let mut cycles = Batch::default();
-        while self.winner.is_none() && self.search_work() < work {
-            // A search that is halted with cycles in hand leaves the halt to be seen here.
-            if poll() {
-                return Err(Stopped::Halted);
-            }
-            self.advance(&mut cycles, poll)?;
+    /// The search that has won or is likelier to, and the lengths that it looks for.
+    pub fn favourite(&self) -> (Contender, RangeInclusive<usize>) {
+        match self.winner.unwrap_or_else(|| self.leader()) {
+            Contender::Filtering => (Contender::Filtering, self.filtering.lengths()),
+            Contender::Labels => (Contender::Labels, self.labels.lengths()),
         }
-        let winner = self.winner.unwrap_or_else(|| self.leader());
-        Ok((winner, self.runner(winner).lengths()))
+    }
+
+    pub fn has_winner(&self) -> bool {
+        self.winner.is_some()
     }
 
     pub fn tighten(&mut self, threshold: &BigInt) {
@@ -104,16 +103,19 @@ impl BudgetRace {
         if labels_lead { Contender::Labels } else { Contender::Filtering }
     }
 
-    /// Whether the label search has shown that its bounds are the tighter. Only for cycles through a
-    /// given node can the two be compared.
-    fn has_better_bound(&self) -> bool {
+    /// Whether the question suits the label search. It must be like pricing, with given nodes to start
+    /// from, and windows or a dense graph. On a dense graph either its cycles must be short, or the
+    /// label search's lower bound must have proved the higher.
+    fn suits_labels(&self) -> bool {
         let planner = &self.filtering.setup.planner;
-        planner.problem().query().through.is_some()
-            && self
-                .labels
-                .floor
-                .as_ref()
-                .is_some_and(|floor| planner.floor().is_none_or(|other| *floor > other))
+        let (problem, edges) = (planner.problem(), planner.problem().edges());
+        let is_dense = edges.tails.len() >= DENSE_DEGREE * edges.node_count;
+        let is_higher = |floor: &BigInt| planner.floor().is_none_or(|other| *floor > other);
+        problem.query().through.is_some()
+            && (problem.resources().has_windows()
+                || (is_dense
+                    && (self.are_cycles_short
+                        || self.labels.floor.as_ref().is_some_and(is_higher))))
     }
 
     pub fn search_work(&self) -> u64 {
@@ -123,7 +125,9 @@ impl BudgetRace {
     /// The search that is behind its share of the work.
     fn due(&self) -> Contender {
         let (failing, setup) = (self.filtering.tested().failing(), &self.filtering.setup);
-        let share = if self.has_better_bound() { MOST_LABEL_SHARE } else { EVEN_LABEL_SHARE };
+        let failed = self.filtering.tested().failed as f64;
+        let even = EVEN_LABEL_SHARE * (1.0 + failed / FAILURES_PER_SHARE);
+        let share = if self.suits_labels() { MOST_LABEL_SHARE } else { even.min(MOST_LABEL_SHARE) };
         let earned = (LEAST_LABEL_SHARE * self.fruitless as f64)
             .max(share * failing * failing * self.filtering.work() as f64);
         let planning = LABEL_PLAN_WORK * setup.planner.problem().edges().tails.len() as f64;
@@ -150,8 +154,12 @@ impl BudgetRace {
     fn note_first_failure(&mut self) {
         self.has_seen_failure = true;
         let problem = self.filtering.setup.planner.problem().clone();
+        let lengths = problem.resources().lengths(problem.edges());
+        let longest = problem.longest().min(*lengths.end());
+        self.are_cycles_short =
+            longest as f64 <= SHORT_ROUTE_SHARE * problem.edges().node_count as f64;
         if problem.query().tuning.uses(Mechanism::ImpliedLengths)
-            && self.filtering.restart_within(problem.resources().lengths(problem.edges()))
+            && self.filtering.restart_within(lengths)
         {
             self.stats.effort.count(Mechanism::ImpliedLengths);
             self.may_repeat = true;

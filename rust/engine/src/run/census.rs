@@ -67,7 +67,8 @@ impl Census {
         Ok(())
     }
 
-    pub fn best_of(&self, item: usize) -> Option<&Arc<Held>> {
-        self.best[item].as_ref().map(|(_, held)| held)
+    /// An item's best cycle so far, after its rank.
+    pub fn best_of(&self, item: usize) -> Option<&(Sum, Arc<Held>)> {
+        self.best[item].as_ref()
     }
 }

@@ -8,12 +8,13 @@ use super::odometer::{Dial, Odometer};
 use super::stats::Tested;
 use crate::budgets::bundle::Bundle;
 use crate::budgets::corridor::Corridor;
-use crate::budgets::lightest_fit::LightestFit;
+use crate::budgets::deepening::Deepening;
 use crate::budgets::resource::{Resource, with_resources};
 use crate::exact::weight::{Weight, total, with_weights};
 use crate::graph::parallel::ParallelEdges;
 use crate::question::problem::Problem;
 use crate::search::batch::Batch;
+use crate::search::effort::Effort;
 use crate::search::{Slice, Status, Stopped};
 use crate::support::meter::Meter;
 use crate::support::outlay::Outlay;
@@ -35,6 +36,7 @@ pub(super) trait Expand: Send {
         backlog: &Backlog,
         out: &mut Batch,
         tested: &mut Tested,
+        effort: &mut Effort,
         slice: Slice,
         meter: &mut Meter,
     ) -> Result<Status, Stopped>;
@@ -59,7 +61,7 @@ enum Method<W: Weight, A: Weight> {
         has_found: bool,
     },
     /// Its lightest edges break a budget, and the lightest choice that fits stands for all.
-    LightestFit(Box<LightestFit<W, A>>),
+    LightestFit(Box<Deepening<W, A>>),
 }
 
 struct Expansion<W: Weight, A: Weight> {
@@ -77,6 +79,7 @@ impl<W: Weight, A: Weight> Expand for Expansion<W, A> {
         backlog: &Backlog,
         out: &mut Batch,
         tested: &mut Tested,
+        effort: &mut Effort,
         slice: Slice,
         meter: &mut Meter,
     ) -> Result<Status, Stopped> {
@@ -109,7 +112,7 @@ impl<W: Weight, A: Weight> Expand for Expansion<W, A> {
                     *method = Method::EveryChoice { has_found: false };
                 }
                 Method::Unbegun => {
-                    let fit = LightestFit::new(weight(), corridor.resources().len());
+                    let fit = Deepening::new(bundle, weight(), &problem.query().tuning);
                     *method = Method::LightestFit(Box::new(fit));
                 }
                 Method::EveryChoice { has_found } => match odometer.turn(problem, bundle) {
@@ -121,7 +124,7 @@ impl<W: Weight, A: Weight> Expand for Expansion<W, A> {
                     Dial::End => has_fitted = Some(*has_found),
                 },
                 Method::LightestFit(fit) => {
-                    if !fit.step(bundle, outlay)? {
+                    if !fit.step(bundle, effort, outlay)? {
                         fit.answer().into_iter().for_each(|(e, w)| out.push(&e, w.widen()));
                         has_fitted = Some(out.len() > before);
                     }

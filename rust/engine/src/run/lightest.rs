@@ -25,7 +25,7 @@ use crate::question::problem::Problem;
 use crate::question::query::Algorithm;
 use crate::search::batch::{Batch, MAX_BATCH};
 use crate::search::input::Subquery;
-use crate::search::tuning::{MAIN_SHARE, Mechanism, RANKED_RESCUE_SHARE};
+use crate::search::tuning::{MAIN_SHARE, Mechanism, RANKED_RESCUE_SHARE, RESCUE_SHARE};
 use crate::search::{Status, Stopped};
 use crate::support::memory::OutOfMemory;
 use crate::support::meter::Poll;
@@ -127,11 +127,13 @@ impl Lightest {
     /// Searches for a short time, and returns whether the cycles it holds are known to be the best.
     fn search(&mut self, poll: Poll) -> Result<Status, Stopped> {
         let mut status = Status::Paused;
+        let rescue_share =
+            if self.ranking.is_first_round() { RANKED_RESCUE_SHARE } else { RESCUE_SHARE };
         if self.ranking.is_empty() && self.scout.is_due(&self.main) {
             self.scout.advance(&self.main, &mut self.batch, poll)?;
         } else if self.is_guess_due() {
             self.guesses.advance(&mut self.batch, poll)?;
-        } else if self.probes.is_due(&self.main, true, RANKED_RESCUE_SHARE)
+        } else if self.probes.is_due(&self.main, true, rescue_share)
             && let Some(probed) = self.probes.advance(
                 &self.main,
                 self.ranking.floor(),

@@ -84,6 +84,18 @@ impl Listing {
         Self::single(Runner::new(setup, Contender::Filtering).without_ready())
     }
 
+    /// A listing of the planner's harvest, if it has one that nobody has taken.
+    pub(super) fn take_harvest(&self) -> Option<Self> {
+        let setup = &self.main().setup;
+        let harvest = setup.planner.take_harvest()?;
+        Some(Self::single(Runner::of_search(setup.clone(), harvest)))
+    }
+
+    /// Its race, if it has one.
+    pub(super) fn race(&self) -> Option<&BudgetRace> {
+        if let Course::Race(race) = &self.0 { Some(race) } else { None }
+    }
+
     /// The runner of a single search, or that of the filtering search in a race.
     fn main(&self) -> &Runner {
         match &self.0 {
@@ -126,7 +138,7 @@ impl Listing {
 
     /// Whether it may have delivered more than the ready cycles.
     pub(super) fn has_searched(&self) -> bool {
-        self.search_work() > 0 || matches!(&self.0, Course::Race(race) if race.labels.work() > 0)
+        self.search_work() > 0 || self.race().is_some_and(|race| race.labels.work() > 0)
     }
 
     /// Lowers the threshold. Cycles found under the old one may still come.

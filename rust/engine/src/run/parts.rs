@@ -2,14 +2,17 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::budget_race::BudgetRace;
+use super::listing::Listing;
 use super::planner::Planner;
-use super::runner::Setup;
+use super::source::Source;
 use crate::search::batch::Batch;
 use crate::search::input::Subquery;
-use crate::search::task::{Contender, Part, Task};
+use crate::search::task::{Contender, Part, Portion, Task};
+use crate::search::tuning::{Mechanism, WHOLE_TRIAL};
 use crate::search::{Search, Slice, Status, Stopped};
 use crate::support::meter::{Meter, Poll};
 
@@ -21,14 +24,55 @@ const TRIALS_PER_PART: usize = 256;
 
 /// Between 1 and `count` parts that together list every cycle of the problem once.
 pub fn split(planner: &Arc<Planner>, count: usize, poll: Poll) -> Result<Vec<Part>, Stopped> {
-    // A race cannot be divided in advance, so the parts are those of the search that wins a trial.
-    let (contender, lengths) = match planner.has_race() {
-        true => BudgetRace::new(Setup::new(planner.clone())).trial(poll)?,
-        false => (Contender::Filtering, 0..=usize::MAX),
-    };
+    let mut whole = Listing::new(planner.clone());
+    if let Some(cycles) = trial(&mut whole, poll)? {
+        let count = count.clamp(1, cycles.len().max(1));
+        let share = |at: usize| at * cycles.len() / count..(at + 1) * cycles.len() / count;
+        let listed = |at| share(at).filter_map(|index| cycles.get(index).map(Vec::from)).collect();
+        return Ok((0..count).map(|at| Part::Listed(listed(at))).collect());
+    }
+    // A race cannot be divided in advance, so the parts are those of the search that leads it.
+    let (contender, lengths) =
+        whole.race().map_or((Contender::Filtering, 0..=usize::MAX), BudgetRace::favourite);
+    drop(whole);
+    let portions = divide(planner, contender, lengths, count, poll)?;
+    Ok(portions.into_iter().map(Part::Searching).collect())
+}
+
+/// Runs the whole listing for a while, and returns its cycles if it ends with only a few. Parts would
+/// each work out again the bounds that have made it end so soon, and so take much longer.
+fn trial(whole: &mut Listing, poll: Poll) -> Result<Option<Batch>, Stopped> {
+    let tuning = whole.problem().query().tuning.clone();
+    let mut held = tuning.uses(Mechanism::ListedParts).then(Batch::default);
+    let mut found = Batch::default();
+    while whole.all_search_work() < WHOLE_TRIAL * tuning.trial_work
+        && (held.is_some() || whole.race().is_some_and(|race| !race.has_winner()))
+    {
+        // A search that is halted with cycles in hand leaves the halt to be seen here.
+        if poll() {
+            return Err(Stopped::Halted);
+        }
+        let status = whole.advance(&mut found, poll)?;
+        held.iter_mut().for_each(|held| held.append(&found, 0..found.len()));
+        held.take_if(|held| held.edges().len() > tuning.max_listed_edges);
+        if status == Status::Done {
+            return Ok(held);
+        }
+    }
+    Ok(None)
+}
+
+/// Divides one search, which looks for cycles of these `lengths`, into portions of about equal work.
+fn divide(
+    planner: &Planner,
+    contender: Contender,
+    lengths: RangeInclusive<usize>,
+    count: usize,
+    poll: Poll,
+) -> Result<Vec<Portion>, Stopped> {
     let (problem, subquery) =
         (planner.problem(), Subquery::of_lengths(*lengths.start(), *lengths.end()));
-    let part = |ready, tasks| Part { contender, lengths: lengths.clone(), ready, tasks };
+    let part = |ready, tasks| Portion { contender, lengths: lengths.clone(), ready, tasks };
     let meter = &mut problem.meter(poll);
     let (plan, ready) = (planner.plan(contender, meter)?, planner.ready(contender, meter)?);
     let mut fresh = plan.roots();

@@ -10,11 +10,11 @@ use crate::labels;
 use crate::paper::PaperPlan;
 use crate::question::problem::Problem;
 use crate::question::query::Algorithm;
-use crate::search::Plan;
 use crate::search::batch::Batch;
 use crate::search::input::Input;
 use crate::search::task::Contender;
 use crate::search::tuning::Mechanism;
+use crate::search::{Plan, Search};
 use crate::support::meter::{Halted, Meter};
 use crate::tuned::{Survey, TunedPlan};
 
@@ -57,7 +57,9 @@ impl Planner {
     /// Whether the label search is to race the search that the query names.
     pub(super) fn has_race(&self) -> bool {
         let query = self.problem.query();
-        !self.problem.resources().is_empty()
+        // The tuned search can start from a node or from an edge, but only test for the other.
+        let needs_both = query.through.is_some() && query.through_edges.is_some();
+        (needs_both || !self.problem.resources().is_empty())
             && query.algorithm == Algorithm::Auto
             && query.tuning.uses(Mechanism::Labels)
     }
@@ -84,6 +86,13 @@ impl Planner {
     /// Whether any of those is known yet.
     pub(super) fn has_ready(&self, contender: Contender) -> bool {
         self.preparation(contender).opening.get().is_some_and(|opening| !opening.ready.is_empty())
+    }
+
+    /// A search for some more cycles before the plan is made, if there is one that nobody has taken.
+    pub(super) fn take_harvest(&self) -> Option<Box<dyn Search>> {
+        let survey =
+            self.filtering.opening.get()?.survey.lock().unwrap_or_else(PoisonError::into_inner);
+        survey.as_ref()?.take_harvest()
     }
 
     fn opening(&self, contender: Contender, meter: &mut Meter) -> Result<&Opening, Halted> {
@@ -127,6 +136,8 @@ impl Planner {
         let kept_survey = || kept_survey.lock().unwrap_or_else(PoisonError::into_inner);
         // The survey goes only after the plan has come, so it must be looked for first.
         let survey = kept_survey().clone();
+        // It is too late for a harvest now, and the plan needs its memory.
+        drop(survey.as_deref().and_then(Survey::take_harvest));
         if let Some(plan) = slot.get() {
             return Ok(plan.clone());
         }

@@ -105,6 +105,10 @@ impl Ranking {
         self.sorted == self.k
     }
 
+    pub fn is_first_round(&self) -> bool {
+        self.last.is_none()
+    }
+
     /// Whether it has seen no cycle, in this round or before.
     pub fn is_empty(&self) -> bool {
         self.cycles.is_empty() && self.last.is_none()

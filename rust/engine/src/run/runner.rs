@@ -12,9 +12,9 @@ use super::source::Source;
 use super::stats::{Stats, Tested};
 use crate::search::batch::{Batch, MAX_BATCH};
 use crate::search::input::Subquery;
-use crate::search::task::{Contender, Part, Task};
+use crate::search::task::{Contender, Part, Portion, Task};
 use crate::search::tuning::LOAD_WORK;
-use crate::search::{Slice, Status, Stopped};
+use crate::search::{Search, Slice, Status, Stopped};
 use crate::support::meter::{Meter, Poll};
 
 /// The work that takes a few times as long as starting threads.
@@ -43,6 +43,9 @@ enum State {
     /// The search has no threads: not yet, or not since they were recalled.
     Alone(Unfinished),
     Threads(Pool),
+    Planless(Box<dyn Search>),
+    /// These cycles have passed the sieve already.
+    Listed(Batch),
     Done,
 }
 
@@ -83,10 +86,26 @@ impl Runner {
     }
 
     pub fn of_part(planner: Arc<Planner>, part: Part) -> Self {
-        let Part { contender, lengths, ready, tasks } = part;
-        let subquery = Subquery::of_lengths(*lengths.start(), *lengths.end());
-        let whole = Self::new(Setup { subquery, ..Setup::new(planner) }, contender);
-        Self { ready, state: State::Unplanned(Some(tasks)), ..whole }
+        let (mut setup, mut cycles) = (Setup::new(planner), Batch::default());
+        match part {
+            Part::Searching(Portion { contender, lengths, ready, tasks }) => {
+                setup.subquery = Subquery::of_lengths(*lengths.start(), *lengths.end());
+                Self { ready, state: State::Unplanned(Some(tasks)), ..Self::new(setup, contender) }
+            }
+            Part::Listed(listed) => {
+                listed
+                    .iter()
+                    .for_each(|cycle| cycles.push(cycle, setup.planner.problem().weight(cycle)));
+                let whole = Self::new(setup, Contender::Filtering).without_ready();
+                Self { state: State::Listed(cycles), ..whole }
+            }
+        }
+    }
+
+    /// For a search that needs no plan and has no tasks.
+    pub fn of_search(setup: Setup, search: Box<dyn Search>) -> Self {
+        let whole = Self::new(setup, Contender::Filtering).without_ready();
+        Self { state: State::Planless(search), ..whole }
     }
 
     /// The same, for a search that leaves the ready cycles to another.
@@ -159,7 +178,8 @@ impl Runner {
                 unfinished.states.iter_mut().for_each(|one| one.search.tighten(threshold))
             }
             State::Threads(pool) => pool.tighten(threshold),
-            State::Unplanned(_) | State::Done => {}
+            State::Planless(search) => search.tighten(threshold),
+            State::Unplanned(_) | State::Listed(_) | State::Done => {}
         }
     }
 
@@ -183,6 +203,7 @@ impl Runner {
                 let plan = planner.plan(self.contender, meter)?;
                 if is_first {
                     self.stats.effort += plan.effort();
+                    self.stats.effort += planner.problem().effort();
                 }
                 let tasks = tasks.take().unwrap_or_else(|| plan.roots()).into();
                 let mut state =
@@ -221,7 +242,13 @@ impl Runner {
                         if unfinished.is_done() { State::Done } else { State::Alone(unfinished) };
                 }
             }
-            State::Done => {}
+            State::Planless(search) => {
+                let slice = Slice { cycles: self.batch_size, until: meter.work() + slice_work };
+                if search.run(out, slice, meter)? == Status::Done {
+                    self.state = State::Done;
+                }
+            }
+            State::Listed(_) | State::Done => {}
         }
         Ok(())
     }
@@ -230,6 +257,10 @@ impl Runner {
 impl Source for Runner {
     fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         out.clear();
+        if let State::Listed(cycles) = &mut self.state {
+            std::mem::swap(out, cycles);
+            return Ok(Status::Done);
+        }
         let planner = self.setup.planner.clone();
         let (query, meter) = (planner.problem().query(), &mut planner.problem().meter(poll));
         // Threads that have been recalled can end only once their cycles are taken off them.
@@ -241,6 +272,7 @@ impl Source for Runner {
             let threshold = thresholds.fold(&query.threshold, Ord::min);
             let slice = Slice { cycles: self.batch_size, until: meter.work() + query.tuning.slice };
             outcome = self.sieve.sift(&planner, threshold, out, slice, meter).and(outcome);
+            self.stats.effort += std::mem::take(&mut self.sieve.effort);
             self.batch_size = MAX_BATCH.min(2 * self.batch_size);
         }
         self.stats.effort.work += meter.work();

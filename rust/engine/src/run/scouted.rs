@@ -1,22 +1,25 @@
 //! A listing in no particular order, whose first cycles may come from searches beside it.
 //!
-//! Until the main search has found a cycle itself, a [`Scout`] looks for short ones. If the main
-//! search meets only cycles that break a limit, [`Probes`] look for light ones too.
+//! On a large graph, a *harvest* of Bellman-Ford's cycles comes before the main search is planned.
+//! Until that search has found a cycle itself, a [`Scout`] looks for short ones. If the main search
+//! meets only cycles that break a limit, [`Probes`] look for light ones too.
 
 use super::delivered::Delivered;
 use super::listing::Listing;
 use super::probes::Probes;
 use super::scout::Scout;
+use super::side_search::SideSearch;
 use super::source::Source;
 use super::stats::Stats;
 use crate::search::batch::Batch;
-use crate::search::tuning::RESCUE_SHARE;
+use crate::search::tuning::{Mechanism, RESCUE_SHARE};
 use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
 
 /// A lazy listing whose first cycles come soon.
 pub struct Scouted {
     main: Listing,
+    harvest: SideSearch,
     scout: Scout,
     probes: Probes,
     is_scouting: bool,
@@ -28,11 +31,13 @@ impl Scouted {
     /// For a listing of a whole problem that has not begun.
     pub fn new(main: Listing) -> Self {
         let (scout, probes, delivered) = (Scout::new(), Probes::new(), Delivered::default());
-        Self { main, scout, probes, is_scouting: true, delivered }
+        let harvest = SideSearch::new(Mechanism::Harvest, 0);
+        Self { main, harvest, scout, probes, is_scouting: true, delivered }
     }
 
     fn stop_scouting(&mut self) {
         self.is_scouting = false;
+        self.harvest.stop();
         self.scout.search.stop();
         self.probes.search.stop();
         self.delivered.close();
@@ -41,6 +46,13 @@ impl Scouted {
     /// Runs whichever side search is due for a short time, and returns whether any was.
     fn advance_beside(&mut self, out: &mut Batch, poll: Poll) -> Result<bool, Stopped> {
         let (main, threshold) = (&self.main, &self.main.problem().query().threshold);
+        if let Some(harvest) = main.take_harvest() {
+            self.harvest.begin(harvest);
+            self.harvest.count(Mechanism::Harvest);
+        }
+        if self.harvest.is_running() {
+            return self.harvest.advance(out, poll).map(|_| true);
+        }
         if self.scout.is_due(main) {
             return self.scout.advance(main, out, poll).map(|()| true);
         }
@@ -68,7 +80,8 @@ impl Source for Scouted {
     }
 
     fn stats(&self) -> Stats {
-        self.main.stats() + self.scout.search.stats() + self.probes.search.stats()
+        let sides = [&self.harvest, &self.scout.search, &self.probes.search];
+        sides.iter().fold(self.main.stats(), |sum, side| sum + side.stats())
     }
 
     /// A count gains nothing from an early cycle.

@@ -9,12 +9,15 @@ use super::expansion::{Backlog, Expand, expansion_of};
 use super::planner::Planner;
 use super::stats::Tested;
 use crate::search::batch::Batch;
+use crate::search::effort::Effort;
 use crate::search::{Slice, Status, Stopped};
 use crate::support::meter::Meter;
 
 #[derive(Default)]
 pub(super) struct Sieve {
     pub tested: Tested,
+    /// The mechanisms that it has used. Its work is on the meter.
+    pub effort: Effort,
     /// The search puts its cycles here, and waits until they are gone.
     pub waiting: Batch,
     /// On a graph with parallel edges, it is made for the first cycle.
@@ -40,7 +43,7 @@ impl Sieve {
         if let Some(parallel) = planner.choices(meter)? {
             let backlog = &Backlog { cycles: &self.waiting, problem, parallel, threshold };
             let expansion = self.expansion.get_or_insert_with(|| expansion_of(problem));
-            outcome = expansion.run(backlog, out, &mut self.tested, slice, meter);
+            outcome = expansion.run(backlog, out, &mut self.tested, &mut self.effort, slice, meter);
         } else {
             std::mem::swap(out, &mut self.waiting);
             let (resources, found) = (problem.resources(), out.len());

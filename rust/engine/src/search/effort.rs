@@ -11,7 +11,7 @@ pub struct Effort {
     pub bounds: u64,
     /// All counted work, that of planning and of bounds included.
     pub work: u64,
-    /// The cycles that were met and were light enough, but lacked the length or an edge asked for.
+    /// The cycles that were met and were light enough, but broke a limit that the search only tests for.
     pub rejected: u64,
     uses: [u64; Mechanism::ALL.len()],
 }

@@ -3,6 +3,7 @@
 pub(crate) mod batch;
 pub(crate) mod effort;
 pub(crate) mod input;
+pub(crate) mod ladder;
 pub(crate) mod task;
 pub(crate) mod tuning;
 

@@ -4,7 +4,16 @@ use std::ops::{Index, IndexMut, Range, RangeInclusive};
 
 /// A share of one problem's search. Listing it gives the same cycles every time.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Part {
+pub enum Part {
+    /// Some of the cycles, as edges. The search was so short that it has been run already.
+    Listed(Vec<Vec<u32>>),
+    /// Some of the search.
+    Searching(Portion),
+}
+
+/// Some subproblems of one search.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Portion {
     /// The search that was divided.
     pub contender: Contender,
     /// That search looked only for cycles with these numbers of edges, since no others can fit.

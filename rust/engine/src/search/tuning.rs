@@ -35,11 +35,22 @@ pub(crate) const FIRST_EDGE_SLOTS: usize = 1 << 10;
 pub(crate) const TRIAL_TURNS: u64 = 256;
 /// A search for the best cycles does this many times the work of its probes, and of its guesses.
 pub(crate) const MAIN_SHARE: u64 = 8;
-/// A probe may take this many times the work of the last, and its step shrinks by as much if it does.
+/// A probe may take this many times the work of the last.
+pub(crate) const PROBE_OVERRUN: u64 = 8;
+/// After one that takes more, the step shrinks by this factor, or else the allowance grows by it.
 pub(crate) const PROBE_GROWTH: u64 = 4;
+/// From a close lower bound, the first probe goes the way to the threshold divided by this.
+pub(crate) const FIRST_RUNGS: u32 = 64;
+/// The label search's probes get this many times the work of its depth-first search.
+pub(crate) const PROBER_SHARE: i64 = 2;
+/// A harvest may take this much work for each arc, which is about a fifth of that of the plan.
+pub(crate) const HARVEST_EFFORT: u64 = 32;
+/// The moats of one refresh may take this much work for each arc, or else all the waste so far.
+pub(crate) const MOAT_EFFORT: u64 = 64;
 /// If all the cycles of a search fail, probes get this many times its work until it has found one.
 pub(crate) const RESCUE_SHARE: f64 = 1.0;
-/// The same in a search for the best cycles, where they go on to the end.
+/// The same in a search for the best cycles, where they go on to the end. Its later rounds, which are
+/// ever closer to listing all cycles, have the lower share again.
 pub(crate) const RANKED_RESCUE_SHARE: f64 = 3.0;
 /// The rounds that look for witnesses do this many times the work of the plain listing beside them.
 pub(crate) const CENSUS_SHARE: u64 = 1;
@@ -50,7 +61,7 @@ pub(crate) const SCOUT_SHARE: u64 = 2;
 /// The length bound of a scout's first search.
 pub(crate) const FIRST_SCOUTED_LENGTH: usize = 4;
 /// The searches for each length do this many times the work of the one for the remainder.
-pub(crate) const LENGTH_SHARE: u64 = 3;
+pub(crate) const LENGTH_SHARE: u64 = 1;
 /// Patching ends after this many rounds in a row with no better guess.
 pub(crate) const FRUITLESS_ROUNDS: usize = 256;
 
@@ -58,6 +69,10 @@ pub(crate) const FRUITLESS_ROUNDS: usize = 256;
 pub(crate) const LAST_SCANS: u8 = 4;
 /// The work for each arc that a component's first cover may take. Refreshes finish it if needed.
 pub(crate) const COVER_EFFORT: u64 = 64;
+/// The weights stay as given if their gains come to less than this share of those under the cover's
+/// duals, and their prizes to less than this many times the cover's.
+pub(crate) const GIVEN_GAIN_SHARE: f64 = 0.6;
+pub(crate) const GIVEN_PRIZE_MARKUP: f64 = 1.2;
 /// The cover counts on collecting every prize, so under a length bound it is solved only while
 /// there are at most this many prizes for each arc left.
 pub(crate) const PRIZES_PER_ARC: usize = 4;
@@ -108,6 +123,13 @@ pub(crate) const SORT_WORK: usize = 12;
 pub(crate) const LONG_FRONT: usize = 32;
 /// The work of extending a choice of parallel edges by one edge.
 pub(crate) const CHOICE_WORK: usize = 48;
+/// The subgradient steps that look for the prices of a choice's resources, and how each step shrinks.
+pub(crate) const PRICE_STEPS: usize = 150;
+pub(crate) const PRICE_STEP_DECAY: f64 = 0.95;
+/// The first cap on a choice is above its bound by this share of the heaviest choice's surcharge. Each
+/// later one is this many times as far above.
+pub(crate) const FIRST_CAP_SHARE: f64 = 1.0 / 1024.0;
+pub(crate) const CAP_GROWTH: f64 = 1.5;
 /// A label search that lists a cycle for this much work has no need of better bounds.
 pub(crate) const WORK_PER_ROUTE: i64 = 256;
 /// The work of planning the label search, for each edge.
@@ -115,11 +137,18 @@ pub(crate) const LABEL_PLAN_WORK: f64 = 4.0;
 /// The label search gets at least this share of the work in which the filtering search finds nothing.
 pub(crate) const LEAST_LABEL_SHARE: f64 = 0.25;
 /// It gets this many times the filtering search's work if all that search's cycles break a budget.
-pub(crate) const EVEN_LABEL_SHARE: f64 = 1.0;
-/// The same, once its lower bound is the higher of the two.
-pub(crate) const MOST_LABEL_SHARE: f64 = 31.0;
-/// Before a search under budgets is divided, its race runs for this many times `Tuning::trial_work`.
-pub(crate) const RACE_SAMPLES: u64 = 1 << 11;
+pub(crate) const EVEN_LABEL_SHARE: f64 = 1.5;
+/// That share rises by as much again with each so many cycles that have failed. The more there are, the
+/// less likely it is that the filtering search will come to their end.
+pub(crate) const FAILURES_PER_SHARE: f64 = 50_000.0;
+/// The most that it gets, and what it gets at once if it is seen to suit the question.
+pub(crate) const MOST_LABEL_SHARE: f64 = 63.0;
+/// Cycles count as short if none that is wanted can have more than this share of the nodes.
+pub(crate) const SHORT_ROUTE_SHARE: f64 = 0.5;
+/// A graph with this many edges for each node counts as dense.
+pub(crate) const DENSE_DEGREE: usize = 8;
+/// Before a search is divided, it runs whole for up to this many times `Tuning::trial_work`.
+pub(crate) const WHOLE_TRIAL: u64 = 1 << 11;
 /// The resources that labels have room for: in the form that fits a processor's register, and in
 /// the wide one. One of them counts the nodes.
 pub(crate) const NARROW_LANES: usize = 4;
@@ -212,11 +241,17 @@ pub enum Mechanism {
     Harvest,
     /// Lagrangian multipliers in the choice of parallel edges.
     ChoiceBounds,
+    /// Thresholds raised from below, within the label search.
+    LabelProbes,
+    /// Parts that hold their cycles, if a trial has listed them all.
+    ListedParts,
+    /// Looking for the witnesses of one block at a time.
+    BlockRounds,
 }
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 40] = [
+    pub const ALL: [Self; 43] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -257,6 +292,9 @@ impl Mechanism {
         Self::GivenWeights,
         Self::Harvest,
         Self::ChoiceBounds,
+        Self::LabelProbes,
+        Self::ListedParts,
+        Self::BlockRounds,
     ];
 }
 
@@ -279,6 +317,8 @@ pub struct Tuning {
     pub max_held_edges: usize,
     /// The work of one trial run, by which a split estimates the size of a task.
     pub trial_work: u64,
+    /// The most edges in the cycles that parts hold, in place of subproblems.
+    pub max_listed_edges: usize,
     /// The waste below a start that earns its first try at a refresh.
     pub first_price: u64,
     /// The waste below a frame that earns a refresh, for each arc that the refresh will read.
@@ -303,6 +343,10 @@ pub struct Tuning {
     pub max_ending_arcs: usize,
     /// The most arcs in the views along one path. Past that, a refresh can only drop a subproblem.
     pub max_view_arcs: usize,
+    /// The choices of parallel edges that are tried for each edge of a cycle, before it gets a bound.
+    pub plain_choices: usize,
+    /// The fewest arcs in a component whose plan takes long enough to be worth a harvest.
+    pub harvest_arcs: usize,
     /// The constants of the label search.
     pub labels: LabelTuning,
 }
@@ -323,8 +367,6 @@ pub struct LabelTuning {
     /// Until the table is tight, the passes get this many times the work of the depth-first search.
     /// After that they get as much.
     pub pass_share: i64,
-    /// The same while the lightest walk is a cycle, but one that breaks a budget.
-    pub late_pass_share: i64,
     /// A pass is given up beyond this many labels, which by default take one to three gigabytes.
     pub max_labels: usize,
     /// A walk is looked at for repeats each time that its length doubles from this power of two. A
@@ -348,7 +390,6 @@ impl Default for LabelTuning {
             root_scans: 64,
             head_start: 1 << 12,
             pass_share: 15,
-            late_pass_share: 2,
             max_labels: 1 << 24,
             first_loop_check: 64,
             forbidden_walks: 10,
@@ -368,6 +409,7 @@ impl Default for Tuning {
             removal_effort: 64,
             max_held_edges: 1 << 20,
             trial_work: 1 << 14,
+            max_listed_edges: 1 << 16,
             first_price: 1 << 10,
             price_per_arc: 16,
             bound_share: 2,
@@ -379,6 +421,8 @@ impl Default for Tuning {
             last_nodes: 7,
             max_ending_arcs: 1 << 18,
             max_view_arcs: 1 << 22,
+            plain_choices: 16,
+            harvest_arcs: 1 << 15,
             labels: LabelTuning::default(),
         }
     }

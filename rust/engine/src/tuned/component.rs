@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::bounds::{Cover, EndingsByLength, Potentials, centre, implied_length};
+use super::bounds::{
+    Cover, EndingsByLength, Potentials, centre, implied_length, prefer_given_weights,
+};
 use super::rule::Rule;
 use super::starts::rules;
 use super::view::{Step, View, sort_by_slack};
@@ -69,6 +71,14 @@ impl<W: Weight> Component<W> {
         if tuning.uses(Mechanism::Centring) {
             effort.count(Mechanism::Centring);
             centre(&mut cover.slacks, meter)?;
+        }
+        // With a node or an edge to start from, it is elimination that usually wins.
+        if tuning.uses(Mechanism::GivenWeights)
+            && input.query.through.is_none()
+            && limits.required.is_none()
+            && prefer_given_weights(&mut cover, input.weights, meter)?
+        {
+            effort.count(Mechanism::GivenWeights);
         }
         let view = whole_view(cover, meter)?;
 

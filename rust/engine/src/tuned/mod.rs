@@ -9,6 +9,7 @@
 mod bounds;
 mod component;
 mod descent;
+mod harvest;
 mod patching;
 mod plan;
 mod policy;

@@ -1,9 +1,13 @@
 //! The first look at a graph. It ends at the first negative cycle, so that nothing holds that back.
 
+use std::sync::{Mutex, PoisonError};
+
+use super::harvest::Harvest;
 use crate::exact::weight::Weight;
 use crate::graph::Graph;
 use crate::graph::components::Components;
-use crate::paths::detect::negative_cycle;
+use crate::paths::detect::Detector;
+use crate::search::Search;
 use crate::search::effort::Effort;
 use crate::search::input::Input;
 use crate::search::tuning::Mechanism;
@@ -18,6 +22,8 @@ pub(crate) struct Survey {
     pub(super) arcs: Vec<u32>,
     /// The same as edges if the query wants it, and otherwise no edges.
     pub first_cycle: Vec<u32>,
+    /// On a large graph, a search that goes on from that cycle.
+    harvest: Mutex<Option<Box<dyn Search>>>,
     pub(super) effort: Effort,
 }
 
@@ -27,10 +33,23 @@ impl Survey {
         let mut effort = Effort::default();
         let components = components(input, &mut effort, meter)?;
         let (mut first, mut arcs, mut edges) = (components.ids().end, Vec::new(), Vec::new());
+        let (tuning, mut harvest) = (&input.query.tuning, None::<Box<dyn Search>>);
         for id in components.ids() {
             let Some(graph) = graph_of(input, &components, id, meter)? else { continue };
-            if let Some(cycle) = negative_cycle(&graph, meter)? {
+            let mut detector = Detector::new(&graph).warmed_up(meter)?;
+            if let Some(cycle) = detector.next_cycle(|_| true, meter)? {
                 edges = cycle.iter().map(|&arc| graph.items[arc as usize].edge).collect();
+                if tuning.uses(Mechanism::Harvest) && graph.items.len() >= tuning.harvest_arcs {
+                    let keys = components.nodes(id).iter().map(|&v| input.lead_keys[v as usize]);
+                    let (limits, state) = (input.limits.clone(), detector.suspend());
+                    harvest = Some(Box::new(Harvest::new(
+                        graph,
+                        keys.collect(),
+                        limits,
+                        state,
+                        cycle[0],
+                    )));
+                }
                 (first, arcs) = (id, cycle);
                 break;
             }
@@ -40,8 +59,13 @@ impl Survey {
             first,
             arcs,
             first_cycle: input.wanted(edges).unwrap_or_default(),
+            harvest: Mutex::new(harvest),
             effort,
         })
+    }
+
+    pub fn take_harvest(&self) -> Option<Box<dyn Search>> {
+        self.harvest.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 }
 

@@ -6,16 +6,17 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use negcycles::{
-    Algorithm, Budget, ByLength, ByWeight, Contender, Effort, Lightest, Limit, Listing, Mechanism,
-    Planner, Query, Scouted, Source, Tuning, Weights, split,
+    Algorithm, Budget, ByLength, ByWeight, Contender, Effort, Item, Lightest, Limit, Listing,
+    Mechanism, Part, Planner, Preference, Query, Scouted, Source, Tuning, Weights, Witnesses,
+    split,
 };
 use num_bigint::BigInt;
 
 use crate::cases::{Case, random_tuning};
 use crate::{drain, sorted};
 
-/// The mechanisms that only budgets bring into play.
-pub const MECHANISMS: [Mechanism; 8] = [
+/// The mechanisms that budgets bring into play.
+pub const MECHANISMS: [Mechanism; 15] = [
     Mechanism::Labels,
     Mechanism::ImpliedLengths,
     Mechanism::Reach,
@@ -24,6 +25,13 @@ pub const MECHANISMS: [Mechanism; 8] = [
     Mechanism::LoopChecks,
     Mechanism::LabelLimit,
     Mechanism::MergedChoices,
+    Mechanism::Rescue,
+    Mechanism::UnfitEdges,
+    Mechanism::Groups,
+    Mechanism::Requirements,
+    Mechanism::Overflow,
+    Mechanism::ChoiceBounds,
+    Mechanism::LabelProbes,
 ];
 
 /// A budget in small numbers. The engine's are these times `factor`.
@@ -41,7 +49,7 @@ impl Plain {
     fn random(case: &Case, rng: &mut Rng) -> Self {
         let (nodes, most) = (case.edges.node_count, rng.choice([1, 4, 1 << 40]).unwrap());
         let mut amounts = |count| {
-            let zeros = rng.choice([0, 50, 100]).unwrap();
+            let zeros = rng.choice([0, 50, 75, 100]).unwrap();
             Vec::from_iter(
                 (0..count).map(|_| if rng.u8(..100) < zeros { 0 } else { rng.i64(0..=most) }),
             )
@@ -49,7 +57,7 @@ impl Plain {
         let (of_edges, of_nodes) = (amounts(case.weights.len()), amounts(nodes));
         let has_windows =
             case.query.through.as_ref().is_some_and(|nodes| nodes.len() == 1) && rng.bool();
-        let kind = rng.u8(..5);
+        let (kind, tightness) = (rng.u8(..5), rng.choice([2, 7, 7]).unwrap());
         let window = |_| {
             let earliest = rng.i64(-most..3 * most);
             (earliest, rng.bool().then(|| earliest + rng.i64(0..6 * most)))
@@ -57,7 +65,7 @@ impl Plain {
         Self {
             windows: has_windows.then(|| (0..nodes).map(window).collect()),
             at_least: (kind < 2).then(|| rng.i64(0..=3 * most)),
-            at_most: (kind > 0 && !has_windows).then(|| rng.i64(0..7 * most)),
+            at_most: (kind > 0 && !has_windows).then(|| rng.i64(0..tightness * most)),
             factor: BigInt::from(rng.choice([1, 1_000_003]).unwrap())
                 << rng.choice([0, 0, 50, 700]).unwrap(),
             of_edges,
@@ -126,7 +134,8 @@ impl Limited {
             case.query.through = Some(vec![rng.u32(..case.edges.node_count as u32)]);
         }
         let case = Case { shift: rng.choice([0, 0, 70, 200]).unwrap(), ..case.with_options(rng) };
-        let budgets = (0..rng.choice([1, 1, 2, 5]).unwrap()).map(|_| Plain::random(&case, rng));
+        let budgets =
+            (0..rng.choice([0, 1, 1, 1, 2, 2, 5, 5]).unwrap()).map(|_| Plain::random(&case, rng));
         Self { budgets: budgets.collect(), case }
     }
 
@@ -250,13 +259,52 @@ fn the_lightest_and_both_orders() {
 
 #[test]
 fn parts_planned_in_one_place_run_in_another() {
-    let mut wins = [0; 2];
+    let mut kinds = [0; 3];
     for_each_case(2000..2400, |limited, planner, expected| {
         let parts = split(&planner(), 1 + limited.case.weights.len() % 9, &mut || false).unwrap();
-        wins[usize::from(parts[0].contender == Contender::Labels)] += 1;
+        kinds[match &parts[0] {
+            Part::Listed(_) => 0,
+            Part::Searching(portion) => 1 + usize::from(portion.contender == Contender::Labels),
+        }] += 1;
         let elsewhere = planner();
         let list = |part| limited.answers(&mut Listing::of_part(elsewhere.clone(), part));
         sorted(parts.into_iter().flat_map(list).collect()) == expected
     });
-    assert!(wins.iter().all(|&wins| wins > 50), "{wins:?}");
+    assert!(kinds.iter().all(|&count| count > 30), "{kinds:?}");
+}
+
+#[test]
+fn a_witness_for_each_node_or_edge() {
+    let (mut endings, mut divided) = ([0; 2], 0);
+    for_each_case(3000..3300, |limited, planner, expected| {
+        let Case { edges, query, weights, .. } = &limited.case;
+        // An answer is named by its edges if each choice of them counts, and otherwise by its nodes.
+        let item = if query.every_parallel_edge { Item::Edge } else { Item::Node };
+        let preference = [Preference::Any, Preference::Shortest, Preference::Lightest];
+        let preference = preference[(edges.node_count + weights.len()) % 3];
+        let rank = |(name, weight): &Answer| match preference {
+            Preference::Any => 0,
+            Preference::Shortest => name.len() as i64,
+            Preference::Lightest => *weight,
+        };
+        let mut best = BTreeMap::new();
+        for answer in expected {
+            for &one in &answer.0 {
+                let least = best.entry(one).or_insert(i64::MAX);
+                *least = rank(answer).min(*least);
+            }
+        }
+        let (mut source, settled) = Witnesses::new(Listing::new(planner()), item, preference);
+        let cycles = limited.answers(&mut source);
+        endings[source.stats().effort.uses(Mechanism::Census) as usize] += 1;
+        divided += source.stats().effort.uses(Mechanism::BlockRounds);
+        let settled = sorted(settled.lock().unwrap().clone());
+        let witness = |&(one, at): &(u32, u32)| (one, &cycles[at as usize]);
+        let is_valid = |(one, answer): (u32, &Answer)| {
+            answer.0.contains(&one) && expected.binary_search(answer).is_ok()
+        };
+        settled.iter().map(witness).all(is_valid)
+            && settled.iter().map(witness).map(|(one, answer)| (one, rank(answer))).eq(best)
+    });
+    assert!(endings.iter().all(|&count| count > 100) && divided > 50, "{endings:?}, {divided}");
 }

@@ -19,6 +19,7 @@ pub fn random_tuning(seed: u64) -> Tuning {
         removal_effort: rng.u64(..6),
         max_held_edges: 1 << rng.u32(4..16),
         trial_work: 1 << rng.u32(5..12),
+        max_listed_edges: rng.choice([0, 0, 100]).unwrap(),
         first_price: 1 << rng.u32(..9),
         price_per_arc: rng.u64(1..4),
         bound_share: 1 << rng.u32(1..9),
@@ -30,6 +31,8 @@ pub fn random_tuning(seed: u64) -> Tuning {
         last_nodes: rng.usize(..6),
         max_ending_arcs: 1 << rng.u32(3..14),
         max_view_arcs: 1 << rng.u32(4..12),
+        plain_choices: rng.usize(..3),
+        harvest_arcs: rng.usize(..40),
         labels: LabelTuning {
             max_resources: rng.choice([0, 1, 2, 15, 15, 15]).unwrap(),
             units: 1 << rng.choice([0, 2, 5, 28, 28]).unwrap(),
@@ -37,7 +40,6 @@ pub fn random_tuning(seed: u64) -> Tuning {
             root_scans: rng.u8(..4),
             head_start: rng.i64(0..64),
             pass_share: 1 << rng.u32(..8),
-            late_pass_share: 1 << rng.u32(..8),
             max_labels: 1 << rng.u32(2..14),
             first_loop_check: 1 << rng.u32(1..5),
             forbidden_walks: rng.usize(..4),
@@ -284,6 +286,22 @@ impl Case {
             || if rng.u32(..rarity) == 0 { -rng.i64(100..500) } else { rng.i64(50..150) };
         let arcs: Vec<_> = grid_arcs(side).map(|(tail, head)| (tail, head, weight())).collect();
         Self::of_arcs(side * side, &arcs, Query::default())
+    }
+
+    /// A small grid whose edges each weigh the same both ways. A few are negative.
+    pub fn symmetric(seed: u64) -> Self {
+        let (rng, side) = (&mut Rng::with_seed(seed), 5);
+        let (mut arcs, mut weight) = (Vec::new(), 0);
+        for (tail, head) in grid_arcs(side) {
+            // The two arcs of an edge come one after the other.
+            if tail < head {
+                weight = if rng.u8(..10) == 0 { -rng.i64(1..40) } else { rng.i64(5..12) };
+            }
+            arcs.push((tail, head, weight));
+        }
+        let (shift, threshold) = (rng.choice([0, 70, 200]).unwrap(), rng.i64(-9..9));
+        let query = Query { min_length: rng.usize(..4), ..Query::default() };
+        Self { shift, threshold, ..Self::of_arcs(side * side, &arcs, query) }
     }
 
     /// A ring that gains a little with each jump backwards from every third node. Its negative

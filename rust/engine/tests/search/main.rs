@@ -9,8 +9,8 @@ use std::sync::Arc;
 use cases::Case;
 use fastrand::Rng;
 use negcycles::{
-    Algorithm, Batch, ByLength, ByWeight, Effort, Extent, Lightest, Listing, Mechanism, Planner,
-    Query, Scouted, Source, Status, Stopped, Tuning, split,
+    Algorithm, Batch, ByLength, ByWeight, Effort, Extent, Lightest, Listing, Mechanism, Part,
+    Planner, Query, Scouted, Source, Status, Stopped, Task, Tuning, split,
 };
 use num_bigint::BigInt;
 
@@ -32,6 +32,10 @@ fn drain(case: &Case, source: &mut impl Source) -> Vec<Vec<u32>> {
         }
     }
     cycles
+}
+
+fn tasks_of(part: &Part) -> &[Task] {
+    if let Part::Searching(portion) = part { &portion.tasks } else { &[] }
 }
 
 fn sorted<T: Ord>(mut cycles: Vec<T>) -> Vec<T> {
@@ -87,6 +91,11 @@ fn one_thread_runs_every_mechanism_at_every_width() {
         Mechanism::Remainder,
         Mechanism::Scout,
         Mechanism::EndingsByLength,
+        Mechanism::Harvest,
+        Mechanism::Census,
+        Mechanism::BlockRounds,
+        Mechanism::ListedParts,
+        Mechanism::GivenWeights,
     ];
     let is_tested_here = |one: &_| !elsewhere.contains(one) && !budgets::MECHANISMS.contains(one);
     for mechanism in Mechanism::ALL.into_iter().filter(is_tested_here) {
@@ -99,18 +108,20 @@ fn one_thread_runs_every_mechanism_at_every_width() {
 
 /// In slices so short that the main search has seldom found a cycle before the scout does.
 #[test]
-fn a_scout_repeats_no_cycle() {
-    let mut scouts = 0;
+fn no_side_search_repeats_a_cycle() {
+    let mut effort = Effort::default();
     for_each_case(1100..1400, |case, planner, expected| {
         let tuning = Tuning { slice: 1, turn: 1, ..planner.problem().query().tuning.clone() };
         let listing = &mut Scouted::new(Listing::new(
             case.planner(planner.problem().query().algorithm, &tuning),
         ));
         let is_right = expected.len() > 1000 || sorted(drain(case, listing)) == expected;
-        scouts += listing.stats().effort.uses(Mechanism::Scout);
+        effort += listing.stats().effort;
         is_right
     });
-    assert!(scouts > 200, "{scouts}");
+    let uses =
+        [Mechanism::Scout, Mechanism::Harvest, Mechanism::Rescue].map(|one| effort.uses(one));
+    assert!(uses[0] > 200 && uses.iter().all(|&uses| uses > 50), "{uses:?}");
 }
 
 #[test]
@@ -158,10 +169,10 @@ fn threads_that_only_count() {
 #[test]
 fn parts_planned_in_one_place_run_in_another() {
     let mut divided = 0;
-    for_each_case(3000..3150, |case, planner, expected| {
+    for_each_case(3000..3200, |case, planner, expected| {
         let count = 1 + case.weights.len() % 9;
         let parts = split(&planner, count, &mut || false).unwrap();
-        let tasks = parts.iter().flat_map(|part| &part.tasks);
+        let tasks = parts.iter().flat_map(tasks_of);
         divided += tasks.filter(|task| matches!(task.extent, Extent::Race { .. })).count();
         let elsewhere =
             case.planner(planner.problem().query().algorithm, &planner.problem().query().tuning);
@@ -179,7 +190,7 @@ fn every_task_of_a_part_earns_its_own_bounds() {
     let planner = case.planner(Algorithm::Auto, &Tuning::default());
     let (mut cycles, mut steps) = (0, 0);
     for part in split(&planner, 2, &mut || false).unwrap() {
-        assert!(part.tasks.len() > 4);
+        assert!(tasks_of(&part).len() > 4);
         let listing = &mut Listing::of_part(planner.clone(), part);
         cycles += drain(&case, listing).len() as u64;
         steps += listing.stats().effort.subproblems;
@@ -407,6 +418,21 @@ fn the_race_takes_about_three_times_the_work_of_the_better_rule_at_most() {
         }
     }
     assert!(wins.iter().all(|&wins| wins >= 3), "{wins:?}");
+}
+
+#[test]
+fn weights_that_are_the_same_both_ways_stay_as_given_and_lose_no_cycle() {
+    let mut uses = 0;
+    for seed in 0..120 {
+        let case = Case::symmetric(seed);
+        let expected = case.expected();
+        for tuning in [Tuning::default(), cases::random_tuning(seed)] {
+            let listing = &mut Listing::new(case.planner(Algorithm::Auto, &tuning));
+            assert!(sorted(drain(&case, listing)) == expected, "seed {seed}, {tuning:?}");
+            uses += listing.stats().effort.uses(Mechanism::GivenWeights);
+        }
+    }
+    assert!(uses > 50, "{uses}");
 }
 
 #[test]

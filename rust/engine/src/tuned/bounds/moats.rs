@@ -11,20 +11,23 @@ use crate::support::meter::{Halted, Meter};
 use crate::support::sort::sort_ids;
 
 /// Narrows the gap, at one bounded run of Dijkstra's method for each prize and direction. The
-/// slacks that are left give a lower bound, but no longer a cycle's exact weight.
+/// slacks that are left give a lower bound, but no longer a cycle's exact weight. Each moat is sound
+/// on its own, so it may stop after about `max_work`.
 pub(super) fn dig<W: Weight>(
     residual: &mut Residual<W>,
     prizes: &[W],
+    max_work: u64,
     meter: &mut Meter,
 ) -> Result<(), Halted> {
     let Residual { out, into, slacks, gap, frontier, .. } = residual;
+    let until = meter.work() + max_work;
     let (mut prizes, mut centres) = (prizes.to_vec(), Vec::from_iter(out.nodes()));
     for side in [into, out] {
         centres.retain(|&node| prizes[node as usize].is_positive());
         sort_ids(&mut centres, |node| &prizes[node]);
         for &centre in &centres {
             let prize = &mut prizes[centre as usize];
-            if !gap.is_positive() {
+            if !gap.is_positive() || meter.work() >= until {
                 return Ok(());
             }
             let width = grow(frontier, side, slacks, centre, (&*prize).min(gap).clone(), meter)?;

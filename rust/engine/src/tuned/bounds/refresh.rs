@@ -12,7 +12,7 @@ use crate::exact::weight::{Weight, total};
 use crate::graph::{Link, NONE};
 use crate::paths::frontier::Frontier;
 use crate::search::effort::Effort;
-use crate::search::tuning::{Mechanism, SETTLE_WORK, Tuning};
+use crate::search::tuning::{MOAT_EFFORT, Mechanism, SETTLE_WORK, Tuning};
 use crate::support::meter::{Halted, Meter};
 use crate::tuned::view::{Multipliers, Step, View, sort_by_slack};
 
@@ -22,6 +22,8 @@ pub(in crate::tuned) struct Allowance {
     /// that, the arcs to read.
     pub tour_work: Option<u64>,
     pub arcs: usize,
+    /// To dig moats, if that is more than their usual allowance.
+    pub moat_work: u64,
     /// To find better multipliers.
     pub ascent_work: u64,
     pub spent_on_ascent: u64,
@@ -170,7 +172,8 @@ impl<W: Weight> Refresher<W> {
                 return Ok(false);
             }
         }
-        if !self.drop_arcs(sub, solves && tuning.uses(Mechanism::Moats), effort, meter)? {
+        let moat_work = (solves && tuning.uses(Mechanism::Moats)).then_some(allowance.moat_work);
+        if !self.drop_arcs(sub, moat_work, effort, meter)? {
             return Ok(false);
         }
         // Inherited multipliers are built in again even if there is no work to spare for them.
@@ -182,14 +185,14 @@ impl<W: Weight> Refresher<W> {
         self.multipliers =
             self.ascent.run(&mut self.cover, known, sub, work.unwrap_or(0), meter)?;
         allowance.spent_on_ascent = work.map_or(0, |_| meter.work() - before);
-        Ok(self.cover.floor < *sub.threshold && self.drop_arcs(sub, false, effort, meter)?)
+        Ok(self.cover.floor < *sub.threshold && self.drop_arcs(sub, None, effort, meter)?)
     }
 
-    /// Drops the arcs out of reach, if need be behind moats. Returns whether any cycle is left.
+    /// Drops the arcs out of reach, and those behind moats if it has `moat_work`. Returns whether any cycle is left.
     fn drop_arcs(
         &mut self,
         sub: &Subproblem<W>,
-        digs: bool,
+        moat_work: Option<u64>,
         effort: &mut Effort,
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
@@ -198,9 +201,9 @@ impl<W: Weight> Refresher<W> {
         residual.load(&cover.slacks, sub.threshold.minus(&cover.floor), meter)?;
         residual.drop_out_of_reach(&mut keep, meter)?;
         way_back.clone_from(&residual.back);
-        if digs {
+        if let Some(work) = moat_work {
             effort.count(Mechanism::Moats);
-            moats::dig(residual, &cover.prizes, meter)?;
+            moats::dig(residual, &cover.prizes, work.max(MOAT_EFFORT * keep.len() as u64), meter)?;
             residual.drop_out_of_reach(&mut keep, meter)?;
         }
         self.compact(&keep, meter)?;

@@ -111,8 +111,11 @@ impl<W: Weight> Walk<'_, W> {
     #[inline(always)]
     fn admit(&mut self, length: usize, lead: Lead, weight: &W) -> bool {
         let is_wanted = self.limits.admit(&self.trail.edges[..length], weight, lead);
-        if !is_wanted && *weight < self.limits.threshold && lead.key() < self.limits.lead {
-            self.effort.rejected += u64::from(length <= self.limits.length);
+        if !is_wanted && *weight < self.limits.threshold && length <= self.limits.length {
+            // With no required edge, elimination starts at the `through` nodes and so prunes by them.
+            let is_left_to_elimination =
+                lead.key() >= self.limits.lead && self.limits.required.is_none();
+            self.effort.rejected += u64::from(!is_left_to_elimination);
         }
         self.trail.waste -= (FRUITFUL_WORK * length as u64 * u64::from(is_wanted)) as i64;
         is_wanted

@@ -197,6 +197,7 @@ impl<W: Weight> Descent<W> {
         Allowance {
             tour_work: self.permits.tours.then_some(tour_work),
             arcs: (self.level().price / self.price_per_arc()) as usize,
+            moat_work: waste.max(0) as u64,
             ascent_work: if self.permits.ascents { ascent_work } else { 0 },
             spent_on_ascent: 0,
         }
