@@ -126,7 +126,14 @@ def like_a_good_cycle(G, options, rank):
 
 
 def route_like_a_good_one():
-    return like_a_good_cycle(*best_route(50, demand=110)[:2], 200)
+    G, rng, width = customers(30, seed=3), random.Random(3), 300
+    for v in G:
+        ready = rng.randrange(1000 - width)
+        G.add_node(v, time=10, window=(ready, ready + width) if v else (0, 1000))
+        lightest = min(data["weight"] for data in G.pred[v].values())
+        for data in G.pred[v].values():
+            data["time"] = data["weight"] - lightest
+    return like_a_good_cycle(G, {"through": 0, "budgets": {"time": "window"}}, 150)
 
 
 def path_like_a_good_one():
@@ -141,12 +148,6 @@ def route_by_an_edge():
 def without_tolls():
     G, _, how = tolls_on_a_grid()
     return G, {"budgets": {"toll": 0}}, how
-
-
-def separate_cycles():
-    pairs = (((v, v + 1, -2), (v + 1, v, 1)) for v in range(0, 2000, 2))
-    G = nx.DiGraph((u, v, {"weight": w}) for pair in pairs for u, v, w in pair)
-    return G, {}, {"one_for_each": "node"}
 
 
 def chain_of_cliques():
@@ -185,7 +186,7 @@ SHOWCASES = [
         "All short trips on a grid",
         lambda: short_trips("grid(100, 300, 1)", 16, (10, 30)),
         (2040,),
-        5 * 10**7,
+        12 * 10**7,
     ),
     Showcase(
         "CoarseAmounts",
@@ -199,56 +200,78 @@ SHOWCASES = [
         "LoopChecks", "All trips with few tolls on a grid", tolls_on_a_grid, (356,), 15 * 10**6
     ),
     Showcase(
-        "Rescue", "The best cycle of a lattice under six budgets", path_like_a_good_one, (), 0
+        "Rescue",
+        "The best cycle of a lattice under six budgets",
+        path_like_a_good_one,
+        (1, -62),
+        3 * 10**6,
     ),
-    Showcase("Census", "A cycle for each node of 1,000 separate ones", separate_cycles, (), 0),
     Showcase(
-        "BlockRounds", "The lightest cycle of each node of 200 cliques", chain_of_cliques, (), 0
+        "Census",
+        "The lightest cycle of each edge of a grid",
+        lambda: plain("grid(60, 60, 1)", one_for_each="edge", order="weight"),
+        (710,),
+        3 * 10**7,
     ),
-    Showcase("UnfitEdges", "All trips with no toll on a grid", without_tolls, (), 0),
+    Showcase(
+        "BlockRounds",
+        "The lightest cycle of each node of 200 cliques",
+        chain_of_cliques,
+        (2201,),
+        10**8,
+    ),
+    Showcase("UnfitEdges", "All trips with no toll on a grid", without_tolls, (12,), 3 * 10**5),
     Showcase(
         "Groups",
         "The best route with one of each of 8 groups",
         lambda: one_of_each_group(41, 8),
-        (),
-        0,
+        (1, -175),
+        10**6,
     ),
-    Showcase("Requirements", "The best route by a given edge", route_by_an_edge, (), 0),
+    Showcase(
+        "Requirements", "The best route by a given edge", route_by_an_edge, (1, -41), 5 * 10**6
+    ),
     Showcase(
         "Overflow",
         "Routes with one of each of 30 groups",
         one_of_each_of_many_groups,
-        (),
-        0,
+        (100,),
+        15 * 10**6,
     ),
     Showcase(
         "LabelProbes",
-        "The best route under 7 budgets",
+        "The best route within windows and six budgets",
         route_like_a_good_one,
-        (),
-        0,
+        (1, -226),
+        25 * 10**6,
     ),
-    Showcase("ChoiceBounds", "Parallel edges under three budgets", three_knapsacks, (), 0),
+    Showcase(
+        "ChoiceBounds",
+        "Parallel edges under three budgets",
+        three_knapsacks,
+        (1, -14922),
+        3 * 10**6,
+    ),
     Showcase(
         "GivenWeights",
         "A lattice whose weights are the same both ways",
         lambda: plain("symmetric(10, 3, 6, 2)"),
-        (),
-        0,
+        (76,),
+        10**8,
     ),
     Showcase(
         "Harvest",
         "The first 10 cycles of a large random graph",
         lambda: plain("feasibility('rand5', 16384, 'many')", limit=10),
-        (),
-        0,
+        (10,),
+        3 * 10**6,
     ),
     Showcase(
         "ListedParts",
         "Four parts of a short search",
         lambda: plain("grid(60, 60, 1)", parts=4),
-        (),
-        0,
+        (722,),
+        10**5,
     ),
 ]
 

@@ -1,8 +1,9 @@
 """Questions drawn at random, each against what a user could do by hand.
 
-Options only leave cycles out, so a user can always filter the answer to the wider question: the whole
-listing where that ends, and otherwise its best few hundred cycles. The package should never do much
-worse. A new function goes into `QUESTIONS`, and a new option into `draw_options` and `is_wanted`.
+Options only leave cycles out, so a user can always filter the answer to the wider question: the
+whole listing where that ends, and otherwise its best few hundred cycles. The package should never
+do much worse. A new function goes into `QUESTIONS`, and a new option into `draw_options` and
+`is_wanted`.
 """
 
 import math
@@ -261,8 +262,8 @@ def node_cycles(cycles):
 
 
 def timed(job, enough=0.0):
-    """The result, or None after a time-out, and the CPU seconds: the better of two tries, unless the
-    first is short enough."""
+    """The result, or None after a time-out, and the CPU seconds: the better of two tries, unless
+    the first is short enough."""
     times = []
     while len(times) < 2 and not (times and times[0] <= enough):
         start = time.process_time()
@@ -289,7 +290,7 @@ def wider_answer(G, base, is_listed):
 
 
 def verdicts_on(name, base, is_listed, seed, count):
-    """For each of up to `count` questions on one graph: "ok", "cliff" or "stall", and the question."""
+    """For up to `count` questions on one graph: "ok", "cliff" or "stall", and the question."""
     name = name.format(seed=seed)
     rng, G = random.Random(f"{seed} {name}"), graph_of(name)
     add_amounts(G, rng)

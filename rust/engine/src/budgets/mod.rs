@@ -4,7 +4,7 @@
 //! that is better the lower it is. [`usage`] says how such a total is extended along an edge, tested
 //! and compared, and [`front`] keeps the walks that no other dominates. The label search and the
 //! exact test share those two. For a [`bundle`] of parallel edges, a [`corridor`] says which choices
-//! can still fit, and [`deepening`] finds the lightest that does.
+//! can still fit, and [`deepening`] finds the lightest that does, helped by a [`choice_bound`].
 
 pub(crate) mod bundle;
 mod choice_bound;

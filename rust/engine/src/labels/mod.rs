@@ -5,7 +5,8 @@
 //! ng-routes, which may repeat a node unless all nodes in between remember it. The [`memories`]
 //! start empty, and grow where the lightest walks repeat (Martinelli, Pecin and Poggi). That
 //! [`refinement`] runs one [`pass`] after another in alternating directions, each pruned by the table
-//! of the last, and the depth-first search earns them by its work.
+//! of the last, and the depth-first search earns them by its work. Resources that labels have no room
+//! for are its [`overflow`]. In a search for the best cycles, a [`prober`] runs beside it.
 //!
 //! The [`rounding`] of amounts is such that whatever fits still does. The exact test comes
 //! afterwards, in the sieve of `run`. The switches and shares are in [`crate::search::tuning`].

@@ -1,4 +1,5 @@
-//! Under budgets, two searches race, and the first to finish ends the listing.
+//! Under budgets, two searches race, and the first to finish ends the listing. So they do if both
+//! `through` and `through_edges` are given.
 //!
 //! The *filtering* search disregards the budgets, and its cycles are tested afterwards. That is the
 //! faster way if they leave out few. The label search prunes by them, and gets more of the work the
