@@ -209,7 +209,11 @@ SHOWCASES = [
     Showcase(
         "Census",
         "The lightest cycle of each edge of a grid",
-        lambda: plain("grid(60, 60, 1)", one_for_each="edge", order="weight"),
+        lambda: (
+            instances.graph_of("grid(60, 60, 1)"),
+            {},
+            {"one_for_each": "edge", "order": "weight"},
+        ),
         (710,),
         3 * 10**7,
     ),

@@ -325,12 +325,15 @@ def run(cap):
         verdicts = Counter(verdict for verdict, _ in results)
         total.update(verdicts)
         bad.extend(f"- {verdict}, {text}" for verdict, text in results if verdict != "ok")
-        return (
-            f"`{name.format(seed=seed)}`",
-            "all" if is_listed else f"best {BEST}",
-            *counts(verdicts),
-        )
+        wider = "all" if is_listed else f"best {BEST}"
+        if not results:
+            wider += ": too slow, too many or none, so nothing was asked"
+        return f"`{name.format(seed=seed)}`", wider, *counts(verdicts)
 
     rows = [*(partial(row, *graph) for graph in GRAPHS), lambda: ("In all", "", *counts(total))]
-    table(f"A sweep of options, seed {seed}", ["Graph", "Beside", "Fine", "Cliffs", "Stalls"], rows)
+    table(
+        f"A sweep of options, seed {seed}",
+        ["Graph", "Wider question", "Fine", "Cliffs", "Stalls"],
+        rows,
+    )
     print("", *bad, sep="\n")

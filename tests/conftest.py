@@ -1,11 +1,13 @@
 import gc
 import signal
+from dataclasses import replace
 
 import matplotlib
 import pytest
 
 import nx_negcycles as nxn
 from data import MissingData
+from nx_negcycles._search.query import Query
 
 matplotlib.use("agg")
 
@@ -21,6 +23,17 @@ def pytest_runtest_call():
         return (yield)
     except MissingData as missing:
         pytest.skip(str(missing))
+
+
+@pytest.fixture
+def parts_that_search(monkeypatch):
+    """Keeps the parts of a short search from just holding the cycles of its trial."""
+    checked = Query.checked
+    monkeypatch.setattr(
+        Query,
+        "checked",
+        lambda *args, **kwargs: replace(checked(*args, **kwargs), without=("ListedParts",)),
+    )
 
 
 @pytest.fixture

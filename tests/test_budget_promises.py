@@ -69,6 +69,7 @@ def work_of_parts(G, **options):
 
 
 @pytest.mark.parametrize("name", ["grid(60, 60, 1)", "schedule(3000, 40, 1)"])
+@pytest.mark.usefixtures("parts_that_search")
 def test_parts_under_a_budget_that_leaves_nothing_out_take_no_more_work(name):
     G = instances.graph_of(name)
     nx.set_edge_attributes(G, 1, "steps")
@@ -78,6 +79,7 @@ def test_parts_under_a_budget_that_leaves_nothing_out_take_no_more_work(name):
     assert limited < 1.2 * plain
 
 
+@pytest.mark.usefixtures("parts_that_search")
 def test_parts_under_a_tight_budget_prune_by_it():
     G, rng = all_negative(30), random.Random(1)
     nx.set_node_attributes(G, {v: rng.randint(1, 30) for v in G}, "load")
@@ -92,19 +94,20 @@ def test_the_two_searches_under_a_budget_share_their_threads():
         import pathlib, threading, nx_negcycles as nxn
         from support import knapsack_ring
         G, budgets = knapsack_ring(40, spelt_out=True)
-        counts, is_over = set(), threading.Event()
+        counts, is_over = [], threading.Event()
         def watch():
             while not is_over.wait(0.001):
                 try:
                     tasks = pathlib.Path("/proc/self/task").iterdir()
-                    counts.add([(t / "comm").read_text() for t in tasks].count("negcycles\\n"))
+                    counts.append([(t / "comm").read_text() for t in tasks].count("negcycles\\n"))
                 except OSError:
                     pass
         threading.Thread(target=watch).start()
         try:
-            nxn.most_negative_cycles(G, 1, budgets=budgets, workers=2, timeout=1.5)
+            nxn.most_negative_cycles(G, 10**5, budgets=budgets, workers=2, timeout=1.5)
         except TimeoutError:
-            print(max(counts))
+            # A thread that has ended can stay in the list for a moment.
+            print(sorted(counts)[len(counts) * 9 // 10])
         finally:
             is_over.set()
     """

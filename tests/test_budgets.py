@@ -83,6 +83,7 @@ def limited_graph(seed):
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.usefixtures("parts_that_search")
 def test_every_function_agrees_with_brute_force(algorithm):
     count = 0
     for seed in range(2500 if algorithm == "auto" else 400):

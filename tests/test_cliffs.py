@@ -1,5 +1,6 @@
 """Ceilings on counted work, where a small change to a question could multiply its cost."""
 
+import random
 from itertools import islice
 
 import networkx as nx
@@ -126,3 +127,25 @@ def test_a_question_that_needs_a_mechanism_stays_under_its_ceiling(case):
     answer, taken = case.ask(case.make(), timeout=100)
     assert answer == case.answer
     assert taken < case.max_work
+
+
+def test_a_ring_of_negative_edges_takes_linear_work():
+    G = nx.cycle_graph(20_000, nx.DiGraph)
+    nx.set_edge_attributes(G, -1, "weight")
+    assert work(G, found=1) < 300 * len(G)
+
+
+@pytest.mark.parametrize("seed", range(4, 8))
+def test_a_search_that_loses_its_way_after_a_few_cycles_still_gives_short_ones(seed):
+    rng, G = random.Random(seed), nx.DiGraph()
+    for u, v in nx.grid_2d_graph(30, 30).edges:
+        G.add_edges_from([(u, v), (v, u)], weight=rng.randint(-30, 100))
+    assert work(G, 100, found=100) < 5 * 10**7
+
+
+def test_moats_do_not_outweigh_the_search_on_a_large_symmetric_lattice():
+    cycles = nxn.simple_negative_cycles(
+        instances.graph_of("symmetric(100, 2, 10, 3)"), min_length=3
+    )
+    assert all(len(cycle) >= 3 for cycle in cycles)
+    assert cycles._work() < 4 * 10**8

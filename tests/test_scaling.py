@@ -37,7 +37,9 @@ def large_case(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_any_number_of_workers_or_parts_gives_the_same_set(seed):
+def test_any_number_of_workers_or_parts_gives_the_same_set(seed, request):
+    if seed % 2:
+        request.getfixturevalue("parts_that_search")
     rng, G, options = large_case(seed)
     expected, workers = as_set(nxn.simple_negative_cycles(G, **options)), rng.randint(2, 7)
     assert as_set(nxn.simple_negative_cycles(G, workers=workers, **options)) == expected

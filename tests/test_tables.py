@@ -82,7 +82,7 @@ def test_every_function_accepts_a_table():
     ]
     assert [list(part) for part in nxn.split_search(table, 2)] == [[]]
     assert nxn.draw_cycles(table, nxn.arbitrage_cycles(table)).axes
-    with pytest.raises(ValueError, match="only the column 'x'"):
+    with pytest.raises(ValueError, match="are its column 'x', not 'cost'"):
         nxn.count_negative_cycles(table, weight="cost")
 
 
@@ -270,8 +270,10 @@ def test_a_table_from_another_version_is_refused():
 
 def test_a_transit_time_of_nan_is_refused_and_a_null_hides_its_edge():
     columns = {"source": [0, 1, 1], "target": [1, 0, 0], "weight": [-5, 1, 2]}
-    with pytest.raises(ValueError, match=r"the transit nan of edge \(1, 0, 1\)"):
-        nxn.minimum_mean_cycle(nxn.from_edge_table(columns | {"x": [1, math.nan, 3]}), transit="x")
+    table = nxn.from_edge_table(columns | {"x": [1, math.nan, 3]})
+    for weight in ("weight", lambda u, v, keyed: -1):
+        with pytest.raises(ValueError, match=r"the transit nan of edge \(1, 0, 1\)"):
+            nxn.minimum_mean_cycle(table, weight=weight, transit="x")
     table = nxn.from_edge_table(columns | {"x": [1, None, 3]})
     assert nxn.minimum_mean_cycle(table, transit="x") == ([0, 1], -0.75)
     with pytest.raises(ValueError, match=r"no column 'y'; .* it has \['weight', 'x'\]"):

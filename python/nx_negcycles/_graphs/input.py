@@ -132,9 +132,11 @@ def _read_table(
     if any(callable(column.name) for column in columns):
         # Functions need a networkx graph.
         named = [one for one in others if not callable(one.name)]
-        also = [one.name for one in named if not one.is_optional or table._has(one.name)]
-        also += table._columns if shows_all else ()
-        return read(table._to_networkx(also=also), [first, *others], per_key=per_key)
+        names = [one.name for one in named if not one.is_optional or table._has(one.name)]
+        also = [*names, *(table._columns if shows_all else ())]
+        return read(
+            table._to_networkx(also=also, keep_nan=names), [first, *others], per_key=per_key
+        )
     snapshot = table._snapshot
     values = [Values(first, snapshot, snapshot)]
     for column in others:

@@ -83,14 +83,18 @@ class EdgeTable:
         return values
 
     def _to_networkx(
-        self, among: Container[Any] | None = None, also: Sequence[Hashable] = ()
+        self,
+        among: Container[Any] | None = None,
+        also: Sequence[Hashable] = (),
+        keep_nan: Container[Hashable] = (),
     ) -> Graph:
-        """The whole table or only the rows between some nodes, `also` with some other columns."""
+        """The whole table or only the rows between some nodes, `also` with some other columns.
+        In those a NaN becomes None, except in the columns of `keep_nan`."""
         snapshot = self._snapshot
         rows: Sequence[int] = range(len(snapshot.edges))
         if among is not None:
             rows = snapshot.edges.among([at for at, v in enumerate(snapshot.nodes) if v in among])
-        others = {name: self._values(name) for name in also}
+        others = {name: self._values(name, keep_nan=name in keep_nan) for name in also}
         edges: Any = (
             (
                 *snapshot.edge(row),

@@ -9,7 +9,7 @@ pub(crate) struct Bundle<'a, W, A> {
     pub cycle: &'a [u32],
     pub parallel: &'a ParallelEdges,
     pub weights: &'a [W],
-    /// It has taken up this cycle.
+    /// It must have been set up for this cycle.
     pub corridor: &'a Corridor<A>,
     /// Only a choice that weighs less is wanted. It may fall from one step to the next.
     pub threshold: &'a W,

@@ -20,7 +20,7 @@ pub(super) fn uses_of_groups<A: Weight>(
     for resource in resources.iter().filter(|one| one.windows.is_empty() && one.is_sparse(edges)) {
         let least = resource.amounts.iter().filter(|amount| amount.is_positive()).min();
         let most_uses = least.and_then(|least| (resource.limit.clone() / least.clone()).to_usize());
-        // One that allows as many uses as it has nodes that must pay would only loosen the count.
+        // A resource that lets a cycle visit all the nodes that use it would only loosen the count.
         let paying = resource.tolls(edges).iter().filter(|toll| toll.is_positive()).count();
         if let Some(most_uses) = most_uses.filter(|&most| most < paying) {
             let amounts = uses.iter_mut().zip(&resource.amounts);

@@ -43,7 +43,7 @@ pub(super) struct Network<W, const N: usize> {
     pub lightest_path: W,
     pub limits: Limits<W>,
     pub tuning: Tuning,
-    /// That of planning.
+    /// The work of planning.
     pub effort: Effort,
     /// For each edge: its weight, and the lead key of its tail.
     edges: Vec<(W, u32)>,

@@ -74,7 +74,7 @@ fn requirements<W>(input: &Input<W>) -> impl Iterator<Item = Resource<i64>> {
 
 /// The lower this is, the better a resource ends walks. Windows come first and lower limits last.
 /// Among the rest, one that leaves most nodes free lets walks circle among those, however tight it is.
-/// One that follows from such others knows only their sum, and so comes after the user's own.
+/// An implied resource, which only counts the uses of several others, comes after the user's own.
 fn priority(resource: &Resource<i64>, edges: &Edges) -> ([bool; 4], u64, Reverse<i64>) {
     let Resource { amounts, limit, windows, is_implied, .. } = resource;
     let share = amounts.iter().sum::<i64>().saturating_mul(64) / (limit.abs() + 1);
@@ -100,6 +100,7 @@ impl<W: Weight, const N: usize> Plan for Network<W, N> {
     }
 
     fn floor(&self) -> Option<BigInt> {
+        // With no floor it gets no probes from outside. In a listing its own would repeat cycles.
         None
     }
 

@@ -51,7 +51,7 @@ pub(super) struct Refinement<W: Weight, const N: usize> {
     pub floor: Option<W>,
     /// Whether the lightest closed walk of some pass was a cycle that breaks a budget. The tables are
     /// then good bounds but for that budget.
-    has_had_cycle: bool,
+    was_lightest_unfit: bool,
     /// Whether the lightest closed walk of some pass was a cycle that fits. No later pass can raise
     /// the floor then.
     has_met_floor: bool,
@@ -76,7 +76,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
             broken: Lanes::NONE,
             broken_by_lightest: Lanes::NONE,
             floor: None,
-            has_had_cycle: false,
+            was_lightest_unfit: false,
             has_met_floor: false,
             is_tight: false,
             has_seen_breach: false,
@@ -88,7 +88,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         self.backward.clear();
         self.forward.clear();
         (self.phase, self.floor) = (Phase::Beginning { is_forward: false }, None);
-        (self.has_had_cycle, self.has_met_floor, self.is_tight) = (false, false, false);
+        (self.was_lightest_unfit, self.has_met_floor, self.is_tight) = (false, false, false);
     }
 
     pub fn is_over(&self) -> bool {
@@ -102,7 +102,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
 
     /// Whether more memories cannot raise the floor, though finer amounts may.
     pub fn has_good_table(&self) -> bool {
-        self.is_tight || (self.has_had_cycle && self.backward.is_finished)
+        self.is_tight || (self.was_lightest_unfit && self.backward.is_finished)
     }
 
     /// Does a little work, and returns whether that has renewed `backward`. The cycles among the
@@ -224,7 +224,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         std::mem::swap(table, &mut self.pass.table);
         self.pass.clear();
         self.is_tight |= self.has_met_floor && !is_forward;
-        self.has_had_cycle |= self.broken_by_lightest != Lanes::NONE;
+        self.was_lightest_unfit |= self.broken_by_lightest != Lanes::NONE;
         // A resource that the lightest walk breaks is followed more closely at once. One that only heavier
         // walks break is left as it is until the memories have stopped growing.
         let due = if self.forbidden == 0 { self.broken } else { self.broken_by_lightest };

@@ -64,7 +64,7 @@ impl<W: Weight, const N: usize> LabelSearch<W, N> {
         }
     }
 
-    /// Takes a step of the passes, and returns its work. So do the next two, for their searches.
+    /// Takes a step of the passes, and returns its work.
     #[inline]
     fn refine(&mut self, rooted: &Rooted<W, N>, out: &mut Batch) -> Result<usize, OutOfMemory> {
         let Self { labels, effort, outlay, .. } = self;

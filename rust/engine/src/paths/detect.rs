@@ -48,7 +48,7 @@ pub(crate) struct DetectorState<W> {
     scans_left: Vec<u8>,
     ration_from: u64,
     /// The reading of the meter at which it gives up.
-    last_work: u64,
+    deadline: u64,
 }
 
 impl<'a, W: Weight> Detector<'a, W> {
@@ -71,7 +71,7 @@ impl<'a, W: Weight> Detector<'a, W> {
             unscanned: vec![true; graph.node_count()],
             scans_left: Vec::new(),
             ration_from: u64::MAX,
-            last_work: u64::MAX,
+            deadline: u64::MAX,
         };
         Self { graph, state }
     }
@@ -87,7 +87,7 @@ impl<'a, W: Weight> Detector<'a, W> {
 
     /// Once the meter reads this, it finds no more cycles, even if there are some.
     pub fn give_up_at(&mut self, work: u64) {
-        self.state.last_work = work;
+        self.state.deadline = work;
     }
 
     /// Once the meter reads `from`, scans each node at most `scans` more times, and then removes it.
@@ -146,7 +146,7 @@ impl<'a, W: Weight> Detector<'a, W> {
         meter: &mut Meter,
     ) -> Result<Option<Vec<u32>>, Halted> {
         let graph = self.graph;
-        while meter.work() < self.state.last_work
+        while meter.work() < self.state.deadline
             && let Some(tail) = self.next_to_scan()
         {
             meter.charge(1 + graph.of(tail).len())?;

@@ -19,12 +19,12 @@ pub(crate) fn is_clear<W: Weight>(
     floor: W,
     meter: &mut Meter,
 ) -> Result<bool, Halted> {
-    Rounds::new(edges, weights, floor).settle(meter)
+    Sweeps::new(edges, weights, floor).settle(meter)
 }
 
 /// Bellman-Ford from all nodes at once. If a round lowers no distance, then no edge is negative under
 /// the distances as potentials, and so no cycle is.
-struct Rounds<'a, W> {
+struct Sweeps<'a, W> {
     edges: &'a Edges,
     weights: &'a [W],
     floor: W,
@@ -33,7 +33,7 @@ struct Rounds<'a, W> {
     fallen: Vec<u64>,
 }
 
-impl<'a, W: Weight> Rounds<'a, W> {
+impl<'a, W: Weight> Sweeps<'a, W> {
     fn new(edges: &'a Edges, weights: &'a [W], floor: W) -> Self {
         let distances = vec![W::zero(); edges.node_count];
         Self { edges, weights, floor, distances, fallen: vec![!0; edges.node_count.div_ceil(64)] }
@@ -96,7 +96,7 @@ mod tests {
     use crate::{Problem, Query, Weights};
 
     fn settles(edges: &Edges, weights: &[i64], floor: i64) -> bool {
-        Rounds::new(edges, weights, floor).settle(&mut Meter::new(64, &mut || false)).unwrap()
+        Sweeps::new(edges, weights, floor).settle(&mut Meter::new(64, &mut || false)).unwrap()
     }
 
     #[test]

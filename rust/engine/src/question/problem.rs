@@ -152,7 +152,15 @@ impl Problem {
         let arrays =
             self.edges.node_count * (96 + 8 * weight) + self.edges.tails.len() * (32 + 4 * weight);
         // The label search has two more copies of the graph, with each resource's amounts.
-        arrays * if self.resources.is_empty() { 1 } else { 3 + self.resources.len() / 4 }
+        arrays * if self.has_label_search() { 3 + self.resources.len() / 4 } else { 1 }
+    }
+
+    /// Whether it has limits that only the label search prunes by: budgets, or both nodes and edges
+    /// to pass through.
+    pub(crate) fn has_label_search(&self) -> bool {
+        // The tuned search can start from a node or from an edge, but only test for the other.
+        let needs_both = self.query.through.is_some() && self.query.through_edges.is_some();
+        needs_both || !self.resources.is_empty()
     }
 
     /// Whether any edge is negative, or in a market gains more than rounding could explain.

@@ -1,5 +1,5 @@
-//! Under budgets, two searches race, and the first to finish ends the listing. So they do if both
-//! `through` and `through_edges` are given.
+//! Under budgets, two searches race, and the first to finish ends the listing. They also race if
+//! both `through` and `through_edges` are given.
 //!
 //! The *filtering* search disregards the budgets, and its cycles are tested afterwards. That is the
 //! faster way if they leave out few. The label search prunes by them, and gets more of the work the
@@ -18,8 +18,8 @@ use super::stats::Stats;
 use crate::search::batch::Batch;
 use crate::search::task::Contender;
 use crate::search::tuning::{
-    DENSE_DEGREE, EVEN_LABEL_SHARE, FAILURES_PER_SHARE, LABEL_PLAN_WORK, LEAST_LABEL_SHARE,
-    MOST_LABEL_SHARE, Mechanism, SHORT_ROUTE_SHARE, TURN_DIVISOR,
+    DENSE_DEGREE, FAILURES_PER_SHARE, LABEL_PLAN_WORK, LEAST_LABEL_SHARE, MOST_LABEL_SHARE,
+    Mechanism, SHORT_ROUTE_SHARE, TURN_DIVISOR, USUAL_LABEL_SHARE,
 };
 use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
@@ -36,7 +36,7 @@ pub(super) struct BudgetRace {
     /// The work of the filtering search's slices that gave no cycle.
     fruitless: u64,
     has_seen_failure: bool,
-    /// From then on: whether the wanted cycles are short, beside the number of nodes.
+    /// Whether a wanted cycle can visit only a small share of the nodes. It is set at the first failure.
     are_cycles_short: bool,
     delivered: Delivered,
     /// Whether the filtering search can meet a cycle that has been delivered.
@@ -127,8 +127,9 @@ impl BudgetRace {
     fn due(&self) -> Contender {
         let (failing, setup) = (self.filtering.tested().failing(), &self.filtering.setup);
         let failed = self.filtering.tested().failed as f64;
-        let even = EVEN_LABEL_SHARE * (1.0 + failed / FAILURES_PER_SHARE);
-        let share = if self.suits_labels() { MOST_LABEL_SHARE } else { even.min(MOST_LABEL_SHARE) };
+        let usual = USUAL_LABEL_SHARE * (1.0 + failed / FAILURES_PER_SHARE);
+        let share =
+            if self.suits_labels() { MOST_LABEL_SHARE } else { usual.min(MOST_LABEL_SHARE) };
         let earned = (LEAST_LABEL_SHARE * self.fruitless as f64)
             .max(share * failing * failing * self.filtering.work() as f64);
         let planning = LABEL_PLAN_WORK * setup.planner.problem().edges().tails.len() as f64;

@@ -67,7 +67,7 @@ impl Census {
         Ok(())
     }
 
-    /// An item's best cycle so far, after its rank.
+    /// The weight or length by which an item's best cycle so far is ranked, and that cycle.
     pub fn best_of(&self, item: usize) -> Option<&(Sum, Arc<Held>)> {
         self.best[item].as_ref()
     }

@@ -129,7 +129,7 @@ impl Lightest {
         let mut status = Status::Paused;
         let rescue_share =
             if self.ranking.is_first_round() { RANKED_RESCUE_SHARE } else { RESCUE_SHARE };
-        if self.ranking.is_empty() && self.scout.is_due(&self.main) {
+        if self.ranking.is_empty() && self.scout.is_due(&self.main, self.main.search_work()) {
             self.scout.advance(&self.main, &mut self.batch, poll)?;
         } else if self.is_guess_due() {
             self.guesses.advance(&mut self.batch, poll)?;

@@ -51,6 +51,12 @@ impl Listing {
         self.changing(|setup| setup.workers = workers)
     }
 
+    /// The part of this much work that falls to one worker. A side search has only the calling thread,
+    /// so a large share of all the work would keep the workers waiting.
+    pub(super) fn per_worker(&self, work: u64) -> u64 {
+        work / self.main().setup.workers.max(1) as u64
+    }
+
     /// Starts the threads however small the search. For tests.
     pub fn eagerly(self) -> Self {
         self.changing(|setup| setup.solo_work = 0)

@@ -57,9 +57,7 @@ impl Planner {
     /// Whether the label search is to race the search that the query names.
     pub(super) fn has_race(&self) -> bool {
         let query = self.problem.query();
-        // The tuned search can start from a node or from an edge, but only test for the other.
-        let needs_both = query.through.is_some() && query.through_edges.is_some();
-        (needs_both || !self.problem.resources().is_empty())
+        self.problem.has_label_search()
             && query.algorithm == Algorithm::Auto
             && query.tuning.uses(Mechanism::Labels)
     }

@@ -33,13 +33,14 @@ impl Probes {
         }
     }
 
-    /// Whether the `main` search has earned them a slice. They get their `usual` share or none, and on
-    /// top of that `rescue_share` times its work if all its cycles fail, or less if fewer do.
-    pub fn is_due(&self, main: &Listing, usual: bool, rescue_share: f64) -> bool {
+    /// Whether the `main` search has earned them a slice. If it `is_ranked` they always get a small
+    /// share. They also get `rescue_share` times its work if all its cycles fail, or less if fewer do.
+    pub fn is_due(&self, main: &Listing, is_ranked: bool, rescue_share: f64) -> bool {
         let tuning = &main.problem().query().tuning;
         let failing = if tuning.uses(Mechanism::Rescue) { main.failing() } else { 0.0 };
-        let factor = f64::from(usual) + MAIN_SHARE as f64 * rescue_share * failing;
-        self.search.is_due((factor * main.search_work() as f64) as u64, 0, tuning)
+        let work = main.search_work();
+        let rescue = MAIN_SHARE as f64 * rescue_share * failing * main.per_worker(work) as f64;
+        self.search.is_due(u64::from(is_ranked) * work + rescue as u64, 0, tuning)
     }
 
     /// Runs a probe for a short time, unless the plan has no lower bound to start from. It is done

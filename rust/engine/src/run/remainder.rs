@@ -1,6 +1,6 @@
 //! All the longer cycles at once, for a listing in order of length.
 //!
-//! Past the last cycle, each longer window is a whole search that finds nothing. So a fixed share of
+//! Past the last cycle, each longer window is a whole search that finds nothing. So a share of
 //! the work goes to one search for all that remains. If that ends, its cycles are sorted.
 
 use super::listing::Listing;
@@ -33,7 +33,7 @@ impl Remainder {
     pub fn is_due(&self, windows: &Listing, work: u64, shortest: usize) -> bool {
         self.order.is_none()
             && shortest > self.waits_for
-            && self.search.is_due(work, 0, &windows.problem().query().tuning)
+            && self.search.is_due(windows.per_worker(work), 0, &windows.problem().query().tuning)
     }
 
     /// Searches for a short time for the cycles of at least `shortest` edges.

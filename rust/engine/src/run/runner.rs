@@ -125,7 +125,10 @@ impl Runner {
         let is_tighter = *lengths.end() < subquery.length.min(problem.longest())
             || *lengths.start() > subquery.min_length.max(problem.query().min_length).max(2);
         if is_tighter {
-            subquery.min_length = subquery.min_length.max(*lengths.start());
+            // A least length that rules nothing out would still keep `tested` from counting rejections.
+            if *lengths.start() > 2 {
+                subquery.min_length = subquery.min_length.max(*lengths.start());
+            }
             subquery.length = subquery.length.min(*lengths.end());
             (self.state, self.ready) = (State::Unplanned(None), 0..usize::MAX);
             self.sieve.clear();

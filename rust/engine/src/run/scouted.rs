@@ -1,7 +1,7 @@
 //! A listing in no particular order, whose first cycles may come from searches beside it.
 //!
 //! On a large graph, a *harvest* of Bellman-Ford's cycles comes before the main search is planned.
-//! Until that search has found a cycle itself, a [`Scout`] looks for short ones. If the main search
+//! Until that search has found many cycles itself, a [`Scout`] looks for short ones. If the main search
 //! meets only cycles that break a limit, [`Probes`] look for light ones too.
 
 use super::delivered::Delivered;
@@ -12,7 +12,7 @@ use super::side_search::SideSearch;
 use super::source::Source;
 use super::stats::Stats;
 use crate::search::batch::Batch;
-use crate::search::tuning::{Mechanism, RESCUE_SHARE};
+use crate::search::tuning::{LATE_SCOUT_DIVISOR, Mechanism, RESCUE_SHARE, SCOUTED_CYCLES};
 use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
 
@@ -25,6 +25,9 @@ pub struct Scouted {
     is_scouting: bool,
     /// The cycles that have come from beside the main search, and that it has yet to meet.
     delivered: Delivered,
+    /// The cycles that the main search has found while the scout runs, and their number.
+    found: Delivered,
+    found_count: usize,
 }
 
 impl Scouted {
@@ -32,7 +35,16 @@ impl Scouted {
     pub fn new(main: Listing) -> Self {
         let (scout, probes, delivered) = (Scout::new(), Probes::new(), Delivered::default());
         let harvest = SideSearch::new(Mechanism::Harvest, 0);
-        Self { main, harvest, scout, probes, is_scouting: true, delivered }
+        Self {
+            main,
+            harvest,
+            scout,
+            probes,
+            is_scouting: true,
+            delivered,
+            found: Delivered::default(),
+            found_count: 0,
+        }
     }
 
     fn stop_scouting(&mut self) {
@@ -41,6 +53,7 @@ impl Scouted {
         self.scout.search.stop();
         self.probes.search.stop();
         self.delivered.close();
+        self.found = Delivered::default();
     }
 
     /// Runs whichever side search is due for a short time, and returns whether any was.
@@ -53,10 +66,13 @@ impl Scouted {
         if self.harvest.is_running() {
             return self.harvest.advance(out, poll).map(|_| true);
         }
-        if self.scout.is_due(main) {
+        let has_found = self.found_count > 0;
+        let work = main.search_work() / if has_found { LATE_SCOUT_DIVISOR } else { 1 };
+        if self.scout.is_due(main, work) {
             return self.scout.advance(main, out, poll).map(|()| true);
         }
-        Ok(self.probes.is_due(main, false, RESCUE_SHARE)
+        Ok(!has_found
+            && self.probes.is_due(main, false, RESCUE_SHARE)
             && self.probes.advance(main, None, threshold, out, poll)?.is_some())
     }
 }
@@ -64,6 +80,7 @@ impl Scouted {
 impl Source for Scouted {
     fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         if self.is_scouting && self.advance_beside(out, poll)? {
+            self.found.drop_repeats(out);
             self.delivered.drop_repeats(out);
             self.delivered.record(out);
             if self.delivered.exceeds(self.main.problem().query().tuning.max_held_edges) {
@@ -73,7 +90,14 @@ impl Source for Scouted {
         }
         let status = self.main.advance(out, poll)?;
         if self.is_scouting && !out.is_empty() && self.main.has_searched() {
-            self.stop_scouting();
+            self.probes.search.stop();
+            self.found_count += out.len();
+            self.found.record(out);
+            if self.found_count >= SCOUTED_CYCLES
+                || self.found.exceeds(self.main.problem().query().tuning.max_held_edges)
+            {
+                self.stop_scouting();
+            }
         }
         self.delivered.drop_repeats(out);
         Ok(status)

@@ -1,4 +1,4 @@
-//! A search that runs beside a main one, on a fixed share of the work.
+//! A search that runs beside a main one, on a bounded share of the work.
 //!
 //! It may be exponentially faster than the main search, or of no use. Its share bounds the loss in
 //! the second case, and in the first it is late by only a constant factor.

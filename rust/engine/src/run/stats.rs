@@ -40,7 +40,7 @@ pub(super) struct Tested {
 }
 
 impl Tested {
-    /// The share that have not.
+    /// The share of the tested cycles that have failed.
     pub fn failing(self) -> f64 {
         self.failed as f64 / (self.failed + self.kept).max(1) as f64
     }

@@ -113,7 +113,8 @@ impl Witnesses {
         let (edges, tuning) = (self.whole.problem().edges(), &self.whole.problem().query().tuning);
         let head_start =
             POSING_WORK * (edges.node_count + edges.tails.len()) as u64 + 2 * tuning.turn;
-        self.census.search.is_due(self.stats_of_rounds().effort.work + head_start, 0, tuning)
+        let work = self.whole.per_worker(self.stats_of_rounds().effort.work);
+        self.census.search.is_due(work + head_start, 0, tuning)
     }
 
     /// Settles the next of the open items by the census, which is complete.

@@ -19,7 +19,7 @@ impl Ladder {
         Self { step: (ceiling - &floor) / 2, floor, last_work: 0, allowance }
     }
 
-    /// For one that is likely to be close to it.
+    /// For a `floor` that is likely to be close to the lightest cycle.
     pub fn cautious(floor: BigInt, ceiling: &BigInt, allowance: u64) -> Self {
         Self { step: (ceiling - &floor) / FIRST_RUNGS, floor, last_work: 0, allowance }
     }
@@ -50,7 +50,7 @@ impl Ladder {
         work > self.allowance
     }
 
-    /// After a probe that overran. Once no step is small enough, the allowance is what was too small.
+    /// After a probe that overran. If even the smallest step overruns, probes are allowed more work.
     pub fn back_off(&mut self, ceiling: &BigInt) {
         self.step /= PROBE_GROWTH;
         if self.step == BigInt::ZERO {

@@ -37,20 +37,20 @@ pub(crate) const TRIAL_TURNS: u64 = 256;
 pub(crate) const MAIN_SHARE: u64 = 8;
 /// A probe may take this many times the work of the last.
 pub(crate) const PROBE_OVERRUN: u64 = 8;
-/// After one that takes more, the step shrinks by this factor, or else the allowance grows by it.
+/// After one that takes more, the step shrinks by this factor. If it cannot, the work allowed grows by it.
 pub(crate) const PROBE_GROWTH: u64 = 4;
-/// From a close lower bound, the first probe goes the way to the threshold divided by this.
+/// From a close lower bound, the first step is the distance to the threshold divided by this.
 pub(crate) const FIRST_RUNGS: u32 = 64;
 /// The label search's probes get this many times the work of its depth-first search.
 pub(crate) const PROBER_SHARE: i64 = 2;
 /// A harvest may take this much work for each arc, which is about a fifth of that of the plan.
 pub(crate) const HARVEST_EFFORT: u64 = 32;
-/// The moats of one refresh may take this much work for each arc, or else all the waste so far.
+/// The moats of one refresh may take this much work for each arc, or as much as has been wasted if that is more.
 pub(crate) const MOAT_EFFORT: u64 = 64;
 /// If all the cycles of a search fail, probes get this many times its work until it has found one.
 pub(crate) const RESCUE_SHARE: f64 = 1.0;
-/// The same in a search for the best cycles, where they go on to the end. Its later rounds, which are
-/// ever closer to listing all cycles, have the lower share again.
+/// In a search for the best cycles they get this many times its work, even after its first cycle. The
+/// later rounds of `order="weight"` come ever closer to listing all cycles, and use the share above.
 pub(crate) const RANKED_RESCUE_SHARE: f64 = 3.0;
 /// The rounds that look for witnesses do this many times the work of the plain listing beside them.
 pub(crate) const CENSUS_SHARE: u64 = 1;
@@ -58,6 +58,10 @@ pub(crate) const CENSUS_SHARE: u64 = 1;
 pub(crate) const POSING_WORK: u64 = 32;
 /// A search does this many times the work of its scout.
 pub(crate) const SCOUT_SHARE: u64 = 2;
+/// Once it has found a cycle itself, it does this many times as much again.
+pub(crate) const LATE_SCOUT_DIVISOR: u64 = 16;
+/// The scout stops when the search has found this many.
+pub(crate) const SCOUTED_CYCLES: usize = 1 << 10;
 /// The length bound of a scout's first search.
 pub(crate) const FIRST_SCOUTED_LENGTH: usize = 4;
 /// The searches for each length do this many times the work of the one for the remainder.
@@ -70,9 +74,10 @@ pub(crate) const LAST_SCANS: u8 = 4;
 /// The work for each arc that a component's first cover may take. Refreshes finish it if needed.
 pub(crate) const COVER_EFFORT: u64 = 64;
 /// The weights stay as given if their gains come to less than this share of those under the cover's
-/// duals, and their prizes to less than this many times the cover's.
+/// duals, and their prizes and their starts to at most this many times the cover's.
 pub(crate) const GIVEN_GAIN_SHARE: f64 = 0.6;
 pub(crate) const GIVEN_PRIZE_MARKUP: f64 = 1.2;
+pub(crate) const GIVEN_START_MARKUP: usize = 4;
 /// The cover counts on collecting every prize, so under a length bound it is solved only while
 /// there are at most this many prizes for each arc left.
 pub(crate) const PRIZES_PER_ARC: usize = 4;
@@ -137,7 +142,7 @@ pub(crate) const LABEL_PLAN_WORK: f64 = 4.0;
 /// The label search gets at least this share of the work in which the filtering search finds nothing.
 pub(crate) const LEAST_LABEL_SHARE: f64 = 0.25;
 /// It gets this many times the filtering search's work if all that search's cycles break a budget.
-pub(crate) const EVEN_LABEL_SHARE: f64 = 1.5;
+pub(crate) const USUAL_LABEL_SHARE: f64 = 1.5;
 /// That share rises by as much again with each so many cycles that have failed. The more there are, the
 /// less likely it is that the filtering search will come to their end.
 pub(crate) const FAILURES_PER_SHARE: f64 = 50_000.0;
@@ -364,7 +369,7 @@ pub struct LabelTuning {
     pub root_scans: u8,
     /// The work of the depth-first search before a root gets its first pass. Most roots end sooner.
     pub head_start: i64,
-    /// Until the table is tight, the passes get this many times the work of the depth-first search.
+    /// Until the table is a good bound, the passes get this many times the work of the depth-first search.
     /// After that they get as much.
     pub pass_share: i64,
     /// A pass is given up beyond this many labels, which by default take one to three gigabytes.

@@ -8,12 +8,12 @@
 use super::cover::Cover;
 use crate::exact::weight::{Weight, total};
 use crate::graph::NONE;
-use crate::search::tuning::{GIVEN_GAIN_SHARE, GIVEN_PRIZE_MARKUP};
+use crate::search::tuning::{GIVEN_GAIN_SHARE, GIVEN_PRIZE_MARKUP, GIVEN_START_MARKUP};
 use crate::support::meter::{Halted, Meter};
 
-/// Replaces the duals by potentials of 0, if those leave much smaller gains and hardly weaken the
-/// cover bound. Returns whether it has. A large gain costs more than two of half its size, so they
-/// are compared by their squares.
+/// Replaces the duals by potentials of 0, if those leave much smaller gains, hardly weaken the cover
+/// bound and do not multiply the starts. Returns whether it has. A large gain costs more than two of
+/// half its size, so they are compared by their squares.
 pub(in crate::tuned) fn prefer_given_weights<W: Weight>(
     cover: &mut Cover<W>,
     weights: &[W],
@@ -38,8 +38,11 @@ pub(in crate::tuned) fn prefer_given_weights<W: Weight>(
         prizes.push(-lowest);
     }
     let floor = -total(&prizes);
+    // On a long ring the duals gather all gains at one node, which is then the only start.
+    let starts = |prizes: &[W]| prizes.iter().filter(|prize| prize.is_positive()).count();
     let is_better = given_gains < GIVEN_GAIN_SHARE * reduced_gains
-        && float(&floor) > GIVEN_PRIZE_MARKUP * float(&cover.floor);
+        && float(&floor) > GIVEN_PRIZE_MARKUP * float(&cover.floor)
+        && starts(&prizes) <= GIVEN_START_MARKUP * starts(&cover.prizes);
     if is_better {
         for (tail, prize) in cover.slacks.nodes().zip(&prizes) {
             let arcs = cover.slacks.range(tail);

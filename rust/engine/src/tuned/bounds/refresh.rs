@@ -22,7 +22,7 @@ pub(in crate::tuned) struct Allowance {
     /// that, the arcs to read.
     pub tour_work: Option<u64>,
     pub arcs: usize,
-    /// To dig moats, if that is more than their usual allowance.
+    /// The work for moats. They get `MOAT_EFFORT` for each arc even if this is less.
     pub moat_work: u64,
     /// To find better multipliers.
     pub ascent_work: u64,
