@@ -13,6 +13,7 @@ use crate::question::problem::Problem;
 use crate::search::batch::Batch;
 use crate::search::input::Subquery;
 use crate::search::task::{Contender, Part};
+use crate::search::tuning::FULLY_SHARED_WORK;
 use crate::search::{Plan, Status, Stopped};
 use crate::support::meter::{Halted, Meter, Poll};
 
@@ -51,10 +52,11 @@ impl Listing {
         self.changing(|setup| setup.workers = workers)
     }
 
-    /// The part of this much work that falls to one worker. A side search has only the calling thread,
-    /// so a large share of all the work would keep the workers waiting.
-    pub(super) fn per_worker(&self, work: u64) -> u64 {
-        work / self.main().setup.workers.max(1) as u64
+    /// How much of this work earns a side search its share. It has only the calling thread, so in a
+    /// long search a share of all the workers' work would keep them waiting.
+    pub(super) fn earning(&self, work: u64) -> u64 {
+        let in_full = work.min(FULLY_SHARED_WORK);
+        in_full + (work - in_full) / self.main().setup.workers.max(1) as u64
     }
 
     /// Starts the threads however small the search. For tests.

@@ -39,7 +39,7 @@ impl Probes {
         let tuning = &main.problem().query().tuning;
         let failing = if tuning.uses(Mechanism::Rescue) { main.failing() } else { 0.0 };
         let work = main.search_work();
-        let rescue = MAIN_SHARE as f64 * rescue_share * failing * main.per_worker(work) as f64;
+        let rescue = MAIN_SHARE as f64 * rescue_share * failing * main.earning(work) as f64;
         self.search.is_due(u64::from(is_ranked) * work + rescue as u64, 0, tuning)
     }
 

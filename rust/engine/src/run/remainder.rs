@@ -33,7 +33,7 @@ impl Remainder {
     pub fn is_due(&self, windows: &Listing, work: u64, shortest: usize) -> bool {
         self.order.is_none()
             && shortest > self.waits_for
-            && self.search.is_due(windows.per_worker(work), 0, &windows.problem().query().tuning)
+            && self.search.is_due(windows.earning(work), 0, &windows.problem().query().tuning)
     }
 
     /// Searches for a short time for the cycles of at least `shortest` edges.

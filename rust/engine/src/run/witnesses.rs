@@ -113,7 +113,7 @@ impl Witnesses {
         let (edges, tuning) = (self.whole.problem().edges(), &self.whole.problem().query().tuning);
         let head_start =
             POSING_WORK * (edges.node_count + edges.tails.len()) as u64 + 2 * tuning.turn;
-        let work = self.whole.per_worker(self.stats_of_rounds().effort.work);
+        let work = self.whole.earning(self.stats_of_rounds().effort.work);
         self.census.search.is_due(work + head_start, 0, tuning)
     }
 

@@ -56,6 +56,8 @@ pub(crate) const RANKED_RESCUE_SHARE: f64 = 3.0;
 pub(crate) const CENSUS_SHARE: u64 = 1;
 /// The work of posing the problem of such a round, for each node and edge.
 pub(crate) const POSING_WORK: u64 = 32;
+/// Beyond this much work, a side search with a large share has it only of one worker's work.
+pub(crate) const FULLY_SHARED_WORK: u64 = 1 << 28;
 /// A search does this many times the work of its scout.
 pub(crate) const SCOUT_SHARE: u64 = 2;
 /// Once it has found a cycle itself, it does this many times as much again.
