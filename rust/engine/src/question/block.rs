@@ -17,7 +17,8 @@ pub(crate) struct Excerpt {
 
 impl Problem {
     /// Groups of edges, such that every simple cycle lies within one: the blocks of the strong
-    /// components, and the self-loops of each node.
+    /// components, and the self-loops of each node. The smallest come first, so that a hard one holds
+    /// back as few as possible.
     pub(crate) fn blocks(&self, meter: &mut Meter) -> Result<Adjacency<u32>, Halted> {
         let (edges, mut groups) = (self.edges(), Adjacency::default());
         let mut add = |members: &mut dyn Iterator<Item = u32>| {
@@ -48,7 +49,13 @@ impl Problem {
         sort_ids(&mut loops, |edge| edges.tails[edge]);
         let at_one_node = |a: &u32, b: &u32| edges.tails[*a as usize] == edges.tails[*b as usize];
         loops.chunk_by(at_one_node).for_each(|own| add(&mut own.iter().copied()));
-        Ok(groups)
+        let (mut ids, mut sorted) = (Vec::from_iter(groups.nodes()), Adjacency::default());
+        ids.sort_by_key(|&id| groups.of(id).len());
+        for id in ids {
+            sorted.items.extend(groups.of(id));
+            sorted.end_node();
+        }
+        Ok(sorted)
     }
 
     /// The same question of only these edges, which are in order. It takes time in proportion to their

@@ -11,6 +11,9 @@ use std::time::Duration;
 /// The memory that must stay free, and the growth after which that is checked again.
 const MARGIN: usize = 32 << 20;
 const INTERVAL: usize = 1 << 20;
+/// The least that an allocation counts for. When memory is short, glibc cannot give a new thread a
+/// heap, and maps a whole page for each of its allocations, however small.
+const PAGE: usize = 4 << 10;
 /// Freeing more items than this can take a noticeable time.
 const MANY_ITEMS: usize = 1 << 19;
 /// The longest that anyone waits for items to be freed.
@@ -41,7 +44,7 @@ impl Headroom {
         bytes: usize,
         try_reserve: impl FnOnce() -> Result<(), TryReserveError>,
     ) -> Result<(), OutOfMemory> {
-        self.claim(bytes)?;
+        self.claim(bytes.max(PAGE))?;
         try_reserve().map_err(|_| OutOfMemory)
     }
 
