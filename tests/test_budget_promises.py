@@ -22,7 +22,7 @@ def test_a_knapsack_too_large_for_memory_is_an_error(spelt_out, bits, workers):
         from support import all_negative, knapsack_ring
         G, budgets = knapsack_ring({bits}, spelt_out={spelt_out})
         used = psutil.Process().memory_info().vms
-        for megabytes in (70, 250):
+        for megabytes in (70, 150, 250):
             resource.setrlimit(resource.RLIMIT_AS, (used + megabytes * 2**20, -1))
             try:
                 nxn.most_negative_cycles(G, 1, budgets=budgets, workers={workers})
@@ -30,7 +30,7 @@ def test_a_knapsack_too_large_for_memory_is_an_error(spelt_out, bits, workers):
                 print("error")
         print(nxn.count_negative_cycles(all_negative(3)))
     """
-    assert run_python(code).split() == ["error", "error", "5"]
+    assert run_python(code).split() == ["error", "error", "error", "5"]
 
 
 @posix

@@ -18,6 +18,7 @@ use crate::search::input::Subquery;
 use crate::search::task::Task;
 use crate::search::tuning::LOAD_WORK;
 use crate::search::{Plan, Search, Slice, Status, Stopped};
+use crate::support::memory::widen_margin_of_worker;
 
 /// How long the consumer waits for a report before it returns to its caller.
 const WAIT: Duration = Duration::from_millis(5);
@@ -192,6 +193,7 @@ impl Worker {
     /// The body of a thread. A failure is on record before the worker, and so its end of the
     /// channel, is dropped.
     fn run(self, plan: Arc<dyn Plan>, state: Option<WorkerState>) -> Option<WorkerState> {
+        widen_margin_of_worker();
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let new =
                 || WorkerState { search: plan.search(&self.briefing.subquery), has_task: false };

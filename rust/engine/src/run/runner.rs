@@ -15,6 +15,7 @@ use crate::search::input::Subquery;
 use crate::search::task::{Contender, Part, Portion, Task};
 use crate::search::tuning::LOAD_WORK;
 use crate::search::{Search, Slice, Status, Stopped};
+use crate::support::memory::has_room_for_workers;
 use crate::support::meter::{Meter, Poll};
 
 /// The work that takes a few times as long as starting threads.
@@ -215,7 +216,7 @@ impl Runner {
                 self.state = State::Alone(Unfinished { plan, states: vec![state], tasks });
                 self.planned_at = Some(self.stats.effort.work + meter.work());
             }
-            State::Alone(_) if has_earned_threads => {
+            State::Alone(_) if has_earned_threads && has_room_for_workers(*workers) => {
                 if let State::Alone(unfinished) = std::mem::replace(&mut self.state, State::Done) {
                     // Each report wakes the consumer, so mere counts are sent less often.
                     let until = if self.tally.is_some() { 16 * slice_work } else { slice_work };

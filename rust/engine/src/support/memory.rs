@@ -4,6 +4,7 @@
 //! output reports its growth here, and stops while a margin is still free for all else. What grows
 //! with the graph is covered by asking, again and again, for room to take one more step.
 
+use std::cell::Cell;
 use std::collections::TryReserveError;
 use std::sync::mpsc::channel;
 use std::time::Duration;
@@ -14,10 +15,29 @@ const INTERVAL: usize = 1 << 20;
 /// The least that an allocation counts for. When memory is short, glibc cannot give a new thread a
 /// heap, and maps a whole page for each of its allocations, however small.
 const PAGE: usize = 4 << 10;
+/// glibc reserves this much address space at a time for each thread's heap.
+const THREAD_HEAP: usize = 64 << 20;
+/// Before threads start, there must be room for the heaps of up to this many.
+const CHECKED_HEAPS: usize = 8;
 /// Freeing more items than this can take a noticeable time.
 const MANY_ITEMS: usize = 1 << 19;
 /// The longest that anyone waits for items to be freed.
 const FREEING_WAIT: Duration = Duration::from_millis(100);
+
+thread_local! {
+    static OWN_MARGIN: Cell<usize> = const { Cell::new(MARGIN) };
+}
+
+/// Gives the calling thread a margin that is larger than a heap. A smaller one could be found within
+/// its own heap while the other threads have nothing left.
+pub(crate) fn widen_margin_of_worker() {
+    OWN_MARGIN.set(MARGIN + THREAD_HEAP);
+}
+
+/// Whether this many workers could each take a heap, and still have their margin.
+pub(crate) fn has_room_for_workers(count: usize) -> bool {
+    Headroom::default().check(THREAD_HEAP * (1 + count.min(CHECKED_HEAPS))).is_ok()
+}
 
 /// The margin of free memory is used up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +71,7 @@ impl Headroom {
     #[cold]
     fn check(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
         let mut probe = Vec::<u8>::new();
-        probe.try_reserve_exact(bytes.saturating_add(MARGIN)).map_err(|_| OutOfMemory)?;
+        probe.try_reserve_exact(bytes.saturating_add(OWN_MARGIN.get())).map_err(|_| OutOfMemory)?;
         // The compiler may leave out an allocation that nothing looks at.
         std::hint::black_box(&probe);
         self.unchecked = 0;
