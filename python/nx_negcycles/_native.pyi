@@ -13,6 +13,7 @@ __all__ = [
     "Monitor",
     "News",
     "Numbers",
+    "Pricer",
     "Problem",
     "mechanisms",
     "read_adjacency",
@@ -92,6 +93,14 @@ class Problem:
     def span_bits(self) -> int: ...
     def any_negative_cycle(self, source: int | None) -> list[int] | None: ...
     def split(self, count: int) -> list[_Part]: ...
+
+@final
+class Pricer:
+    def __new__(cls, problem: Problem) -> Self: ...
+    def price(
+        self, graph: object, prices: object, k: int, is_best: bool, run: object, found: list[Any]
+    ) -> bool: ...
+    def work(self) -> int: ...
 
 @disjoint_base
 class Cycles:

@@ -80,6 +80,16 @@ class Unit:
             return Decimal(total).scaleb(-self.decimal_places, UNROUNDED)
         return total if self.is_int else Fraction(total, self.denominator)
 
+    def shared_with(self, other: "Unit") -> "Unit":
+        """The unit of sums of both kinds of number. Either both are durations, or neither is."""
+        if self.tick and other.tick:
+            return Unit(tick=self.tick.shared_with(other.tick))
+        return Unit(
+            max(self.kind, other.kind, key=KINDS.index),
+            math.lcm(self.denominator, other.denominator),
+            min(filter(None, (self.precision, other.precision)), default=None),
+        )
+
     def ceiling(self, value: Fraction) -> int:
         """The integer that a scaled sum is below exactly when its true value is below `value`."""
         return math.ceil(value / self.size) if value else 0

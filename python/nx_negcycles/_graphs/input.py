@@ -76,6 +76,14 @@ class Copy:
         """Whether the graph has an edge that the structure lacks, since its weight hid it."""
         return self.graph is not None and bool(self.graph.has_edge(*edge))
 
+    def hidden_edges(self) -> set[tuple[Any, ...]]:
+        """All such edges. On a multigraph each comes both with its key and without."""
+        if self.graph is None or self.graph.number_of_edges() == len(self.structure.edges):
+            return set()
+        shown = set(self.structure.all_edges())
+        hidden = set(self.graph.edges) - shown
+        return hidden | ({edge[:2] for edge in hidden} - {edge[:2] for edge in shown})
+
     def of_nodes(self, name: Hashable | Callable[..., Any], default: object) -> list[Any] | None:
         """An attribute or ``f(node, data)`` for each node, or None if no node has the attribute."""
         nodes = {} if self.graph is None else self.graph._node

@@ -1,7 +1,7 @@
 """Which cycles are wanted."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Self
@@ -9,6 +9,7 @@ from typing import Any, Self
 import networkx as nx
 
 from .._graphs.durations import is_duration, seconds_of
+from .._graphs.exact import Unit
 from .._graphs.input import Column, Copy
 from .._graphs.snapshot import Snapshot, Structure
 from .._text import brief
@@ -83,18 +84,24 @@ class Query:
         if nodes is not None:
             nodes = _node_positions(nodes, copy.structure)
         if edges is not None:
-            edges = _edge_positions(edges, copy, self.as_edges)
+            each = edge_positions(edges, copy, self.as_edges, "through_edges")
+            edges = [at for parallel in each for at in parallel]
         budgets = scaled_budgets(copy, self.budgets, nodes)
         return replace(self, through=nodes, through_edges=edges, scaled_budgets=budgets)
 
     def scaled_threshold(self, graph: Snapshot) -> int | None:
-        """The threshold in the unit of the weights. It must be a duration if they are and a number
-        if they are not, unless it is 0 or inf, or all the weights are 0 or inf."""
-        is_mixed = self.is_threshold_duration != bool(graph.unit.tick)
-        if self.threshold and is_mixed and (graph.unit.tick or not graph.numbers.is_blank()):
-            kinds = "durations" if graph.unit.tick else "plain numbers"
+        """The threshold in the unit of the weights."""
+        return self.threshold_in(graph.unit, graph.numbers.is_blank)
+
+    def threshold_in(self, unit: Unit, are_weights_blank: Callable[[], bool]) -> int | None:
+        """The threshold in this unit of weights. It must be a duration if they are and a number if
+        they are not, unless it is 0 or inf. Beside blank weights, which are all 0 or inf, it may be
+        a duration too."""
+        is_mixed = self.is_threshold_duration != bool(unit.tick)
+        if self.threshold and is_mixed and (unit.tick or not are_weights_blank()):
+            kinds = "durations" if unit.tick else "plain numbers"
             raise TypeError(f"the weights are {kinds}, so threshold must be one too, or 0 or inf")
-        return None if self.threshold is None else graph.unit.ceiling(self.threshold)
+        return None if self.threshold is None else unit.ceiling(self.threshold)
 
 
 def _is_collection(value: object) -> bool:
@@ -115,31 +122,33 @@ def _node_positions(through: Any, graph: Structure) -> list[int]:
     return sorted(positions) if unordered else list(dict.fromkeys(positions))
 
 
-def _edge_positions(through_edges: Any, copy: Copy, as_edges: bool) -> list[int]:
+def edge_positions(given: Any, copy: Copy, has_keys: bool, argument: str) -> list[list[int]]:
+    """For each of the edges `given` as this argument, where it stands. One with no key stands for
+    all between its two nodes."""
     graph = copy.structure
-    forms = "(u, v) or (u, v, key)" if as_edges else "(u, v)"
-    problem = f"through_edges must be a collection of {forms}"
-    if not _is_collection(through_edges):
-        raise TypeError(f"{problem}, not {brief(through_edges)}")
+    forms = "(u, v) or (u, v, key)" if has_keys else "(u, v)"
+    problem = f"{argument} must be a collection of {forms}"
+    if not _is_collection(given):
+        raise TypeError(f"{problem}, not {brief(given)}")
+
+    def not_in_graph(edge: tuple[Any, ...]) -> nx.NetworkXError:
+        return nx.NetworkXError(f"{argument}: edge {brief(edge)} is not in G")
+
     edges, pairs = [], []
-    for item in through_edges:
+    for item in given:
         if not _is_collection(item):
             raise TypeError(f"{problem}, but holds {brief(item)}; put a single edge in a list")
-        if len(edge := tuple(item)) not in (2, 2 + as_edges):
+        if len(edge := tuple(item)) not in (2, 2 + has_keys):
             raise ValueError(f"{problem}, but holds {brief(item)}")
         tail, head = map(graph.position, edge[:2])
         if tail is None or head is None or (len(edge) == 3 and graph.keys is None):
-            raise _not_in_graph(edge)
+            raise not_in_graph(edge)
         edges.append(edge)
         pairs.append((tail, head))
     positions = []
     for edge, parallel in zip(edges, graph.edges.between(pairs), strict=True):
         found = [at for at in parallel if len(edge) == 2 or graph.edge(at)[2:] == edge[2:]]
         if not found and not copy.has_edge(edge):
-            raise _not_in_graph(edge)
-        positions += found
+            raise not_in_graph(edge)
+        positions.append(found)
     return positions
-
-
-def _not_in_graph(edge: tuple[Any, ...]) -> nx.NetworkXError:
-    return nx.NetworkXError(f"through_edges: edge {brief(edge)} is not in G")

@@ -15,10 +15,10 @@ use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::columns::Layout;
-use crate::driver::{Driver, Gauges, NoiseWatch};
+use crate::driver::{Driver, Gauges, NoiseWatch, Run};
 use crate::lists::ListMaker;
 use crate::memory::memory_error;
-use crate::parts::{PlainPart, to_part};
+use crate::parts::to_part;
 use crate::problem::Problem;
 
 /// The bytes that an edge takes on its way into a record batch, with room for vectors that double.
@@ -31,20 +31,6 @@ struct Open {
     batch: Batch,
     /// The first of them that is not yet delivered.
     cursor: usize,
-}
-
-/// How to run a search, as Python's `Run` has it.
-#[derive(FromPyObject)]
-struct Run {
-    workers: usize,
-    timeout: Option<f64>,
-    /// The seconds of the timeout that have gone already.
-    elapsed: f64,
-    with_weight: bool,
-    order: Option<String>,
-    best: Option<usize>,
-    one_for_each: Option<String>,
-    part: Option<PlainPart>,
 }
 
 /// The native base of `CycleIterator`.
@@ -172,17 +158,17 @@ impl Cycles {
     fn new(
         problem: &Problem,
         graph: &Bound<'_, PyAny>,
-        run: Run,
+        mut run: Run,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let is_part = run.part.is_some();
-        let listing = match run.part {
+        let listing = match run.part.take() {
             Some(part) => Listing::of_part(problem.0.clone(), to_part(part)),
             None => Listing::new(problem.0.clone()),
         };
         let listing = listing.with_workers(run.workers);
         let mut settled = Settled::default();
-        let source: Box<dyn Source> = match (run.one_for_each, run.best, run.order.as_deref()) {
+        let source: Box<dyn Source> = match (&run.one_for_each, run.best, run.order.as_deref()) {
             (Some(item), _, order) => {
                 let item = if item == "node" { Item::Node } else { Item::Edge };
                 let preference = match order {
@@ -205,19 +191,9 @@ impl Cycles {
         let precision = precision.filter(|_| problem.engine().query().threshold <= BigInt::ZERO);
         let warn = graph.getattr("warn_of_noise")?.unbind();
         let noise = precision.map(|precision| NoiseWatch { precision, warn });
-        let duration = |seconds| Duration::try_from_secs_f64(seconds).ok();
-        let spent = duration(run.elapsed).unwrap_or_default();
-        let timeout = run.timeout.and_then(duration);
         let open = Open {
-            driver: Driver::new(
-                problem.engine().clone(),
-                (source, run.workers),
-                timeout,
-                spent,
-                noise,
-                progress,
-            ),
-            lists: ListMaker::new(graph, run.with_weight)?,
+            driver: Driver::new(problem.engine().clone(), source, &run, noise, progress),
+            lists: ListMaker::new(graph, graph.getattr("unit")?.extract()?, run.with_weight),
             batch: Batch::default(),
             cursor: 0,
         };

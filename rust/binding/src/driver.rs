@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::memory::{MemoryWatch, memory_error};
+use crate::parts::PlainPart;
 use crate::signals::Pulse;
 
 /// What other threads may see and set while one is searching.
@@ -37,6 +38,20 @@ impl Gauges {
     fn record(&self, _: Python<'_>, stats: Stats, time: Duration) {
         *self.cost.lock().unwrap_or_else(PoisonError::into_inner) = (stats, time);
     }
+}
+
+/// How to run a search, as Python's `Run` has it.
+#[derive(FromPyObject)]
+pub struct Run {
+    pub workers: usize,
+    timeout: Option<f64>,
+    /// The seconds of the timeout that have gone already.
+    elapsed: f64,
+    pub with_weight: bool,
+    pub order: Option<String>,
+    pub best: Option<usize>,
+    pub one_for_each: Option<String>,
+    pub part: Option<PlainPart>,
 }
 
 /// After a time-out, how long a ranking may go on to sort and deliver the best cycles so far.
@@ -74,19 +89,19 @@ pub struct Driver {
 impl Driver {
     pub fn new(
         problem: Arc<Problem>,
-        (source, workers): (Box<dyn Source>, usize),
-        timeout: Option<Duration>,
-        spent: Duration,
+        source: Box<dyn Source>,
+        run: &Run,
         noise: Option<NoiseWatch>,
         progress: Option<Py<PyAny>>,
     ) -> Self {
-        let memory = MemoryWatch::new(problem.working_bytes().saturating_mul(workers));
+        let memory = MemoryWatch::new(problem.working_bytes().saturating_mul(run.workers));
+        let duration = |seconds| Duration::try_from_secs_f64(seconds).ok();
         Self {
             problem,
             source: Some(source),
             failure: None,
-            timeout,
-            spent,
+            timeout: run.timeout.and_then(duration),
+            spent: duration(run.elapsed).unwrap_or_default(),
             memory,
             noise,
             progress,

@@ -14,6 +14,7 @@ mod monitor;
 mod news;
 mod numbers;
 mod parts;
+mod pricer;
 mod problem;
 mod scan;
 mod signals;
@@ -26,7 +27,7 @@ mod _native {
     use crate::{
         adjacency::read_adjacency, adjacency::read_values, columns::Buffer, columns::Layout,
         cycles::Cycles, edges::Edges, monitor::Monitor, news::News, numbers::Numbers,
-        problem::Problem, problem::mechanisms, scan::scan_edges,
+        pricer::Pricer, problem::Problem, problem::mechanisms, scan::scan_edges,
     };
 
     #[pymodule_export]

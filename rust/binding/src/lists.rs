@@ -161,16 +161,16 @@ fn grown<'a>(
 }
 
 impl ListMaker {
-    pub fn new(graph: &Bound<'_, PyAny>, with_weight: bool) -> PyResult<Self> {
-        Ok(Self {
+    pub fn new(graph: &Bound<'_, PyAny>, unit: Unit, with_weight: bool) -> Self {
+        Self {
             graph: graph.clone().unbind(),
             nodes: Vec::new(),
             keys: None,
-            unit: graph.getattr("unit")?.extract()?,
+            unit,
             with_weight,
             headroom: Headroom::default(),
             templates: Vec::new(),
-        })
+        }
     }
 
     #[inline(always)]

@@ -8,5 +8,6 @@ mod trade;
 pub(crate) mod weight;
 
 pub use number::Number;
+pub(crate) use number::power_of_two;
 pub(crate) use rates::Rates;
 pub use trade::{Goal, Share, Trade, profit};

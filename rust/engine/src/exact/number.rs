@@ -79,6 +79,6 @@ impl Number {
 }
 
 /// For an exponent within the range of normal floats.
-pub(super) fn power_of_two(exponent: i64) -> f64 {
+pub(crate) fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
-use num_traits::{Float, Signed, ToPrimitive, Zero};
+use num_traits::{Float, FromPrimitive, Signed, ToPrimitive, Zero};
 
 use crate::support::select;
 
@@ -18,6 +18,7 @@ pub(crate) trait Weight:
     + Send
     + Sync
     + From<i64>
+    + FromPrimitive
     + ToPrimitive
     + Into<BigInt>
     + TryFrom<BigInt>
@@ -197,10 +198,15 @@ impl Weights {
         }
     }
 
+    /// Whether an edge has been made to weigh more than any threshold allows.
+    pub(crate) fn is_prohibitive(&self, edge: usize) -> bool {
+        with_weights!(self, values => values[edge].to_owned().widen().bit_length() > self.span_bits)
+    }
+
     /// The weights in a type that is known to hold them.
-    pub(crate) fn widened<W: Weight + From<i128>>(&self) -> Vec<W> {
+    pub(crate) fn converted<W: Weight>(&self) -> Vec<W> {
         let convert = |sum| match sum {
-            Sum::Small(value) => W::from(value),
+            Sum::Small(value) => W::from_i128(value).unwrap_or_else(|| W::narrow(&value.into())),
             Sum::Big(value) => W::narrow(&value),
         };
         with_weights!(self, values => values.iter().cloned().map(Weight::widen).map(convert).collect())
@@ -208,7 +214,7 @@ impl Weights {
 
     /// The weights as big integers.
     pub fn to_big(&self) -> Vec<BigInt> {
-        self.widened()
+        self.converted()
     }
 
     /// Finite floats, multiplied by `2^places`, where `places` is their [`binary_places`].
@@ -290,7 +296,7 @@ impl Weights {
 /// With `n` nodes, a simple path weighs under `S = n * 2^bits`. Bellman-Ford's distances and the
 /// paper's walks stay within `2 * n * S`. The prizes start at under `3 * S` each and their total
 /// only falls, which bounds every dual and slack, so nothing reaches `32 * n * S`.
-fn sum_bits(bits: u64, node_count: usize) -> u64 {
+pub(crate) fn sum_bits(bits: u64, node_count: usize) -> u64 {
     bits + 2 * bit_length(node_count as u64) + 5
 }
 
@@ -317,7 +323,7 @@ pub(crate) fn odd_and_exponent(value: f64) -> (i64, i32) {
     (i64::from(sign) * (mantissa >> zeros) as i64, i32::from(exponent) + zeros as i32)
 }
 
-fn bit_length(value: u64) -> u64 {
+pub(crate) fn bit_length(value: u64) -> u64 {
     (u64::BITS - value.leading_zeros()).into()
 }
 

@@ -13,6 +13,8 @@ pub(super) struct Leg<W, const N: usize> {
     pub head: u32,
     /// The lightest edge between its two nodes, which stands for it in a cycle.
     pub edge: u32,
+    /// The edge itself.
+    pub own_edge: u32,
     /// The root whose cycles may begin with it, or `NONE`. Later roots do without it.
     pub root: u32,
     pub weight: W,
@@ -37,8 +39,9 @@ pub(super) fn on_cycles<W: Weight, const N: usize>(
         let (tail, head) = (edges.tails[edge], edges.heads[edge]);
         let (from, to) = (component_of[tail as usize], component_of[head as usize]);
         let (edge, weight) = (edge as u32, input.weights[edge].clone());
+        let leg = Leg { head, edge, own_edge: edge, root: NONE, weight, extra: Amounts::ZERO };
         (tail != head && from != NONE && from == to && !is_excluded(edge as usize))
-            .then(|| (tail, Leg { head, edge, root: NONE, weight, extra: Amounts::ZERO }))
+            .then_some((tail, leg))
     };
     Adjacency::group(edges.node_count, (0..edges.tails.len()).filter_map(leg), meter)
 }

@@ -5,8 +5,16 @@ use rustc_hash::FxHashMap;
 /// Some of the nodes that one node remembers, as bits. Memories only grow, so bits keep their meaning.
 pub(super) type Seen = u64;
 
+/// That one node remembers another.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Memory {
+    pub node: u32,
+    remembered: u32,
+}
+
 pub(super) struct Memories {
     of_node: Vec<Vec<u32>>,
+    in_order: Vec<Memory>,
     /// The most nodes that one node remembers.
     size: usize,
 }
@@ -31,7 +39,24 @@ impl Repeats {
 
 impl Memories {
     pub fn new(node_count: usize, size: usize) -> Self {
-        Self { of_node: vec![Vec::new(); node_count], size: size.min(Seen::BITS as usize) }
+        let size = size.min(Seen::BITS as usize);
+        Self { of_node: vec![Vec::new(); node_count], in_order: Vec::new(), size }
+    }
+
+    /// All of them, oldest first.
+    pub fn in_order(&self) -> &[Memory] {
+        &self.in_order
+    }
+
+    /// Adds one, unless its node has it already or has no room. Returns whether it was added.
+    pub fn add(&mut self, memory: Memory) -> bool {
+        let known = &mut self.of_node[memory.node as usize];
+        let is_added = known.len() < self.size && !known.contains(&memory.remembered);
+        if is_added {
+            known.push(memory.remembered);
+            self.in_order.push(memory);
+        }
+        is_added
     }
 
     /// The nodes that `node` remembers and that pass a test.
@@ -55,9 +80,7 @@ impl Memories {
             let Some(last) = last_visits.insert(node, at) else { continue };
             repeats = if repeats == Repeats::None { Repeats::Tolerated } else { repeats };
             for &between in &nodes[last + 1..at] {
-                let memory = &mut self.of_node[between as usize];
-                if memory.len() < self.size && !memory.contains(&node) {
-                    memory.push(node);
+                if self.add(Memory { node: between, remembered: node }) {
                     repeats = Repeats::Forbidden;
                 }
             }

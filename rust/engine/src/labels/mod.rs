@@ -8,14 +8,19 @@
 //! of the last, and the depth-first search earns them by its work. Resources that labels have no room
 //! for are its [`overflow`]. In a search for the best cycles, a [`prober`] runs beside it.
 //!
+//! For pricing, a [`notebook`] hands the memories on to the next search, and a [`beam`] finds good
+//! cycles with no proof.
+//!
 //! The [`rounding`] of amounts is such that whatever fits still does. The exact test comes
 //! afterwards, in the sieve of `run`. The switches and shares are in [`crate::search::tuning`].
 
 mod amounts;
+pub(crate) mod beam;
 mod depth_first;
 mod legs;
 mod memories;
 mod network;
+pub(crate) mod notebook;
 mod overflow;
 mod parallel_choices;
 mod pass;
@@ -32,4 +37,4 @@ mod search;
 mod supply;
 mod table;
 
-pub(crate) use plan::plan;
+pub(crate) use plan::{plan, plan_beams};

@@ -1,9 +1,11 @@
 //! What the label search works out once: the graph in both directions, with its amounts and roots.
 
 use std::array::from_fn;
+use std::sync::Arc;
 
 use super::amounts::Amounts;
 use super::legs::{self, Leg};
+use super::notebook::Notebook;
 use super::roots;
 use crate::budgets::resource::Resource;
 use crate::budgets::usage::Window;
@@ -26,6 +28,17 @@ pub(super) struct Direction<W, const N: usize> {
     pub windows: Vec<Window<Amounts<N>>>,
 }
 
+/// A problem's resources, rounded and shared out among the lanes.
+pub(super) struct LaneLayout {
+    /// They take the lanes in order, apart from the `count_lane`.
+    pub resources: Vec<Resource<i64>>,
+    pub count_lane: usize,
+    /// The resources that have no lane.
+    pub overflow: Vec<Resource<i64>>,
+    /// The mechanisms that were used in making it.
+    pub effort: Effort,
+}
+
 pub(super) struct Network<W, const N: usize> {
     pub forward: Direction<W, N>,
     pub backward: Direction<W, N>,
@@ -45,21 +58,21 @@ pub(super) struct Network<W, const N: usize> {
     pub tuning: Tuning,
     /// The work of planning.
     pub effort: Effort,
+    /// In pricing, where its searches find the memories of earlier ones, and leave their own.
+    pub notebook: Option<Arc<Notebook>>,
     /// For each edge: its weight, and the lead key of its tail.
     edges: Vec<(W, u32)>,
 }
 
 impl<W: Weight, const N: usize> Network<W, N> {
-    /// The `resources` take the lanes in order, apart from the `count_lane`, and there is room for
-    /// them all. They and the `overflow` are rounded.
+    /// There must be lanes enough for the `layout`.
     pub fn new(
         input: &Input<W>,
-        resources: &[Resource<i64>],
-        count_lane: usize,
-        mut overflow: Vec<Resource<i64>>,
-        effort: Effort,
+        layout: LaneLayout,
+        notebook: Option<Arc<Notebook>>,
         meter: &mut Meter,
     ) -> Result<Self, Halted> {
+        let LaneLayout { resources, count_lane, mut overflow, effort } = layout;
         let mut lanes = Vec::from_iter(resources.iter().map(Some));
         lanes.insert(count_lane, None);
         lanes.resize(N, None);
@@ -117,6 +130,7 @@ impl<W: Weight, const N: usize> Network<W, N> {
             count_lane,
             overflow,
             effort,
+            notebook,
             roots,
             lightest_path,
             limits: input.limits.clone(),

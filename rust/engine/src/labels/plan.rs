@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::network::Network;
+use super::beam::{Beam, BeamNetwork};
+use super::network::{LaneLayout, Network};
+use super::notebook::Notebook;
 use super::rounding::rounded;
 use super::search::LabelSearch;
 use crate::budgets::resource::{Resource, Resources, with_resources};
@@ -20,8 +22,36 @@ use crate::support::meter::{Halted, Meter};
 pub(crate) fn plan<W: Weight>(
     input: &Input<W>,
     resources: &Resources,
+    notebook: Option<Arc<Notebook>>,
     meter: &mut Meter,
 ) -> Result<Arc<dyn Plan>, Halted> {
+    let layout = lay_out(input, resources);
+    // Beside big integers, narrow labels would not save enough to be worth compiling.
+    Ok(if !W::IS_BIG && layout.resources.len() < NARROW_LANES {
+        Arc::new(Network::<W, NARROW_LANES>::new(input, layout, notebook, meter)?)
+    } else {
+        Arc::new(Network::<W, WIDE_LANES>::new(input, layout, notebook, meter)?)
+    })
+}
+
+/// Prepares a graph for beams under any weights. The threshold of the `input` must be above 0, so
+/// that its own weights do not decide the roots.
+pub(crate) fn plan_beams(
+    input: &Input<i64>,
+    resources: &Resources,
+    meter: &mut Meter,
+) -> Result<Box<dyn Beam>, Halted> {
+    let (layout, edge_count) = (lay_out(input, resources), input.weights.len());
+    Ok(if layout.resources.len() < NARROW_LANES {
+        let network = Network::<i64, NARROW_LANES>::new(input, layout, None, meter)?;
+        Box::new(BeamNetwork::new(network, edge_count))
+    } else {
+        let network = Network::<i64, WIDE_LANES>::new(input, layout, None, meter)?;
+        Box::new(BeamNetwork::new(network, edge_count))
+    })
+}
+
+fn lay_out<W>(input: &Input<W>, resources: &Resources) -> LaneLayout {
     let (node_count, tuning) = (input.edges.node_count, &input.query.tuning.labels);
     let mut resources: Vec<_> = with_resources!(resources, all => {
         all.iter().map(|one| rounded(one, node_count, tuning)).collect()
@@ -45,16 +75,7 @@ pub(crate) fn plan<W: Weight>(
                     && typical_length(first, input.edges) <= input.limits.length as u64))
     };
     let count_lane = usize::from(resources.first().is_some_and(ends_walks));
-    // Beside big integers, narrow labels would not save enough to be worth compiling.
-    Ok(if !W::IS_BIG && resources.len() < NARROW_LANES {
-        Arc::new(Network::<W, NARROW_LANES>::new(
-            input, &resources, count_lane, overflow, effort, meter,
-        )?)
-    } else {
-        Arc::new(Network::<W, WIDE_LANES>::new(
-            input, &resources, count_lane, overflow, effort, meter,
-        )?)
-    })
+    LaneLayout { resources, count_lane, overflow, effort }
 }
 
 /// The query's required edges and its least length, each as a lower limit on a count of edges.

@@ -3,6 +3,7 @@
 use super::amounts::Lanes;
 use super::memories::{Memories, Repeats};
 use super::network::Network;
+use super::notebook::Bookmark;
 use super::overflow;
 use super::pass::{Pass, PassStatus};
 use super::precision::Precision;
@@ -33,6 +34,8 @@ enum Phase {
 
 pub(super) struct Refinement<W: Weight, const N: usize> {
     pub memories: Memories,
+    /// In pricing, how far it has read the memories of earlier searches.
+    bookmark: Option<Bookmark>,
     /// That of the next pass.
     precision: Precision<N>,
     /// The ways back to the root, once a pass has finished them.
@@ -49,8 +52,8 @@ pub(super) struct Refinement<W: Weight, const N: usize> {
     broken_by_lightest: Lanes,
     /// After a pass: the weight of its lightest closed walk, or else the threshold.
     pub floor: Option<W>,
-    /// Whether the lightest closed walk of some pass was a cycle that breaks a budget. The tables are
-    /// then good bounds but for that budget.
+    /// Whether the lightest closed walk of some pass was a cycle that breaks a budget which the labels
+    /// cannot follow cheaply. The tables are then good bounds but for that budget.
     was_lightest_unfit: bool,
     /// Whether the lightest closed walk of some pass was a cycle that fits. No later pass can raise
     /// the floor then.
@@ -66,6 +69,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         let (node_count, tuning) = (network.node_count(), &network.tuning);
         Self {
             memories: Memories::new(node_count, tuning.labels.memory_size),
+            bookmark: network.notebook.clone().map(Bookmark::new),
             precision: Precision::coarsest(network),
             backward: Table::new(node_count),
             forward: Table::new(node_count),
@@ -164,6 +168,12 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
                 self.pass.table.finish_some(max_work, outlay)?;
                 if self.pass.table.is_finished {
                     self.end_pass(tuning, effort);
+                    if let Some(bookmark) = &mut self.bookmark
+                        && let recalled @ 1.. = bookmark.exchange(&mut self.memories)
+                    {
+                        effort.count(Mechanism::Recall);
+                        outlay.work += recalled;
+                    }
                     return Ok(!is_forward);
                 }
             }
@@ -224,11 +234,11 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         std::mem::swap(table, &mut self.pass.table);
         self.pass.clear();
         self.is_tight |= self.has_met_floor && !is_forward;
-        self.was_lightest_unfit |= self.broken_by_lightest != Lanes::NONE;
         // A resource that the lightest walk breaks is followed more closely at once. One that only heavier
         // walks break is left as it is until the memories have stopped growing.
         let due = if self.forbidden == 0 { self.broken } else { self.broken_by_lightest };
         let finer = self.precision.finer(due, tuning.labels.precision_step);
+        self.was_lightest_unfit |= !finer.cheaply_follows(self.broken_by_lightest);
         let is_finer = std::mem::replace(&mut self.precision, finer) != finer;
         if is_finer {
             effort.count(Mechanism::CoarseAmounts);

@@ -54,8 +54,9 @@ where
 {
     fn new(edges: &Edges, weights: &Weights, transits: Option<&Weights>) -> Self {
         Self {
-            weights: weights.widened(),
-            transits: transits.map_or_else(|| vec![W::one(); edges.tails.len()], Weights::widened),
+            weights: weights.converted(),
+            transits: transits
+                .map_or_else(|| vec![W::one(); edges.tails.len()], Weights::converted),
             cycle: Vec::new(),
             weight: W::narrow(&weights.span()),
             time: W::one(),

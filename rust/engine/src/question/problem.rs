@@ -55,13 +55,17 @@ impl Problem {
     /// The same graph, with another query.
     pub(crate) fn asking(&self, mut query: Query) -> Self {
         // A hidden edge has become a self-loop, which must not stand for those parallel to it.
-        with_weights!(self.weights, weights => {
-            let hidden = Weight::narrow(&self.weights.span());
-            let is_shown = |&edge: &u32| weights[edge as usize] < hidden;
-            query.through_edges.iter_mut().for_each(|required| required.retain(is_shown));
-        });
+        let is_shown = |&edge: &u32| !self.weights.is_prohibitive(edge as usize);
+        query.through_edges.iter_mut().for_each(|required| required.retain(is_shown));
         let problem = Self::new(self.edges.clone(), self.weights.clone(), query);
         Self { rates: self.rates.clone(), resources: self.resources.clone(), ..problem }
+    }
+
+    /// The same graph and limits, with other weights and another threshold. The edges that were
+    /// hidden must be hidden again.
+    pub(crate) fn reweighted(&self, weights: Weights, threshold: BigInt) -> Self {
+        let query = Query { threshold, ..self.query.clone() };
+        Self { resources: self.resources.clone(), ..Self::new(self.edges.clone(), weights, query) }
     }
 
     /// A problem on a smaller `graph`, whose nodes and edges stand for these of its own.
@@ -119,8 +123,10 @@ impl Problem {
         let is_shown = |&edge: &u32| hidden.binary_search(&(edge as usize)).is_err();
         self.query.through_edges.iter_mut().for_each(|required| required.retain(is_shown));
         for &edge in hidden {
-            let edges = Arc::make_mut(&mut self.edges);
-            edges.heads[edge] = edges.tails[edge];
+            let tail = self.edges.tails[edge];
+            if self.edges.heads[edge] != tail {
+                Arc::make_mut(&mut self.edges).heads[edge] = tail;
+            }
         }
         self
     }

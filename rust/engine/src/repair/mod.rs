@@ -62,11 +62,11 @@ impl Problem {
     ) -> Result<Rises, Halted> {
         let (edges, weights, meter) = (self.edges(), self.weights(), &mut self.meter(poll));
         if costs.into_iter().chain([weights]).all(|one| one.span_bits() <= NARROW_BITS) {
-            let costs = costs.map(Weights::widened::<i128>);
-            circulation::least_rises(edges, &weights.widened(), standings, costs, meter)
+            let costs = costs.map(Weights::converted::<i128>);
+            circulation::least_rises(edges, &weights.converted(), standings, costs, meter)
         } else {
-            let costs = costs.map(Weights::widened::<BigInt>);
-            circulation::least_rises(edges, &weights.widened(), standings, costs, meter)
+            let costs = costs.map(Weights::converted::<BigInt>);
+            circulation::least_rises(edges, &weights.converted(), standings, costs, meter)
         }
     }
 
@@ -80,9 +80,9 @@ impl Problem {
     ) -> Result<Vec<Vec<u32>>, Halted> {
         let (edges, weights, meter) = (self.edges(), self.weights(), &mut self.meter(poll));
         if weights.span_bits() <= NARROW_BITS {
-            conflicts::disjoint(edges, &weights.widened::<i128>(), item, standings, meter)
+            conflicts::disjoint(edges, &weights.converted::<i128>(), item, standings, meter)
         } else {
-            conflicts::disjoint(edges, &weights.widened::<BigInt>(), item, standings, meter)
+            conflicts::disjoint(edges, &weights.converted::<BigInt>(), item, standings, meter)
         }
     }
 }

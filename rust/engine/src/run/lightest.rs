@@ -115,6 +115,21 @@ impl Lightest {
         Ok(())
     }
 
+    /// Takes in cycles of its problem that were found elsewhere, as incumbents, unless it is busy
+    /// with other cycles or has ended its search. Returns whether it has.
+    pub(crate) fn offer(&mut self, cycles: &Batch) -> Result<bool, OutOfMemory> {
+        let is_ready = self.stage == Stage::Searching && !self.ranking.has_chore();
+        if is_ready {
+            self.ranking.absorb(cycles)?;
+        }
+        Ok(is_ready)
+    }
+
+    /// Whether it has stopped searching, and only delivers.
+    pub(crate) fn is_delivering(&self) -> bool {
+        self.stage == Stage::Delivering
+    }
+
     /// Ends the searches and their threads.
     fn settle(&mut self, stage: Stage) {
         self.spent = self.stats();

@@ -39,6 +39,7 @@ pub use lightest::Lightest;
 pub use listing::Listing;
 pub use parts::split;
 pub use planner::Planner;
+pub(crate) use ranking::Ranking;
 pub use rounds::Preference;
 pub use scouted::Scouted;
 pub use source::Source;

@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use crate::exact::weight::{Weight, with_weights};
 use crate::graph::parallel::ParallelEdges;
 use crate::labels;
+use crate::labels::notebook::Notebook;
 use crate::paper::PaperPlan;
 use crate::question::problem::Problem;
 use crate::question::query::Algorithm;
@@ -25,6 +26,7 @@ pub struct Planner {
     filtering: Preparation,
     labels: Preparation,
     parallel_edges: OnceLock<ParallelEdges>,
+    notebook: Option<Arc<Notebook>>,
 }
 
 /// What one search needs, each made on first use.
@@ -45,8 +47,16 @@ struct Opening {
 impl Planner {
     /// A planner that listings can share.
     pub fn new(problem: Problem) -> Arc<Self> {
+        Self::with_notebook(Arc::new(problem), None)
+    }
+
+    /// The same, for a label search that shares its memories with those of other problems.
+    pub(crate) fn with_notebook(
+        problem: Arc<Problem>,
+        notebook: Option<Arc<Notebook>>,
+    ) -> Arc<Self> {
         let (filtering, labels, parallel_edges) = Default::default();
-        Arc::new(Self { problem: Arc::new(problem), filtering, labels, parallel_edges })
+        Arc::new(Self { problem, filtering, labels, parallel_edges, notebook })
     }
 
     /// The problem.
@@ -145,7 +155,9 @@ impl Planner {
                 Algorithm::AllNc | Algorithm::AllNcPrime => {
                     Arc::new(PaperPlan::new(&input(), meter)?)
                 }
-                Algorithm::Labels => labels::plan(&input(), problem.resources(), meter)?,
+                Algorithm::Labels => {
+                    labels::plan(&input(), problem.resources(), self.notebook.clone(), meter)?
+                }
                 Algorithm::Auto => Arc::new(match survey {
                     None => TunedPlan::screened(),
                     Some(survey) => TunedPlan::new(&input(), &survey, meter)?,

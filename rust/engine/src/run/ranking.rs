@@ -43,7 +43,7 @@ enum Chore {
 }
 
 /// It holds O(k) cycles, and takes O(log k) time for each on average.
-pub(super) struct Ranking {
+pub(crate) struct Ranking {
     problem: Arc<Problem>,
     k: usize,
     /// The first `sorted` are in order and distinct, and the first `delivered` of those are out.

@@ -160,8 +160,52 @@ pub(crate) const WHOLE_TRIAL: u64 = 1 << 11;
 /// the wide one. One of them counts the nodes.
 pub(crate) const NARROW_LANES: usize = 4;
 pub(crate) const WIDE_LANES: usize = 16;
+/// Passes that follow this many resources, such as a time and a load, keep their full share of the work.
+pub(crate) const CHEAP_LANES: usize = 2;
 /// The most units into which a limit can be divided, so that a sum of four amounts fits 32 bits.
 pub(crate) const MAX_UNITS: i32 = 1 << 28;
+
+/// The most buckets into which a beam divides the first amount, and the most of them times the nodes.
+pub(crate) const MAX_BUCKETS: usize = 256;
+pub(crate) const MAX_CELLS: usize = 1 << 18;
+/// A bucket of a splice is as wide as this many of a fresh beam.
+pub(crate) const SPLICE_BUCKET_WIDTH: usize = 3;
+/// The beams of a pricing call, in the order in which they are tried. `None` is a fresh beam.
+pub(crate) const BEAMS: [Option<Splice>; 4] = [
+    Some(Splice { seeds: 100, steps: 2, width: 1 }),
+    None,
+    Some(Splice { seeds: 400, steps: 2, width: 2 }),
+    Some(Splice { seeds: 1600, steps: 3, width: 3 }),
+];
+/// No further beam is tried once there is a candidate for every so many cycles that were asked for.
+pub(crate) const CYCLES_PER_CANDIDATE: usize = 10;
+/// A beam gives at most this many candidates for each cycle that was asked for.
+pub(crate) const CANDIDATES_PER_CYCLE: usize = 64;
+/// The beams do this many times the work of the exact search beside them.
+pub(crate) const BEAM_SHARE: u64 = 8;
+/// If any cycles will do, that search stops at this many times the work that its first cycle took.
+pub(crate) const OVERTIME_FACTOR: u64 = 2;
+/// On rounded weights it looks for this many more cycles, in case some tie with the last.
+pub(crate) const SPARE_CYCLES: usize = 8;
+/// Reduced weights are not rounded to fewer bits than this, even if a search then needs 128-bit sums.
+pub(crate) const LEAST_WEIGHT_BITS: u64 = 32;
+/// The most memories of one node that are kept for later searches. The rest of its room is for their own.
+pub(crate) const KEPT_MEMORY_SIZE: usize = 48;
+/// How many of a node's kept memories are recalled after the first pass, and the factor by which that
+/// number grows with each later pass.
+pub(crate) const FIRST_INSTALMENT: usize = 2;
+pub(crate) const INSTALMENT_GROWTH: f64 = 1.4;
+
+/// The size of a splice.
+#[derive(Clone, Copy)]
+pub(crate) struct Splice {
+    /// How many of the lightest known cycles it starts from.
+    pub seeds: usize,
+    /// The most nodes that it puts between a prefix and a suffix.
+    pub steps: usize,
+    /// The paths that it keeps after each step, for each node and bucket.
+    pub width: usize,
+}
 
 /// A part of the search that can be switched off, and whose uses are counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -254,11 +298,21 @@ pub enum Mechanism {
     ListedParts,
     /// Looking for the witnesses of one block at a time.
     BlockRounds,
+    /// In pricing, beams from the root before the exact search.
+    Beams,
+    /// In pricing, beams that start from parts of the cycles of earlier calls.
+    Splices,
+    /// In pricing, preferring cycles that share few nodes to the very lightest.
+    Variety,
+    /// In pricing, the memories of earlier label searches.
+    Recall,
+    /// In pricing, searching on weights that are rounded down to 64 bits.
+    RoundedWeights,
 }
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 43] = [
+    pub const ALL: [Self; 48] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -302,6 +356,11 @@ impl Mechanism {
         Self::LabelProbes,
         Self::ListedParts,
         Self::BlockRounds,
+        Self::Beams,
+        Self::Splices,
+        Self::Variety,
+        Self::Recall,
+        Self::RoundedWeights,
     ];
 }
 
@@ -354,6 +413,12 @@ pub struct Tuning {
     pub plain_choices: usize,
     /// The fewest arcs in a component whose plan takes long enough to be worth a harvest.
     pub harvest_arcs: usize,
+    /// The most cycles, and the most edges in them, that a pricer keeps as seeds.
+    pub max_seeds: usize,
+    /// See `max_seeds`.
+    pub max_seed_edges: usize,
+    /// The most bits in a reduced weight that a pricer does not round. The size of the graph may allow fewer.
+    pub weight_bits: u64,
     /// The constants of the label search.
     pub labels: LabelTuning,
 }
@@ -430,6 +495,9 @@ impl Default for Tuning {
             max_view_arcs: 1 << 22,
             plain_choices: 16,
             harvest_arcs: 1 << 15,
+            max_seeds: 1 << 12,
+            max_seed_edges: 1 << 18,
+            weight_bits: 48,
             labels: LabelTuning::default(),
         }
     }

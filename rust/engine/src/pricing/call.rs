@@ -1,0 +1,215 @@
+//! One pricing call, from the first beam to the cycles that it returns.
+
+use std::sync::Arc;
+
+use super::candidates::Candidates;
+use super::exact::ExactSearch;
+use super::guesses::Guesses;
+use super::pricer::Experience;
+use super::reduced::ReducedWeights;
+use super::seeds::Seeds;
+use crate::labels::notebook::Notebook;
+use crate::run::{Ranking, Source, Stats};
+use crate::search::batch::{Batch, MAX_BATCH};
+use crate::search::tuning::POSING_WORK;
+use crate::search::{Status, Stopped};
+use crate::support::memory::OutOfMemory;
+use crate::support::meter::Poll;
+
+/// Up to `k` cycles below the threshold, lightest first, with their exact reduced weights. There is
+/// none only if the graph has none. Once it has delivered them all, its pricer learns from it.
+pub struct Pricing {
+    reduced: Arc<ReducedWeights>,
+    k: usize,
+    is_best: bool,
+    step: CallStep,
+    guesses: Guesses,
+    candidates: Candidates,
+    /// How many of the candidates the exact search has been told of.
+    offered: usize,
+    /// It is made when it first gets any work.
+    exact: Option<ExactSearch>,
+    notebook: Arc<Notebook>,
+    /// The cycles to deliver, in the order of their exact weights.
+    ranking: Ranking,
+    delivered: Seeds,
+    is_cut_short: bool,
+    /// All its cost but that of the beams and of the current exact search.
+    spent: Stats,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum CallStep {
+    /// The self-loops become candidates, since no beam sees them.
+    Opening,
+    Searching,
+    /// The exact search has ended, but may have to run again without rounding.
+    Checking,
+    Choosing,
+    Delivering,
+}
+
+impl Pricing {
+    /// If `is_best`, the cycles are the `k` lightest. Otherwise they are good and varied.
+    pub fn new(reduced: Arc<ReducedWeights>, k: usize, is_best: bool) -> Self {
+        let experience = reduced.pricer.experience();
+        let mut spent = Stats::default();
+        spent.effort.work = reduced.narrow.len() as u64;
+        Self {
+            k,
+            is_best,
+            step: if k == 0 { CallStep::Delivering } else { CallStep::Opening },
+            guesses: Guesses::new(&reduced, &experience, k, is_best),
+            candidates: Candidates::default(),
+            offered: 0,
+            exact: None,
+            notebook: Notebook::new(experience.memories),
+            ranking: Ranking::new(reduced.pricer.problem().clone(), k),
+            delivered: Seeds::default(),
+            is_cut_short: false,
+            spent,
+            reduced,
+        }
+    }
+
+    /// Whether the exact search is behind its share of the work. It waits until that pays for its plan.
+    fn is_exact_due(&self) -> bool {
+        let tuning = &self.reduced.pricer.problem().query().tuning;
+        let work = self.exact.as_ref().map_or(0, |exact| exact.stats().effort.work);
+        // If the beams have ended with too few cycles, it gets a turn more. That ends it on a small graph.
+        let earned = self.guesses.earned + if self.guesses.is_over() { tuning.turn } else { 0 };
+        work + POSING_WORK * (self.reduced.narrow.len() as u64) < earned
+            || self.exact.as_ref().is_some_and(ExactSearch::is_ending)
+    }
+
+    fn search(&mut self, poll: Poll) -> Result<(), Stopped> {
+        let has_answer = !self.is_best && self.candidates.len() > 0;
+        if self.is_cut_short && self.exact.is_none() || has_answer && self.guesses.has_enough {
+            self.step = CallStep::Choosing;
+        } else if self.is_exact_due() || (self.guesses.is_over() && !has_answer) {
+            self.search_exactly(poll)?;
+        } else if self.guesses.is_over() {
+            self.step = CallStep::Choosing;
+        } else {
+            let meter = &mut self.reduced.pricer.problem().meter(poll);
+            self.guesses.advance(&self.reduced, &mut self.candidates, meter)?;
+        }
+        Ok(())
+    }
+
+    fn search_exactly(&mut self, poll: Poll) -> Result<(), Stopped> {
+        let exact = match &mut self.exact {
+            Some(exact) => exact,
+            none => {
+                none.insert(ExactSearch::new(&self.reduced, &self.notebook, self.k, self.is_best)?)
+            }
+        };
+        let found = &mut Batch::default();
+        if self.is_best && self.offered < self.candidates.len() {
+            found.append(&self.candidates.cycles, self.offered..self.candidates.len());
+            if exact.offer(found)? {
+                self.offered = self.candidates.len();
+            }
+        }
+        let status = exact.advance(found, poll)?;
+        if self.is_best {
+            rank(&mut self.ranking, found.iter(), &self.reduced)?;
+        } else {
+            self.spent.effort.work += self.candidates.admit(found.iter(), &self.reduced)?;
+        }
+        // After a time-out there is no time for more than its first batch, which has the lightest.
+        if status == Status::Done || (self.is_cut_short && !found.is_empty()) {
+            self.step = CallStep::Checking;
+        }
+        Ok(())
+    }
+
+    /// If rounding may have cost the exact search a cycle that matters, begins it again without.
+    fn check(&mut self) -> Result<(), OutOfMemory> {
+        let Self { reduced, notebook, k, is_best, .. } = self;
+        let limit = self.ranking.cutoff().unwrap_or_else(|| reduced.threshold.clone());
+        let is_open = !self.is_cut_short && (*is_best || self.candidates.len() == 0);
+        self.step = CallStep::Choosing;
+        if let Some(exact) = &mut self.exact
+            && is_open
+            && exact.may_have_missed(&limit, reduced)
+        {
+            self.spent += exact.stats();
+            *exact = ExactSearch::unrounded(reduced, notebook, *k, *is_best, limit)?;
+            self.step = CallStep::Searching;
+        }
+        Ok(())
+    }
+
+    fn choose(&mut self, poll: Poll) -> Result<(), Stopped> {
+        self.spent += self.exact.take().map_or_else(Stats::default, |exact| exact.stats());
+        let Self { reduced, candidates, spent, .. } = self;
+        let meter = &mut reduced.pricer.problem().meter(poll);
+        let chosen = candidates.choose(self.k, reduced, &mut spent.effort, meter)?;
+        spent.effort.work += meter.work();
+        let cycles = chosen.into_iter().filter_map(|index| candidates.cycles.get(index));
+        rank(&mut self.ranking, cycles, reduced)?;
+        self.step = CallStep::Delivering;
+        Ok(())
+    }
+
+    fn deliver(&mut self, out: &mut Batch) -> Status {
+        let (pricer, guesses) = (&self.reduced.pricer, &self.guesses);
+        let tuning = &pricer.problem().query().tuning;
+        let is_done = self.ranking.deliver(out, MAX_BATCH);
+        out.iter().for_each(|cycle| self.delivered.push(cycle, tuning));
+        if is_done && !self.is_cut_short {
+            pricer.learn(Experience {
+                seeds: Arc::new(self.delivered.followed_by(guesses.seeds(), tuning)),
+                memories: self.notebook.to_keep(),
+                first_root: guesses.next_root,
+            });
+        }
+        if is_done { Status::Done } else { Status::Paused }
+    }
+}
+
+/// Adds those of the cycles that are below the threshold to a ranking, with their exact weights.
+fn rank<'a>(
+    ranking: &mut Ranking,
+    cycles: impl Iterator<Item = &'a [u32]>,
+    reduced: &ReducedWeights,
+) -> Result<(), OutOfMemory> {
+    let mut weighed = Batch::default();
+    for cycle in cycles {
+        reduced.weight_if_below(cycle).into_iter().for_each(|weight| weighed.push(cycle, weight));
+    }
+    ranking.absorb(&weighed)
+}
+
+impl Source for Pricing {
+    fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
+        out.clear();
+        if self.step != CallStep::Searching {
+            self.ranking.start_sort();
+        }
+        match self.step {
+            _ if self.ranking.has_chore() => self.ranking.do_chore(),
+            CallStep::Opening => {
+                self.candidates.admit(self.reduced.pricer.self_loops.chunks(1), &self.reduced)?;
+                self.step = CallStep::Searching;
+            }
+            CallStep::Searching => self.search(poll)?,
+            CallStep::Checking => self.check()?,
+            CallStep::Choosing => self.choose(poll)?,
+            CallStep::Delivering => return Ok(self.deliver(out)),
+        }
+        Ok(Status::Paused)
+    }
+
+    fn stats(&self) -> Stats {
+        let mut stats = self.exact.iter().fold(self.spent, |sum, exact| sum + exact.stats());
+        stats.effort += self.guesses.effort;
+        stats
+    }
+
+    fn cut_short(&mut self) -> bool {
+        self.is_cut_short = true;
+        self.exact.as_mut().is_none_or(ExactSearch::cut_short)
+    }
+}
