@@ -79,12 +79,20 @@ impl Pricing {
         // If the beams have ended with too few cycles, it gets a turn more. That ends it on a small graph.
         let earned = self.guesses.earned + if self.guesses.is_over() { tuning.turn } else { 0 };
         work + POSING_WORK * (self.reduced.narrow.len() as u64) < earned
-            || self.exact.as_ref().is_some_and(ExactSearch::is_ending)
     }
 
+    /// Gives a slice of work to the beams or to the exact search, or ends the search.
     fn search(&mut self, poll: Poll) -> Result<(), Stopped> {
         let has_answer = !self.is_best && self.candidates.len() > 0;
-        if self.is_cut_short && self.exact.is_none() || has_answer && self.guesses.has_enough {
+        let is_over = self.is_cut_short || (has_answer && self.guesses.has_enough);
+        match &mut self.exact {
+            Some(exact) if is_over => exact.stop(),
+            Some(exact) if self.guesses.is_over() && !self.is_best => exact.settle_for_any(),
+            _ => {}
+        }
+        if self.exact.as_ref().is_some_and(ExactSearch::is_ending) {
+            self.search_exactly(poll)?;
+        } else if is_over {
             self.step = CallStep::Choosing;
         } else if self.is_exact_due() || (self.guesses.is_over() && !has_answer) {
             self.search_exactly(poll)?;
@@ -100,9 +108,7 @@ impl Pricing {
     fn search_exactly(&mut self, poll: Poll) -> Result<(), Stopped> {
         let exact = match &mut self.exact {
             Some(exact) => exact,
-            none => {
-                none.insert(ExactSearch::new(&self.reduced, &self.notebook, self.k, self.is_best)?)
-            }
+            none => none.insert(ExactSearch::new(&self.reduced, &self.notebook, self.k)?),
         };
         let found = &mut Batch::default();
         if self.is_best && self.offered < self.candidates.len() {
@@ -135,7 +141,7 @@ impl Pricing {
             && exact.may_have_missed(&limit, reduced)
         {
             self.spent += exact.stats();
-            *exact = ExactSearch::unrounded(reduced, notebook, *k, *is_best, limit)?;
+            *exact = ExactSearch::unrounded(reduced, notebook, *k, limit)?;
             self.step = CallStep::Searching;
         }
         Ok(())
@@ -210,6 +216,6 @@ impl Source for Pricing {
 
     fn cut_short(&mut self) -> bool {
         self.is_cut_short = true;
-        self.exact.as_mut().is_none_or(ExactSearch::cut_short)
+        true
     }
 }

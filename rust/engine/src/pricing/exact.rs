@@ -22,45 +22,37 @@ pub(super) struct ExactSearch {
     /// How many more cycles it may deliver, and the weight of the last that it has delivered.
     room: usize,
     last: Option<BigInt>,
-    /// Whether any cycles will do, so that it may stop soon after its first.
-    may_stop: bool,
-    /// The work at which it does so, once it has found one.
+    /// The work at which it stops, even if it has not proved its cycles the lightest.
     stop_at: Option<u64>,
     is_cut_short: bool,
 }
 
 impl ExactSearch {
-    /// A search for the `k` lightest cycles if `is_best`, and otherwise for up to `k` good ones.
+    /// A search for the `k` lightest cycles in the narrow weights.
     pub fn new(
         reduced: &ReducedWeights,
         notebook: &Arc<Notebook>,
         k: usize,
-        is_best: bool,
     ) -> Result<Self, OutOfMemory> {
         let is_rounded = reduced.rounding.is_some();
         if is_rounded && !reduced.pricer.problem().query().tuning.uses(Mechanism::RoundedWeights) {
-            return Self::unrounded(reduced, notebook, k, is_best, reduced.threshold.clone());
+            return Self::unrounded(reduced, notebook, k, reduced.threshold.clone());
         }
         let k = if is_rounded { k.saturating_add(SPARE_CYCLES) } else { k };
-        Ok(Self {
-            is_narrow: true,
-            is_rounded,
-            ..Self::of(reduced.narrow_problem(), notebook, k, is_best)
-        })
+        Ok(Self { is_narrow: true, is_rounded, ..Self::of(reduced.narrow_problem(), notebook, k) })
     }
 
-    /// The same on the exact weights, however wide, for the cycles below a `limit`.
+    /// The same in the exact weights, however wide, for the cycles below a `limit`.
     pub fn unrounded(
         reduced: &ReducedWeights,
         notebook: &Arc<Notebook>,
         k: usize,
-        is_best: bool,
         limit: BigInt,
     ) -> Result<Self, OutOfMemory> {
-        Ok(Self::of(reduced.exact_problem(limit)?, notebook, k, is_best))
+        Ok(Self::of(reduced.exact_problem(limit)?, notebook, k))
     }
 
-    fn of(problem: Problem, notebook: &Arc<Notebook>, k: usize, is_best: bool) -> Self {
+    fn of(problem: Problem, notebook: &Arc<Notebook>, k: usize) -> Self {
         let notebook = problem.query().tuning.uses(Mechanism::Recall).then(|| notebook.clone());
         let planner = Planner::with_notebook(Arc::new(problem), notebook);
         Self {
@@ -69,7 +61,6 @@ impl ExactSearch {
             is_rounded: false,
             room: k,
             last: None,
-            may_stop: !is_best,
             stop_at: None,
             is_cut_short: false,
         }
@@ -81,31 +72,39 @@ impl ExactSearch {
         if self.is_narrow { self.lightest.offer(cycles) } else { Ok(true) }
     }
 
-    /// Whether it will end after a short time.
+    /// Tells it that any cycles will do. If it has found one, it will stop after a while.
+    pub fn settle_for_any(&mut self) {
+        let Stats { effort, counted, .. } = self.lightest.stats();
+        if counted > 0 {
+            self.stop_at.get_or_insert(OVERTIME_FACTOR * effort.work);
+        }
+    }
+
+    /// Stops searching. It still delivers the cycles that it has.
+    pub fn stop(&mut self) {
+        if !self.lightest.is_delivering() {
+            self.is_cut_short = self.lightest.cut_short();
+        }
+    }
+
+    /// Whether it has stopped searching, or is due to.
     pub fn is_ending(&self) -> bool {
         self.stop_at.is_some() || self.lightest.is_delivering()
     }
 
-    /// Once it has ended: whether its rounding may have kept it from delivering a cycle that it
-    /// should have, whose exact weight is below the `limit`. Its last weight then tells, since it
-    /// has delivered all the cycles that are lighter than that.
+    /// Once it has ended: whether cycles that are only rounded below the `limit` may have taken the place
+    /// of one whose exact weight is below it. Not if it had room left, or went on to the limit itself.
     pub fn may_have_missed(&self, limit: &BigInt, reduced: &ReducedWeights) -> bool {
-        let Some(rounding) = reduced.rounding.as_ref().filter(|_| self.is_rounded) else {
-            return false;
-        };
-        let is_short_of_limit = self.last < Some(rounding.ceiling(limit).into());
-        self.is_cut_short || (self.room == 0 && is_short_of_limit)
+        reduced.rounding.as_ref().filter(|_| self.is_rounded).is_some_and(|rounding| {
+            let is_short_of_limit = self.last < Some(rounding.ceiling(limit).into());
+            self.is_cut_short || (self.room == 0 && is_short_of_limit)
+        })
     }
-}
 
-impl Source for ExactSearch {
-    fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
-        let Stats { effort, counted, .. } = self.lightest.stats();
-        if self.may_stop && counted > 0 && !self.lightest.is_delivering() {
-            let stop_at = self.stop_at.get_or_insert(OVERTIME_FACTOR * effort.work);
-            if effort.work >= *stop_at {
-                self.cut_short();
-            }
+    /// As [`Source::advance`]. It delivers only at its end, lightest first.
+    pub fn advance(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
+        if self.stop_at.is_some_and(|work| self.stats().effort.work >= work) {
+            self.stop();
         }
         let status = self.lightest.advance(out, poll)?;
         self.room -= out.len();
@@ -115,16 +114,11 @@ impl Source for ExactSearch {
         Ok(status)
     }
 
-    fn stats(&self) -> Stats {
+    pub fn stats(&self) -> Stats {
         let mut stats = Stats { counted: 0, ..self.lightest.stats() };
         if self.is_rounded {
             stats.effort.count(Mechanism::RoundedWeights);
         }
         stats
-    }
-
-    fn cut_short(&mut self) -> bool {
-        self.is_cut_short = true;
-        self.lightest.cut_short()
     }
 }

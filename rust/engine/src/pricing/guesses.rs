@@ -83,6 +83,8 @@ impl Guesses {
         let shown = &self.ranked[..self.ranked.partition_point(|seed| seed.0 < i64::MAX)];
         let has_work = |&at: &usize| match BEAMS[at] {
             _ if roots.is_empty() || !tuning.uses(Mechanism::Beams) => false,
+            // Where all cycles are short, a fresh beam finds the same ones and better.
+            Some(_) if problem.longest() <= tuning.unspliced_length => false,
             Some(_) => !shown.is_empty() && tuning.uses(Mechanism::Splices),
             None => true,
         };
@@ -145,11 +147,10 @@ impl Guesses {
         let work = meter.work() - started + candidates.admit(found.iter(), reduced)?;
         self.effort.work += work;
         self.effort.count(if splice.is_some() { Mechanism::Splices } else { Mechanism::Beams });
-        let is_fruitful = candidates.len() > known;
-        self.fruitful += usize::from(is_fruitful);
-        // With many roots and few cycles left, trying each root can take far longer than the exact
-        // search. So that gets as much work as the later roots waste.
-        self.earned += if is_fruitful || self.turns == 0 { work / BEAM_SHARE } else { work };
+        self.fruitful += usize::from(candidates.len() > known);
+        // The exact search covers all roots at once, so the more there are, the likelier it is to be the
+        // quicker. Its share grows with each root, until it gets as much work as the beam.
+        self.earned += work * BEAM_SHARE.min(1 + self.turns as u64) / BEAM_SHARE;
         Ok(())
     }
 }

@@ -413,10 +413,12 @@ pub struct Tuning {
     pub plain_choices: usize,
     /// The fewest arcs in a component whose plan takes long enough to be worth a harvest.
     pub harvest_arcs: usize,
-    /// The most cycles, and the most edges in them, that a pricer keeps as seeds.
+    /// The most cycles that a pricer keeps as seeds.
     pub max_seeds: usize,
-    /// See `max_seeds`.
+    /// The most edges in all those cycles.
     pub max_seed_edges: usize,
+    /// A pricer makes no splices if no cycle can have more edges than this.
+    pub unspliced_length: usize,
     /// The most bits in a reduced weight that a pricer does not round. The size of the graph may allow fewer.
     pub weight_bits: u64,
     /// The constants of the label search.
@@ -497,6 +499,7 @@ impl Default for Tuning {
             harvest_arcs: 1 << 15,
             max_seeds: 1 << 12,
             max_seed_edges: 1 << 18,
+            unspliced_length: 6,
             weight_bits: 48,
             labels: LabelTuning::default(),
         }

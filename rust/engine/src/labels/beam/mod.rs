@@ -118,7 +118,9 @@ impl<const N: usize> Beam for BeamNetwork<N> {
             growth.splice(seeds, &self.positions, splice, buckets, meter)?;
             return growth.deliver(out, meter);
         }
-        for is_forward in [true, false] {
+        // With no `through` nodes, every node is a root and the beams of the others give the variety.
+        let has_depots = self.network.limits.lead < u32::MAX;
+        for is_forward in [true].into_iter().chain(has_depots.then_some(false)) {
             let mut growth = Growth::new(rooted, attempt, self.least_toll, is_forward, scratch)?;
             growth.fresh(buckets(self.bucket_count), meter)?;
             growth.deliver(out, meter)?;
