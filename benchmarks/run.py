@@ -15,6 +15,7 @@ SECTIONS = [
     "sweep",
     "repairs",
     "routes",
+    "pricing",
     "floors",
     "rivals",
     "questions",

@@ -15,6 +15,7 @@ import networkx as nx
 
 import instances
 import nx_negcycles as nxn
+import pricing
 from nx_negcycles._search.options import Run
 from nx_negcycles._search.query import Query
 from nx_negcycles._search.search import Search
@@ -45,6 +46,21 @@ class Showcase(NamedTuple):
         if run.one_for_each:
             return (len(cycles._settled()),), cycles._work()
         return (len(found), *(weight for _, weight in found[-1:] if run.best)), cycles._work()
+
+
+class LoopShowcase(Showcase):
+    """A whole column generation. `make` returns the graph and the pricer's options, and the answer
+    is the bound."""
+
+    def ask(self, made, without=(), timeout=None):
+        (G, options), pricer = made, nxn.Pricer.__new__(nxn.Pricer)
+        query = Query.checked(**dict.fromkeys(("length_bound", "min_length", "through")) | options)
+        pricer._set_up(G, "weight", replace(query, without=without))
+        price = pricing.float_prices(G, make=lambda _: pricer)
+        outcome = pricing.column_generation(G, price, options.get("through"), timeout or math.inf)
+        if outcome is None:
+            raise TimeoutError
+        return (round(outcome.bound, 2),), pricer._engine.work()
 
 
 def customers(count, seed=1):

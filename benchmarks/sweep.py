@@ -6,6 +6,7 @@ do much worse. A new function goes into `QUESTIONS`, and a new option into `draw
 `is_wanted`.
 """
 
+import heapq
 import math
 import os
 import random
@@ -14,6 +15,7 @@ from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from itertools import islice, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import networkx as nx
@@ -188,6 +190,7 @@ class Question(NamedTuple):
     #: Whether its cycles are lists of edges, and whether it can be answered from the best few.
     as_edges: bool = False
     needs_only_the_best: bool = False
+    takes_through_edges: bool = True
 
 
 def weights(cycles):
@@ -217,6 +220,17 @@ def best(k):
     return Question(ask, weights, lambda cycles: sorted(weights(cycles))[:k], False, k == 1)
 
 
+def by_pricer(G, best, timeout, threshold=0, workers=1, **options):
+    return nxn.Pricer(G, **options).cycles({}, threshold=threshold, best=best, timeout=timeout)
+
+
+def pricing(best):
+    """The first call of a pricer. On a multigraph the lightest choice of edges is still the best."""
+    digest = weights if best else len
+    ask, lightest = partial(by_pricer, best=best), partial(heapq.nsmallest, 1, key=itemgetter(1))
+    return Question(ask, digest, lambda all: digest(lightest(all)), False, True, False)
+
+
 def witnesses(function, order):
     def rank(cycle, weight):
         return {None: 0, "weight": weight, "length": len(cycle)}[order]
@@ -236,6 +250,8 @@ QUESTIONS = {
     "first": Question(partial(listing, most=1), len, lambda all: len(all[:1]), False, True),
     "best": best(1),
     "best 50": best(50),
+    "priced": pricing(best=False),
+    "best priced": pricing(best=True),
     "list": Question(listing, tally, tally),
     "list edges": Question(
         partial(listing, function=nxn.simple_negative_edge_cycles), tally, tally, True
@@ -300,7 +316,8 @@ def verdicts_on(name, base, is_listed, seed, count):
     kinds = [kind for kind, one in QUESTIONS.items() if is_listed or one.needs_only_the_best]
     for _ in range(count if 0 < len(cycles) <= 100_000 else 0):
         kind, options = rng.choice(kinds), draw_options(G, base, cycles, rng)
-        question = QUESTIONS[kind]
+        if not (question := QUESTIONS[kind]).takes_through_edges:
+            options.pop("through_edges", None)
         wanted = [cycle for cycle in cycles if is_wanted(G, cycle, options)]
         if not (wanted or is_listed):
             continue

@@ -1,7 +1,7 @@
 """The linear relaxation of a routing problem with time windows, by column generation.
 
-The master chooses a mix of routes that visits every customer. Its dual prices lower the weights,
-and a negative cycle through the depot is then a route that improves it. This needs highspy.
+The master chooses a mix of routes that visits every customer. A route through the depot improves it
+if its length is less than the dual prices of its customers. This needs highspy.
 """
 
 import math
@@ -23,8 +23,7 @@ def instance(customers=20):
         place, opens = (rng.randrange(100), rng.randrange(100)), rng.randrange(70, 400)
         G.add_node(v, place=place, demand=rng.randint(5, 15), time=10, window=(opens, opens + 60))
     for u, v in nx.complete_graph(G.nodes, nx.DiGraph).edges:
-        distance = math.dist(G.nodes[u]["place"], G.nodes[v]["place"])
-        G.add_edge(u, v, distance=distance, time=distance)
+        G.add_edge(u, v, time=math.dist(G.nodes[u]["place"], G.nodes[v]["place"]))
     return G
 
 
@@ -37,10 +36,7 @@ class Master:
 
     def add(self, routes):
         for route in routes:
-            length, rows = (
-                nx.path_weight(self.G, [*route, 0], "distance"),
-                [v - 1 for v in route[1:]],
-            )
+            length, rows = nx.path_weight(self.G, [*route, 0], "time"), [v - 1 for v in route[1:]]
             self.model.addCol(length, 0, highspy.kHighsInf, len(rows), rows, [1] * len(rows))
 
     def solve(self):
@@ -50,13 +46,11 @@ class Master:
 
 
 G = instance()
+pricer = nxn.Pricer(G, weight="time", through=0, budgets=BUDGETS)
 master, routes = Master(G), [[0, v] for v in G if v]
 while routes:
     master.add(routes)
     bound, prices = master.solve()
-    for _, v, data in G.edges(data=True):
-        data["weight"] = data["distance"] - prices[v]
-    best = nxn.most_negative_cycles(G, 50, through=0, budgets=BUDGETS, threshold=-1e-6)
-    routes = [route for route, _ in best]
+    routes = [route for route, _ in pricer.cycles(prices, 50, threshold=-1e-6)]
     print(f"{bound:8.2f}, {len(routes)} new routes")
 print(f"Bound {bound:.2f}")

@@ -14,7 +14,8 @@ use crate::search::Stopped;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::tuning::{
-    BEAM_SHARE, BEAMS, CANDIDATES_PER_CYCLE, CYCLES_PER_CANDIDATE, Mechanism, SORT_WORK,
+    BEAM_EFFORT, BEAM_SHARE, BEAMS, CANDIDATES_PER_CYCLE, CYCLES_PER_CANDIDATE, Mechanism,
+    SORT_WORK,
 };
 use crate::support::meter::Meter;
 
@@ -25,6 +26,8 @@ pub(super) struct Guesses {
     /// The number of cycles that were asked for, and whether they must be the lightest.
     k: usize,
     is_best: bool,
+    /// On a sparse graph a beam's paths grow long, and the exact search is mostly the quicker.
+    is_sparse: bool,
     /// The position of the current beam among [`BEAMS`], and for a splice its seeds by first node.
     beam: usize,
     seeds_of: FxHashMap<u32, Vec<usize>>,
@@ -48,11 +51,14 @@ impl Guesses {
         ranked.sort_unstable();
         let mut effort = Effort::default();
         effort.work = (seeds.edge_count() + SORT_WORK * seeds.len()) as u64;
+        let problem = reduced.pricer.problem();
+        let (edges, tuning) = (problem.edges(), &problem.query().tuning);
         let mut guesses = Self {
             seeds,
             ranked,
             k,
             is_best,
+            is_sparse: edges.tails.len() < tuning.beam_degree * edges.node_count,
             beam: 0,
             seeds_of: FxHashMap::default(),
             next_root: experience.first_root,
@@ -90,11 +96,17 @@ impl Guesses {
         };
         self.beam = (first..BEAMS.len()).find(has_work).unwrap_or(BEAMS.len());
         (self.turns, self.seeds_of) = Default::default();
-        if let Some(Some(splice)) = BEAMS.get(self.beam) {
-            for &(_, index) in shown.iter().take(splice.seeds) {
-                let first_node = problem.edges().tails[self.seeds.get(index)[0] as usize];
-                self.seeds_of.entry(first_node).or_default().push(index);
+        let edges = problem.edges();
+        match BEAMS.get(self.beam) {
+            Some(Some(splice)) => {
+                for &(_, index) in shown.iter().take(splice.seeds) {
+                    let first_node = edges.tails[self.seeds.get(index)[0] as usize];
+                    self.seeds_of.entry(first_node).or_default().push(index);
+                }
             }
+            // The exact search first gets as much work as the beam may take.
+            Some(None) if self.is_sparse => self.earned += BEAM_EFFORT * edges.tails.len() as u64,
+            _ => {}
         }
     }
 
@@ -150,7 +162,8 @@ impl Guesses {
         self.fruitful += usize::from(candidates.len() > known);
         // The exact search covers all roots at once, so the more there are, the likelier it is to be the
         // quicker. Its share grows with each root, until it gets as much work as the beam.
-        self.earned += work * BEAM_SHARE.min(1 + self.turns as u64) / BEAM_SHARE;
+        let parts = if self.is_sparse { BEAM_SHARE } else { BEAM_SHARE.min(1 + self.turns as u64) };
+        self.earned += work * parts / BEAM_SHARE;
         Ok(())
     }
 }

@@ -16,6 +16,7 @@ use crate::search::tuning::LEAST_WEIGHT_BITS;
 use crate::support::memory::{Headroom, OutOfMemory};
 
 /// The prices of one call, as integers in one unit. A price of `None` hides its node or edge.
+#[derive(Clone, Debug)]
 pub struct Prices {
     /// The weights are multiplied by this to bring them to that unit. It is not negative.
     pub weight_factor: BigInt,

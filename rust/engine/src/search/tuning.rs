@@ -168,6 +168,8 @@ pub(crate) const MAX_UNITS: i32 = 1 << 28;
 /// The most buckets into which a beam divides the first amount, and the most of them times the nodes.
 pub(crate) const MAX_BUCKETS: usize = 256;
 pub(crate) const MAX_CELLS: usize = 1 << 18;
+/// A fresh beam may take this much work for each edge, in each direction.
+pub(crate) const BEAM_EFFORT: u64 = 1 << 10;
 /// A bucket of a splice is as wide as this many of a fresh beam.
 pub(crate) const SPLICE_BUCKET_WIDTH: usize = 3;
 /// The beams of a pricing call, in the order in which they are tried. `None` is a fresh beam.
@@ -181,7 +183,7 @@ pub(crate) const BEAMS: [Option<Splice>; 4] = [
 pub(crate) const CYCLES_PER_CANDIDATE: usize = 10;
 /// A beam gives at most this many candidates for each cycle that was asked for.
 pub(crate) const CANDIDATES_PER_CYCLE: usize = 64;
-/// The beams do this many times the work of the exact search beside them.
+/// The beams do at most this many times the work of the exact search beside them.
 pub(crate) const BEAM_SHARE: u64 = 8;
 /// If any cycles will do, that search stops at this many times the work that its first cycle took.
 pub(crate) const OVERTIME_FACTOR: u64 = 2;
@@ -417,6 +419,8 @@ pub struct Tuning {
     pub max_seeds: usize,
     /// The most edges in all those cycles.
     pub max_seed_edges: usize,
+    /// With fewer edges than this for each node, a pricer favours its exact search over its beams.
+    pub beam_degree: usize,
     /// A pricer makes no splices if no cycle can have more edges than this.
     pub unspliced_length: usize,
     /// The most bits in a reduced weight that a pricer does not round. The size of the graph may allow fewer.
@@ -499,6 +503,7 @@ impl Default for Tuning {
             harvest_arcs: 1 << 15,
             max_seeds: 1 << 12,
             max_seed_edges: 1 << 18,
+            beam_degree: DENSE_DEGREE,
             unspliced_length: 6,
             weight_bits: 48,
             labels: LabelTuning::default(),

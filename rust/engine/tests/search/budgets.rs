@@ -116,13 +116,13 @@ impl Plain {
 /// What tells cycles apart, and the weight. Choices of parallel edges can tie.
 type Answer = (Vec<u32>, i64);
 
-struct Limited {
-    case: Case,
+pub struct Limited {
+    pub case: Case,
     budgets: Vec<Plain>,
 }
 
 impl Limited {
-    fn random(seed: u64) -> Self {
+    pub fn random(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let mut case =
             if seed.is_multiple_of(8) { Case::clusters(seed, 8) } else { Case::random(seed) };
@@ -139,7 +139,7 @@ impl Limited {
         Self { budgets: budgets.collect(), case }
     }
 
-    fn planner(&self, algorithm: Algorithm, tuning: &Tuning) -> Arc<Planner> {
+    pub fn planner(&self, algorithm: Algorithm, tuning: &Tuning) -> Arc<Planner> {
         let scaled = self.budgets.iter().map(|one| one.scaled(&self.case));
         Planner::new(self.case.problem(algorithm, tuning).within(&Vec::from_iter(scaled)))
     }
@@ -156,7 +156,7 @@ impl Limited {
         drain(&self.case, source).iter().map(|cycle| self.answer(cycle)).collect()
     }
 
-    fn expected(&self) -> Vec<Answer> {
+    pub fn expected(&self) -> Vec<Answer> {
         let Case { edges, weights, threshold, query, .. } = &self.case;
         let ends = |edge: u32| (edges.tails[edge as usize], edges.heads[edge as usize]);
         let stands_for =

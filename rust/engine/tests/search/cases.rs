@@ -46,6 +46,11 @@ pub fn random_tuning(seed: u64) -> Tuning {
             memory_size: rng.choice([0, 1, 3, 64]).unwrap(),
             max_extensions: 1 << rng.u32(..6),
         },
+        max_seeds: 1 << rng.u32(..8),
+        max_seed_edges: 1 << rng.u32(3..12),
+        beam_degree: rng.choice([0, 0, 0, 4]).unwrap(),
+        unspliced_length: rng.usize(..4),
+        weight_bits: rng.choice([2, 6, 12, 48]).unwrap(),
     }
 }
 

@@ -63,6 +63,8 @@ pub(super) struct Growth<'a, const N: usize> {
     suffixes: Suffixes<N>,
     /// For each path, the lightest cycle below the threshold that begins with it, if any was found.
     joins: Vec<Join>,
+    /// The path whose nodes are marked.
+    marked: Option<u32>,
     scratch: &'a mut Scratch,
 }
 
@@ -86,18 +88,26 @@ impl<'a, const N: usize> Growth<'a, N> {
             tree: PathTree::new(rooted, is_forward),
             suffixes: Suffixes::new(PathTree::new(rooted, !is_forward)),
             joins: Vec::new(),
+            marked: None,
             scratch,
         })
     }
 
-    /// Grows paths from the root alone, in order of their first amount.
-    pub fn fresh(&mut self, buckets: Buckets, meter: &mut Meter) -> Result<(), Stopped> {
+    /// Grows paths from the root alone, in order of their first amount, until none is left or it has
+    /// done about `max_work`.
+    pub fn fresh(
+        &mut self,
+        buckets: Buckets,
+        max_work: u64,
+        meter: &mut Meter,
+    ) -> Result<(), Stopped> {
+        let until = meter.work() + max_work;
         let Scratch { cells, stations, outlay, .. } = self.scratch;
         cells.reset(stations.len(), buckets, 1, outlay)?;
         self.visit(EMPTY_PATH, true, meter)?;
         let (mut bucket, mut extensions) = (0, Vec::new());
         let legs = &self.rooted.direction(self.tree.is_forward).legs.items;
-        while bucket < buckets.count {
+        while bucket < buckets.count && meter.work() < until {
             self.scratch.cells.take(bucket, &mut extensions);
             // A step that uses little ends in the same bucket, so that is emptied until it stays empty.
             bucket += usize::from(extensions.is_empty());
@@ -187,16 +197,25 @@ impl<'a, const N: usize> Growth<'a, N> {
         (last != HIDDEN && join.weight < attempt.threshold).then_some(join)
     }
 
-    /// Follows each leg from a path to a node that is not on it. Returns the lightest cycle below the
-    /// `limit` that a suffix makes of any of those.
-    fn branch_out(&mut self, path: u32, goes_on: bool, mut limit: i64) -> Option<Join> {
-        let Self { rooted, attempt, tree, suffixes, scratch, .. } = self;
-        let Scratch { stations, stamp, cells, outlay, .. } = scratch;
-        *stamp += 1;
-        for node in tree.back_from(path).map(|part| part.node).chain([rooted.start]) {
+    /// Marks the nodes of a path, and no others.
+    fn mark(&mut self, path: u32) {
+        let Scratch { stations, stamp, outlay, .. } = self.scratch;
+        // Most prefixes of a seed come right after their parent, whose marks can then stay.
+        let is_child = self.marked.replace(path) == Some(self.tree.paths[path as usize].parent);
+        *stamp += u64::from(!is_child);
+        let new = self.tree.back_from(path).take(if is_child { 1 } else { usize::MAX });
+        for node in new.map(|part| part.node).chain([self.rooted.start]) {
             stations[node as usize].mark = *stamp;
             outlay.work += 1;
         }
+    }
+
+    /// Follows each leg from a path to a node that is not on it. Returns the lightest cycle below the
+    /// `limit` that a suffix makes of any of those.
+    fn branch_out(&mut self, path: u32, goes_on: bool, mut limit: i64) -> Option<Join> {
+        self.mark(path);
+        let Self { rooted, attempt, tree, suffixes, scratch, .. } = self;
+        let Scratch { stations, stamp, cells, outlay, .. } = &mut **scratch;
         let (stations, stamp, weights) = (&stations[..], *stamp, attempt.weights);
         let (from, is_forward) = (tree.paths[path as usize], tree.is_forward);
         let is_off_path = |part: &TreePath<N>| stations[part.node as usize].mark != stamp;

@@ -26,7 +26,7 @@ pub(super) struct TreePath<const N: usize> {
     /// Its last edge.
     pub edge: u32,
     /// The position of the path without that edge.
-    parent: u32,
+    pub parent: u32,
 }
 
 pub(super) struct PathTree<const N: usize> {
