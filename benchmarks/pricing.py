@@ -53,9 +53,9 @@ class Master:
         return value, solution.row_dual
 
 
-def float_prices(G, make=nxn.Pricer, **options):
+def float_prices(G, **options):
     """A function from the duals and a time-out to new cycles, as are the next two."""
-    pricer = make(G, **options)
+    pricer = nxn.Pricer(G, **options)
     return lambda duals, timeout: pricer.cycles(duals, K, threshold=-TOLERANCE, timeout=timeout)
 
 

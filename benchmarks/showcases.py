@@ -49,14 +49,20 @@ class Showcase(NamedTuple):
 
 
 class LoopShowcase(Showcase):
-    """A whole column generation. `make` returns the graph and the pricer's options, and the answer
-    is the bound."""
+    """A whole column generation, whose answer is its bound. `make` returns the graph, the options
+    of the pricer, and whether each call asks for the best cycles."""
 
     def ask(self, made, without=(), timeout=None):
-        (G, options), pricer = made, nxn.Pricer.__new__(nxn.Pricer)
+        G, options, best = made
         query = Query.checked(**dict.fromkeys(("length_bound", "min_length", "through")) | options)
+        pricer = nxn.Pricer.__new__(nxn.Pricer)
         pricer._set_up(G, "weight", replace(query, without=without))
-        price = pricing.float_prices(G, make=lambda _: pricer)
+
+        def price(duals, timeout):
+            # A solver leaves specks like this where it means 0.
+            duals = [dual or 1e-20 for dual in duals]
+            return pricer.cycles(duals, pricing.K, threshold=-1e-6, best=best, timeout=timeout)
+
         outcome = pricing.column_generation(G, price, options.get("through"), timeout or math.inf)
         if outcome is None:
             raise TimeoutError

@@ -148,7 +148,6 @@ impl Pricing {
     }
 
     fn choose(&mut self, poll: Poll) -> Result<(), Stopped> {
-        self.spent += self.exact.take().map_or_else(Stats::default, |exact| exact.stats());
         let Self { reduced, candidates, spent, .. } = self;
         let meter = &mut reduced.pricer.problem().meter(poll);
         let chosen = candidates.choose(self.k, reduced, &mut spent.effort, meter)?;
