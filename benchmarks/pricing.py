@@ -66,7 +66,9 @@ def whole_prices(G, **options):
     pricer = nxn.Pricer(scaled, **options)
 
     def price(duals, timeout):
-        return pricer.cycles([math.floor(SCALE * dual - 1e-4) for dual in duals], K, timeout=timeout)
+        return pricer.cycles(
+            [math.floor(SCALE * dual - 1e-4) for dual in duals], K, timeout=timeout
+        )
 
     return price
 
@@ -114,7 +116,7 @@ def outcome_of(G, way, options, cap=math.inf):
 
 
 def routing(customers, capacity=None, window=None):
-    """Customers around a depot, which is node 0, and the options of a route. A `window` is a width."""
+    """Customers around the depot 0, and the options of a route. `window` is the width of each."""
     rng, G = random.Random(1), nx.DiGraph()
     places = [50 + 50j, *(complex(*rng.choices(range(100), k=2)) for _ in range(customers))]
     G.add_node(0, window=(0, 1000))
@@ -129,7 +131,7 @@ def routing(customers, capacity=None, window=None):
 
 
 def kidney_exchange(pairs, longest, most_value):
-    """An edge goes from a donor to a patient who can take the kidney, and weighs minus its value."""
+    """An edge goes from a donor to a compatible patient, and weighs minus its value."""
     rng, G, people = random.Random(1), nx.empty_graph(pairs, nx.DiGraph), []
 
     def fits(donor, patient, risk):
@@ -197,4 +199,6 @@ def run(cap):
         rows = [partial(solomon_row, case, cap) for case in csv.DictReader(file)]
     header, last = ["Instance", "Rounds", "Pricing", "Whole loop"], "With `most_negative_cycles`"
     table("Solomon's instances", [*header, "Memory", "Float prices", "Target", last], rows)
-    table("Other pricing", [*header, last], [partial(other_row, *one, cap) for one in OTHERS.items()])
+    table(
+        "Other pricing", [*header, last], [partial(other_row, *one, cap) for one in OTHERS.items()]
+    )

@@ -16,6 +16,7 @@ import networkx as nx
 import instances
 import nx_negcycles as nxn
 import pricing
+import public
 from nx_negcycles._search.options import Run
 from nx_negcycles._search.query import Query
 from nx_negcycles._search.search import Search
@@ -184,6 +185,11 @@ def three_knapsacks():
     return G, {"budgets": dict.fromkeys("abc", 11000)}, {"best": 1}
 
 
+def solomon_loop(name, customers):
+    G = public.solomon(name, customers)
+    return G, {"through": 0, "budgets": G.graph["budgets"]}, False
+
+
 def plain(name, **how):
     return instances.graph_of(name), {"min_length": 3}, how
 
@@ -298,6 +304,41 @@ SHOWCASES = [
         lambda: plain("grid(60, 60, 1)", parts=4),
         (722,),
         10**5,
+    ),
+    LoopShowcase(
+        "Beams",
+        "Column generation for 40 customers with wide windows",
+        lambda: (*pricing.routing(40, 200, 300), False),
+        (733.33,),
+        4 * 10**7,
+    ),
+    LoopShowcase(
+        "Splices",
+        "Column generation for 100 customers with windows",
+        lambda: (*pricing.routing(100, 400, 200), False),
+        (1355.44,),
+        15 * 10**7,
+    ),
+    LoopShowcase(
+        "Variety",
+        "Column generation for a kidney exchange of 200 pairs",
+        lambda: (*pricing.kidney_exchange(200, 3, 1), False),
+        (-132,),
+        25 * 10**6,
+    ),
+    LoopShowcase(
+        "Recall",
+        "Column generation for 70 customers of Solomon's c203",
+        lambda: solomon_loop("c203", 70),
+        (4983,),
+        25 * 10**7,
+    ),
+    LoopShowcase(
+        "RoundedWeights",
+        "Column generation with the best routes for 30 customers, under float prices",
+        lambda: (*pricing.routing(30, 100), True),
+        (711.6,),
+        6 * 10**7,
     ),
 ]
 

@@ -225,7 +225,7 @@ def by_pricer(G, best, timeout, threshold=0, workers=1, **options):
 
 
 def pricing(best):
-    """The first call of a pricer. On a multigraph the lightest choice of edges is still the best."""
+    """The first call of a pricer, for one cycle."""
     digest = weights if best else len
     ask, lightest = partial(by_pricer, best=best), partial(heapq.nsmallest, 1, key=itemgetter(1))
     return Question(ask, digest, lambda all: digest(lightest(all)), False, True, False)

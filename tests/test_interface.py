@@ -261,3 +261,13 @@ def test_a_missing_extra_is_named(monkeypatch, module, extra, use):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(ImportError, match=rf"nx-negcycles\[{extra}\]"):
         use(graph(TRIANGLE))
+
+
+def test_an_import_leaves_the_readers_for_their_first_use():
+    code = """
+        import sys, nx_negcycles as nxn
+        print("nx_negcycles._io" in sys.modules, set(nxn.__all__) <= set(dir(nxn)))
+        from nx_negcycles import *
+        print(read_graph is nxn.read_graph, hasattr(nxn, "read_graphs"))
+    """
+    assert run_python(code).split() == ["False", "True", "True", "False"]

@@ -34,7 +34,7 @@ def random_call(rng, G, kind):
 
 
 def reduced_weights(G, cycles, prices, edge_prices):
-    """The exact reduced weight of each cycle that is not hidden, in the form that a pricer gives."""
+    """The exact reduced weight of each cycle that is not hidden, written as a pricer writes it."""
     reduced = {}
     for edge, data in G.edges.items():
         terms = [prices.get(edge[0], 0), *(edge_prices.get(key, 0) for key in {edge, edge[:2]})]
@@ -48,7 +48,7 @@ def reduced_weights(G, cycles, prices, edge_prices):
 
 
 def check_calls(rng, G, options, cycles, kind, tally, calls=8):
-    """Checks many calls of one pricer. Most thresholds leave no cycle, or only the very lightest."""
+    """Checks many calls of one pricer. Most thresholds leave no cycle, or very few."""
     pricer = nxn.Pricer(G, **options)
     for _ in range(calls):
         prices, edge_prices = random_call(rng, G, kind)
@@ -284,7 +284,8 @@ def test_a_column_generation_ends_at_the_bound_of_all_cycles(make):
 
 
 @pytest.mark.parametrize(
-    ("name", "bound", "max_work"), [("c101", 8273, 2e7), ("r104", 9569, 2e8), ("rc205", 11476, 3e8)]
+    ("name", "bound", "max_work"),
+    [("c101", 8273, 2e7), ("rc104", 11018, 3.5e8), ("rc205", 11476, 3e8)],
 )
 def test_solomons_instances_stay_under_their_ceilings(name, bound, max_work):
     G = public.solomon(name, 100)

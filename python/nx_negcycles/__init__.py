@@ -27,7 +27,7 @@ if _typing.TYPE_CHECKING:
     from ._markets.monitors import ArbitrageMonitor, CycleMonitor
     from ._markets.quotes import from_quotes
 else:
-    # These modules would be more than half of the time of an import, so they wait for their first use.
+    # These modules would double the time of an import, so they wait for their first use.
     _MODULE_OF = {
         "ArbitrageMonitor": "._markets.monitors",
         "CycleMonitor": "._markets.monitors",

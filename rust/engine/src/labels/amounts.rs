@@ -44,10 +44,6 @@ impl Lanes {
         self.0 >> lane & 1 == 1
     }
 
-    pub fn has_overflow(self) -> bool {
-        self.0 & Self::OVERFLOW.0 != 0
-    }
-
     pub fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }

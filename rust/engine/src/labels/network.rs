@@ -15,7 +15,7 @@ use crate::question::lead::Lead;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::input::{Input, Limits};
-use crate::search::tuning::{MAX_UNITS, Tuning};
+use crate::search::tuning::{FEW_LIMITS, MAX_UNITS, Tuning};
 use crate::support::meter::{Halted, Meter};
 
 /// Walks run forwards from the root, or backwards from it. Backwards, time runs from the root's
@@ -50,6 +50,8 @@ pub(super) struct Network<W, const N: usize> {
     pub count_lane: usize,
     /// The resources that have no lane. The lightest of parallel edges has the least of their amounts.
     pub overflow: Vec<Resource<i64>>,
+    /// Whether there are only upper limits, and so few that passes can follow them all at little cost.
+    pub has_few_limits: bool,
     /// The node at which the cycles of each root begin.
     pub roots: Vec<u32>,
     /// No path weighs less than this.
@@ -73,6 +75,9 @@ impl<W: Weight, const N: usize> Network<W, N> {
         meter: &mut Meter,
     ) -> Result<Self, Halted> {
         let LaneLayout { resources, count_lane, mut overflow, effort } = layout;
+        let has_few_limits = resources.len() <= FEW_LIMITS
+            && overflow.is_empty()
+            && resources.iter().all(|resource| resource.limit >= 0);
         let mut lanes = Vec::from_iter(resources.iter().map(Some));
         lanes.insert(count_lane, None);
         lanes.resize(N, None);
@@ -130,6 +135,7 @@ impl<W: Weight, const N: usize> Network<W, N> {
             count_lane,
             overflow,
             effort,
+            has_few_limits,
             notebook,
             roots,
             lightest_path,

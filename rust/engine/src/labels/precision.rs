@@ -10,7 +10,7 @@ use std::array::from_fn;
 use super::amounts::{Amounts, Lanes};
 use super::network::Network;
 use crate::exact::weight::Weight;
-use crate::search::tuning::{CHEAP_LANES, Mechanism};
+use crate::search::tuning::Mechanism;
 
 /// For each lane, a mask of the bits that labels keep of its total.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,16 +38,6 @@ impl<const N: usize> Precision<N> {
             0 => -1,
             mask => mask >> bits,
         }))
-    }
-
-    /// Whether labels follow all these `lanes` exactly, and follow so few resources in all that a pass
-    /// stays cheap. With no lanes, it is true.
-    pub fn cheaply_follows(self, lanes: Lanes) -> bool {
-        let is_exact = |lane: usize| self.0[lane] == -1;
-        lanes == Lanes::NONE
-            || (!lanes.has_overflow()
-                && (0..N).all(|lane| is_exact(lane) || !lanes.has(lane))
-                && self.0.iter().filter(|&&mask| mask != 0).count() <= CHEAP_LANES)
     }
 
     /// These totals rounded down, but not below the `least` that a node allows.

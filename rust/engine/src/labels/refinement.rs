@@ -12,7 +12,7 @@ use super::table::Table;
 use crate::exact::weight::Weight;
 use crate::search::batch::Batch;
 use crate::search::effort::Effort;
-use crate::search::tuning::{LabelTuning, Mechanism, READING_WORK, Tuning};
+use crate::search::tuning::{LabelTuning, Mechanism, READING_WORK};
 use crate::support::memory::OutOfMemory;
 use crate::support::outlay::Outlay;
 use crate::support::quicksort::Quicksort;
@@ -52,8 +52,8 @@ pub(super) struct Refinement<W: Weight, const N: usize> {
     broken_by_lightest: Lanes,
     /// After a pass: the weight of its lightest closed walk, or else the threshold.
     pub floor: Option<W>,
-    /// Whether the lightest closed walk of some pass was a cycle that breaks a budget which the labels
-    /// cannot follow cheaply. The tables are then good bounds but for that budget.
+    /// Whether the lightest closed walk of some pass was a cycle that breaks a budget, of several
+    /// that labels are slow to follow together. The tables are then good bounds but for that budget.
     was_lightest_unfit: bool,
     /// Whether the lightest closed walk of some pass was a cycle that fits. No later pass can raise
     /// the floor then.
@@ -167,7 +167,7 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
             Phase::Finishing => {
                 self.pass.table.finish_some(max_work, outlay)?;
                 if self.pass.table.is_finished {
-                    self.end_pass(tuning, effort);
+                    self.end_pass(rooted.network, effort);
                     if let Some(bookmark) = &mut self.bookmark
                         && let recalled @ 1.. = bookmark.exchange(&mut self.memories)
                     {
@@ -228,17 +228,18 @@ impl<W: Weight, const N: usize> Refinement<W, N> {
         true
     }
 
-    fn end_pass(&mut self, tuning: &Tuning, effort: &mut Effort) {
-        let is_forward = self.pass.is_forward;
+    fn end_pass(&mut self, network: &Network<W, N>, effort: &mut Effort) {
+        let (is_forward, tuning) = (self.pass.is_forward, &network.tuning);
         let table = if is_forward { &mut self.forward } else { &mut self.backward };
         std::mem::swap(table, &mut self.pass.table);
         self.pass.clear();
         self.is_tight |= self.has_met_floor && !is_forward;
+        self.was_lightest_unfit |=
+            self.broken_by_lightest != Lanes::NONE && !network.has_few_limits;
         // A resource that the lightest walk breaks is followed more closely at once. One that only heavier
         // walks break is left as it is until the memories have stopped growing.
         let due = if self.forbidden == 0 { self.broken } else { self.broken_by_lightest };
         let finer = self.precision.finer(due, tuning.labels.precision_step);
-        self.was_lightest_unfit |= !finer.cheaply_follows(self.broken_by_lightest);
         let is_finer = std::mem::replace(&mut self.precision, finer) != finer;
         if is_finer {
             effort.count(Mechanism::CoarseAmounts);

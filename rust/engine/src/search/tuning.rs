@@ -160,8 +160,9 @@ pub(crate) const WHOLE_TRIAL: u64 = 1 << 11;
 /// the wide one. One of them counts the nodes.
 pub(crate) const NARROW_LANES: usize = 4;
 pub(crate) const WIDE_LANES: usize = 16;
-/// Passes that follow this many resources, such as a time and a load, keep their full share of the work.
-pub(crate) const CHEAP_LANES: usize = 2;
+/// With at most this many upper limits, such as a time and a load, the passes keep their full share of
+/// the work when the lightest walk breaks one, since the next pass will follow it.
+pub(crate) const FEW_LIMITS: usize = 2;
 /// The most units into which a limit can be divided, so that a sum of four amounts fits 32 bits.
 pub(crate) const MAX_UNITS: i32 = 1 << 28;
 
