@@ -92,7 +92,7 @@ def test_schedule_conflicts(scratch):
 def test_vehicle_routing():
     """The bound is that of the linear program over every route, which the example never lists."""
     check = """
-every = nxn.simple_negative_cycles(G, through=0, budgets=BUDGETS, threshold=float("inf"))
+every = nxn.simple_negative_cycles(G, weight="time", through=0, budgets=BUDGETS, threshold=math.inf)
 master = Master(G)
 master.add(list(every))
 print(f"Bound {master.solve()[0]:.2f}")

@@ -18,10 +18,13 @@ def code_of(path):
 
 @pytest.mark.parametrize("folder", ["budgets", "labels", "pricing", "run"])
 def test_no_modules_import_each_other_in_a_circle(folder):
-    paths = {path.stem: path for path in (ENGINE / folder).glob("*.rs") if path.stem != "mod"}
+    paths = {path.stem: path for path in (ENGINE / folder).iterdir() if path.stem != "mod"}
     imports = nx.DiGraph()
     for name, path in paths.items():
-        others = re.findall(rf"(?:super|crate::{folder})::(\w+|\{{)", code_of(path))
+        # Below the mod.rs of a subfolder, `super` is that subfolder.
+        code = code_of(path / "mod.rs" if path.is_dir() else path)
+        code += "".join(code_of(file).replace("super::", "") for file in path.glob("*.rs"))
+        others = re.findall(rf"(?:super|crate::{folder})::(\w+|\{{)", code)
         assert set(others) <= set(paths), f"{name} imports through mod.rs"
         imports.add_edges_from((name, other) for other in others if other != name)
     assert imports.size() >= 5

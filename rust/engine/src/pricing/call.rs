@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::candidates::Candidates;
+use super::candidates::CandidateSet;
 use super::exact::ExactSearch;
 use super::guesses::Guesses;
 use super::pricer::Experience;
@@ -24,7 +24,7 @@ pub struct Pricing {
     is_best: bool,
     step: CallStep,
     guesses: Guesses,
-    candidates: Candidates,
+    candidates: CandidateSet,
     /// How many of the candidates the exact search has been told of.
     offered: usize,
     /// It is made when it first gets any work.
@@ -60,7 +60,7 @@ impl Pricing {
             is_best,
             step: if k == 0 { CallStep::Delivering } else { CallStep::Opening },
             guesses: Guesses::new(&reduced, &experience, k, is_best),
-            candidates: Candidates::default(),
+            candidates: CandidateSet::default(),
             offered: 0,
             exact: None,
             notebook: Notebook::new(experience.memories),

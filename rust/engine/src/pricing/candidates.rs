@@ -22,7 +22,7 @@ use crate::support::meter::{Halted, Meter};
 const CANDIDATE_BYTES: usize = 160;
 
 #[derive(Default)]
-pub(super) struct Candidates {
+pub(super) struct CandidateSet {
     /// With their narrow weights.
     pub cycles: Batch,
     weights: Vec<i64>,
@@ -31,7 +31,7 @@ pub(super) struct Candidates {
     headroom: Headroom,
 }
 
-impl Candidates {
+impl CandidateSet {
     pub fn len(&self) -> usize {
         self.cycles.len()
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::candidates::Candidates;
+use super::candidates::CandidateSet;
 use super::pricer::Experience;
 use super::reduced::ReducedWeights;
 use super::seeds::Seeds;
@@ -15,7 +15,7 @@ use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::tuning::{
     BEAM_EFFORT, BEAM_SHARE, BEAMS, CANDIDATES_PER_CYCLE, CYCLES_PER_CANDIDATE, Mechanism,
-    SORT_WORK,
+    SORT_WORK, SPARSE_SPLICE_EFFORT, SPLICE_EFFORT,
 };
 use crate::support::meter::Meter;
 
@@ -114,7 +114,7 @@ impl Guesses {
     pub fn advance(
         &mut self,
         reduced: &ReducedWeights,
-        candidates: &mut Candidates,
+        candidates: &mut CandidateSet,
         meter: &mut Meter,
     ) -> Result<(), Stopped> {
         let (roots, mut has_run) = (reduced.pricer.beam.roots(), false);
@@ -139,7 +139,7 @@ impl Guesses {
     fn run(
         &mut self,
         reduced: &ReducedWeights,
-        candidates: &mut Candidates,
+        candidates: &mut CandidateSet,
         meter: &mut Meter,
     ) -> Result<(), Stopped> {
         let (beam, splice) = (&reduced.pricer.beam, BEAMS[self.beam]);
@@ -147,7 +147,13 @@ impl Guesses {
         let seeds = Vec::from_iter(seeds.map(|&index| self.seeds.get(index)));
         // The roots that a call uses share the candidates out among them.
         let most = self.k.saturating_mul(CANDIDATES_PER_CYCLE) / self.k.min(beam.roots().len());
+        let effort = match splice {
+            None => BEAM_EFFORT,
+            Some(_) if self.is_sparse => SPARSE_SPLICE_EFFORT,
+            Some(_) => SPLICE_EFFORT,
+        };
         let attempt = Attempt {
+            max_work: effort * reduced.narrow.len() as u64,
             root: self.next_root,
             weights: &reduced.narrow,
             threshold: reduced.narrow_threshold,

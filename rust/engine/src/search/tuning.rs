@@ -169,8 +169,11 @@ pub(crate) const MAX_UNITS: i32 = 1 << 28;
 /// The most buckets into which a beam divides the first amount, and the most of them times the nodes.
 pub(crate) const MAX_BUCKETS: usize = 256;
 pub(crate) const MAX_CELLS: usize = 1 << 18;
-/// A fresh beam may take this much work for each edge, in each direction.
+/// The most work that a beam takes for each edge of the graph: a fresh one in each direction, a splice,
+/// and a splice on a sparse graph, where it can otherwise take the square of its seeds' length.
 pub(crate) const BEAM_EFFORT: u64 = 1 << 10;
+pub(crate) const SPLICE_EFFORT: u64 = 1 << 12;
+pub(crate) const SPARSE_SPLICE_EFFORT: u64 = 1 << 6;
 /// A bucket of a splice is as wide as this many of a fresh beam.
 pub(crate) const SPLICE_BUCKET_WIDTH: usize = 3;
 /// The beams of a pricing call, in the order in which they are tried. `None` is a fresh beam.

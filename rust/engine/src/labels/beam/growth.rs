@@ -1,5 +1,6 @@
 //! One run of a beam, from one root in one direction.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use super::cells::{Buckets, Cells, Extension};
@@ -65,6 +66,7 @@ pub(super) struct Growth<'a, const N: usize> {
     joins: Vec<Join>,
     /// The path whose nodes are marked.
     marked: Option<u32>,
+    work: u64,
     scratch: &'a mut Scratch,
 }
 
@@ -89,25 +91,19 @@ impl<'a, const N: usize> Growth<'a, N> {
             suffixes: Suffixes::new(PathTree::new(rooted, !is_forward)),
             joins: Vec::new(),
             marked: None,
+            work: 0,
             scratch,
         })
     }
 
-    /// Grows paths from the root alone, in order of their first amount, until none is left or it has
-    /// done about `max_work`.
-    pub fn fresh(
-        &mut self,
-        buckets: Buckets,
-        max_work: u64,
-        meter: &mut Meter,
-    ) -> Result<(), Stopped> {
-        let until = meter.work() + max_work;
+    /// Grows paths from the root alone, in order of their first amount.
+    pub fn fresh(&mut self, buckets: Buckets, meter: &mut Meter) -> Result<(), Stopped> {
         let Scratch { cells, stations, outlay, .. } = self.scratch;
         cells.reset(stations.len(), buckets, 1, outlay)?;
         self.visit(EMPTY_PATH, true, meter)?;
         let (mut bucket, mut extensions) = (0, Vec::new());
         let legs = &self.rooted.direction(self.tree.is_forward).legs.items;
-        while bucket < buckets.count && meter.work() < until {
+        while bucket < buckets.count {
             self.scratch.cells.take(bucket, &mut extensions);
             // A step that uses little ends in the same bucket, so that is emptied until it stays empty.
             bucket += usize::from(extensions.is_empty());
@@ -168,8 +164,11 @@ impl<'a, const N: usize> Growth<'a, N> {
     }
 
     /// Looks for the lightest cycle that begins with a path. If the path `goes_on`, its extensions are
-    /// offered to the cells.
+    /// offered to the cells. Once the run has used up its work, it does nothing.
     fn visit(&mut self, path: u32, goes_on: bool, meter: &mut Meter) -> Result<(), Stopped> {
+        if self.work >= self.attempt.max_work {
+            return Ok(());
+        }
         let mut join = self.closed(path);
         if self.tree.paths[path as usize].used.first() <= self.fullest {
             let limit = join.as_ref().map_or(self.attempt.threshold, |join| join.weight);
@@ -179,7 +178,9 @@ impl<'a, const N: usize> Growth<'a, N> {
         if let Some(join) = join {
             outlay.push(&mut self.joins, join)?;
         }
-        Ok(meter.charge(LABEL_WORK + outlay.take_work())?)
+        let work = LABEL_WORK + outlay.take_work();
+        self.work += work as u64;
+        Ok(meter.charge(work)?)
     }
 
     /// The lightest cycle below the threshold that is a path and a leg straight back to the root.
@@ -218,7 +219,11 @@ impl<'a, const N: usize> Growth<'a, N> {
         let Scratch { stations, stamp, cells, outlay, .. } = &mut **scratch;
         let (stations, stamp, weights) = (&stations[..], *stamp, attempt.weights);
         let (from, is_forward) = (tree.paths[path as usize], tree.is_forward);
-        let is_off_path = |part: &TreePath<N>| stations[part.node as usize].mark != stamp;
+        let looked_at = Cell::new(0);
+        let is_off_path = |part: &TreePath<N>| {
+            looked_at.set(looked_at.get() + 1);
+            stations[part.node as usize].mark != stamp
+        };
         let is_disjoint = |suffix: &Suffix<N>| {
             suffix.signature & from.signature == 0
                 || (stations.len() > Signature::BITS as usize
@@ -249,6 +254,7 @@ impl<'a, const N: usize> Growth<'a, N> {
                 join = Some(Join { weight: limit, signature, path, edge, suffix: suffix.path });
             }
         }
+        outlay.work += looked_at.get();
         join
     }
 

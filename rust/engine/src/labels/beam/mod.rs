@@ -21,7 +21,7 @@ use super::rooted::Rooted;
 use crate::graph::NONE;
 use crate::search::Stopped;
 use crate::search::batch::Batch;
-use crate::search::tuning::{BEAM_EFFORT, MAX_BUCKETS, MAX_CELLS, SPLICE_BUCKET_WIDTH, Splice};
+use crate::search::tuning::{MAX_BUCKETS, MAX_CELLS, SPLICE_BUCKET_WIDTH, Splice};
 use crate::support::meter::Meter;
 use cells::Buckets;
 use growth::Growth;
@@ -41,6 +41,8 @@ pub(crate) struct Attempt<'a> {
     pub threshold: i64,
     /// The most cycles that it gives.
     pub most: usize,
+    /// It stops growing paths after about this much work, in each direction.
+    pub max_work: u64,
     /// For a splice: its size, and its seeds, which begin at the root.
     pub splice: Option<(Splice, &'a [&'a [u32]])>,
 }
@@ -118,12 +120,11 @@ impl<const N: usize> Beam for BeamNetwork<N> {
             growth.splice(seeds, &self.positions, splice, buckets, meter)?;
             return growth.deliver(out, meter);
         }
-        let max_work = BEAM_EFFORT * self.positions.len() as u64;
         // With no `through` nodes, every node is a root and the beams of the others give the variety.
         let has_depots = self.network.limits.lead < u32::MAX;
         for is_forward in [true].into_iter().chain(has_depots.then_some(false)) {
             let mut growth = Growth::new(rooted, attempt, self.least_toll, is_forward, scratch)?;
-            growth.fresh(buckets(self.bucket_count), max_work, meter)?;
+            growth.fresh(buckets(self.bucket_count), meter)?;
             growth.deliver(out, meter)?;
         }
         Ok(())
