@@ -17,7 +17,7 @@ import pytest
 import nx_negcycles as nxn
 import pricing
 import public
-from support import KINDS, all_negative, as_set, edge_cycles, exact, graph, random_graph
+from support import KINDS, as_set, edge_cycles, exact, graph, random_graph
 from test_budgets import fits, limited_graph
 
 ignores_noise = pytest.mark.filterwarnings("ignore:the lightest cycle found")
@@ -182,12 +182,13 @@ def test_it_keeps_a_copy_of_the_graph_and_knows_the_edges_that_their_weights_hid
     G.clear()
     assert pricer.cycles(prices, edge_prices={("b", "a"): 99, ("a", "c"): 99}) == []
     assert prices == [7, 0, -math.inf]
+    with pytest.raises(ValueError, match=r"nan of edge \('b', 'a'\)"):
+        pricer.cycles({}, edge_prices={("b", "a"): math.nan})
     assert pricer.cycles({"a": 7}) == [(["a", "b", "c"], -1)]
 
 
-def test_an_empty_graph_and_no_cycles_asked_for():
+def test_an_empty_graph():
     assert nxn.Pricer(nx.DiGraph()).cycles([]) == []
-    assert nxn.Pricer(all_negative(3)).cycles({}, 0) == []
 
 
 @pytest.mark.parametrize(
@@ -203,17 +204,20 @@ def test_an_empty_graph_and_no_cycles_asked_for():
         ({"prices": {"b": timedelta(1)}}, TypeError, "plain numbers.*of node 'b'"),
         ({"prices": [1, 2]}, ValueError, "length 2, but G has 3 nodes"),
         ({"prices": {"z": 1}}, nx.NodeNotFound, "node 'z' is not in G"),
+        ({"prices": {("a", "b"): 1}}, nx.NodeNotFound, "edges go in edge_prices"),
+        ({"prices": pd.Series([9, 0], ["a", "a"])}, ValueError, "2 prices for 'a'"),
+        ({"prices": pd.DataFrame({"dual": [1, 2, 3]})}, TypeError, "one of its columns"),
         ({"prices": 5}, TypeError, "prices must map"),
         ({"prices": "abc"}, TypeError, "prices must map"),
         ({"prices": {1, 2, 3}}, TypeError, "prices must map"),
         ({"edge_prices": {("b", "a"): 1}}, nx.NetworkXError, r"edge \('b', 'a'\) is not in G"),
         ({"edge_prices": {("a", "z"): 1}}, nx.NetworkXError, r"edge \('a', 'z'\) is not in G"),
-        ({"edge_prices": {("a", "b", 0): 1}}, nx.NetworkXError, r"\('a', 'b', 0\) is not an edge"),
-        ({"edge_prices": {"ab": 1}}, nx.NetworkXError, "'ab' is not an edge"),
+        ({"edge_prices": {("a", "b", 0): 1}}, nx.NetworkXError, r"\('a', 'b', 0\) is not in G"),
+        ({"edge_prices": {"ab": 1}}, nx.NetworkXError, "'ab' is not in G"),
         ({"edge_prices": {("a", "b"): math.nan}}, ValueError, r"nan of edge \('a', 'b'\)"),
         ({"edge_prices": {("a", "b"): math.inf}}, ValueError, r"inf of edge \('a', 'b'\)"),
         ({"edge_prices": [1, 2, 3]}, TypeError, "edge_prices must map"),
-        ({"k": -1}, ValueError, "k must be"),
+        ({"k": 0}, ValueError, "k must be a whole number of at least 1"),
         ({"threshold": math.nan}, ValueError, "threshold must be"),
         ({"threshold": timedelta(1)}, TypeError, "threshold must be one too"),
         ({"timeout": -1}, ValueError, "timeout must be"),
@@ -226,25 +230,39 @@ def test_a_bad_argument_is_named_and_does_no_harm(arguments, error, text):
     assert pricer.cycles({"a": 7}) == [(["a", "b", "c"], -1)]
 
 
-def test_it_warns_only_if_its_lightest_cycle_is_rounding_noise():
+@pytest.mark.parametrize("price", [0.8, 0.8 + 1e-14, np.float32(0.8)])
+def test_it_warns_only_if_its_lightest_cycle_is_rounding_noise(price):
     G = graph([(0, 1, 0.1), (1, 0, 0.7), (0, 2, 1), (2, 0, 1)])
     with pytest.warns(UserWarning, match=r"\[0, 1\], is negative only within the rounding noise"):
-        assert len(nxn.Pricer(G).cycles({1: 0.8})) == 1
-    assert nxn.Pricer(G).cycles({1: 0.8}, threshold=-1e-6) == []
-    assert len(nxn.Pricer(G).cycles({1: 0.8, 2: 3}, 2)) == 2
+        assert len(nxn.Pricer(G).cycles(np.array([0, price, 0], type(price)))) == 1
+    assert nxn.Pricer(G).cycles({1: price}, threshold=-1e-6) == []
+    assert len(nxn.Pricer(G).cycles({1: price, 2: 3}, 2)) == 2
 
 
-@pytest.mark.parametrize("best", [False, True])
-def test_one_cycle_that_only_exact_sums_tell_from_very_many_ties(best):
-    """Every cycle weighs exactly 0, but for those with one edge, which weigh -1e-30."""
-    rng, G = random.Random(1), nx.complete_graph(12, nx.DiGraph)
-    prices = [Fraction(rng.random()) for _ in G]
+@pytest.mark.parametrize(("k", "best"), [(1, False), (1, True), (10**9, False), (10**9, True)])
+@pytest.mark.parametrize("shape", [nx.complete_graph(60), nx.grid_2d_graph(12, 12)], ids=len)
+def test_very_many_cycles_of_exactly_one_weight_are_no_harder_for_rounding(shape, k, best):
+    """Every cycle weighs exactly 0, but for those with one edge that has a price."""
+    rng, G = random.Random(1), nx.DiGraph(shape)
+    prices, edge = {v: Fraction(rng.random()) for v in G}, next(iter(G.edges))
     nx.set_edge_attributes(G, {(u, v): prices[v] for u, v in G.edges}, "weight")
-    pricer, gain = nxn.Pricer(G), Fraction(1, 10**30)
-    assert pricer.cycles(prices, best=best) == []
-    [(cycle, weight)] = pricer.cycles(prices, edge_prices={(7, 3): gain}, best=best)
-    assert weight == -gain
-    assert (7, 3) in nx.utils.pairwise(cycle, cyclic=True)
+    pricer = nxn.Pricer(G)
+    assert pricer.cycles(prices, k, best=best, timeout=60) == []
+    for gain in (1, Fraction(1, 10**30)):
+        [(cycle, weight)] = pricer.cycles(prices, edge_prices={edge: gain}, best=best, timeout=60)
+        assert weight == -gain
+        assert edge in nx.utils.pairwise(cycle, cyclic=True)
+    assert pricer._engine.work() < 10**4 * G.size()
+
+
+def test_long_cycles_are_not_spelt_out_by_the_thousand():
+    G = nx.DiGraph()
+    for v in range(1, 6000):
+        G.add_weighted_edges_from([(v - 1, v, -1), (v, 0, 0)])
+        G.add_weighted_edges_from((v, u, 10**6) for u in range(max(v - 8, 1), v))
+    pricer = nxn.Pricer(G, through=0)
+    assert pricer.cycles({}, 100)[0] == (list(G), 1 - len(G))
+    assert pricer._engine.work() < 1000 * G.size()
 
 
 def work_of_loop(G, options):
@@ -301,3 +319,14 @@ def test_a_sparse_graph_with_long_cycles_takes_little_more_than_the_exact_search
     for price in (2, 3, 2):
         assert pricer.cycles([price] * len(G), best=True) == [(list(G), (1 - price) * len(G))]
     assert pricer._engine.work() < 3000 * G.size()
+
+
+def test_a_plain_call_on_a_sparse_graph_stops_soon_after_it_has_its_cycles():
+    rng, G = random.Random(1), nx.DiGraph()
+    for v in range(1, 3000):
+        G.add_edges_from([(0, v), (v, 0)], weight=50)
+        for later in rng.sample(range(v + 1, v + 60), 3):
+            G.add_edge(v, later, weight=rng.randint(-60, 20), km=rng.randint(1, 60))
+    pricer = nxn.Pricer(G, through=0, budgets={"km": 1000})
+    assert len(pricer.cycles({}, 10)) == 10
+    assert pricer._engine.work() < 500 * G.size()

@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import networkx as nx
 import pytest
 
 import nx_negcycles as nxn
@@ -63,7 +64,18 @@ def test_another_process_gives_the_same_answers():
         G = nx.relabel_nodes(G, str)
         print(answers(nxn.Pricer(G, through={"0", "1"}, budgets=options["budgets"]), G))
     """
-    assert run_python(code, PYTHONHASHSEED="1") == run_python(code, PYTHONHASHSEED="2") != "[]\n"
+    first, second = (run_python(code, PYTHONHASHSEED=seed) for seed in "12")
+    assert first == second
+    assert first.count("([") > 100
+
+
+def test_reading_many_edge_prices_minds_the_timeout():
+    G = nx.MultiDiGraph([(0, 1, {"weight": 2})] * 20_000 + [(1, 0, {"weight": 0})])
+    prices = dict.fromkeys(G.edges, 0) | {(0, 1, 777): 3}
+    with pytest.raises(TimeoutError, match="has no answer"):
+        nxn.Pricer(G).cycles({}, edge_prices=prices, timeout=0)
+    found = nxn.Pricer(G).cycles({}, edge_prices=prices, timeout=60)
+    assert found == [([(0, 1, 777), (1, 0, 0)], -1)]
 
 
 @pytest.mark.parametrize("timeout", [0, 0.05])

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, TypeAlias
 
-from .._deadline import check_deadline
+from .._deadline import checking_deadline
 from .._native import Numbers, read_values
 from .._text import brief
 from .durations import Tick, is_duration, ticks_of
@@ -140,9 +140,7 @@ def scale(
     types: set[type] = set()
     # The bits of the largest weight's whole part, and its edge.
     whole_bits, largest = 0, 0
-    for edge, value in enumerate(values):
-        if edge % 4096 == 4095:
-            check_deadline()
+    for edge, value in enumerate(checking_deadline(values)):
         try:
             ratio = math.inf if value is None else exact_ratio(value)
             if ratio == math.inf:
@@ -187,9 +185,7 @@ def _scale_durations(
 ) -> tuple[Numbers, Unit]:
     """Like `scale`, for durations, which become counts of the finest unit among them."""
     counted: list[tuple[int | None, Tick | None]] = []
-    for edge, value in enumerate(values):
-        if edge % 4096 == 4095:
-            check_deadline()
+    for edge, value in enumerate(checking_deadline(values)):
         try:
             if is_duration(value):
                 counted.append(ticks_of(value))

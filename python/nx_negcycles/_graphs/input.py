@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 
-from .._deadline import check_deadline
+from .._deadline import check_deadline, checking_deadline
 from .._native import Numbers, read_adjacency
 from .._text import brief, warn
 from .exact import exactly
@@ -72,12 +72,39 @@ class Copy:
     #: The graph itself, unless it is a table, whose nodes have no attributes.
     graph: Any = None
 
-    def has_edge(self, edge: tuple[Any, ...]) -> bool:
-        """Whether the graph has an edge that the structure lacks, since its weight hid it."""
-        return self.graph is not None and bool(self.graph.has_edge(*edge))
+    def edge_positions(self, edges: Sequence[Any], argument: str) -> list[list[int]]:
+        """Where each of these edges stands, which the user gave in this `argument`. One with no key
+        stands for all between its two nodes. One that the structure lacks, since its weight hid it,
+        stands nowhere."""
+        graph, pairs = self.structure, []
+
+        def not_in_graph(edge: object) -> nx.NetworkXError:
+            return nx.NetworkXError(f"{argument}: edge {brief(edge)} is not in G")
+
+        for edge in checking_deadline(edges):
+            if not (isinstance(edge, tuple) and len(edge) in (2, 2 + (graph.keys is not None))):
+                raise not_in_graph(edge)
+            tail, head = map(graph.position, edge[:2])
+            if tail is None or head is None or not all(isinstance(it, Hashable) for it in edge[2:]):
+                raise not_in_graph(edge)
+            pairs.append((tail, head))
+        distinct, known = list(dict.fromkeys(pairs)), dict[tuple[Any, ...], list[int]]()
+        for pair, parallel in checking_deadline(
+            zip(distinct, graph.edges.between(distinct), strict=True)
+        ):
+            known[pair] = parallel
+            if graph.keys is not None:
+                known.update(((*pair, graph.keys[at]), [at]) for at in parallel)
+        positions = []
+        for edge, pair in checking_deadline(zip(edges, pairs, strict=True)):
+            positions.append(known.get(pair + edge[2:], []))
+            if not (positions[-1] or (self.graph is not None and self.graph.has_edge(*edge))):
+                raise not_in_graph(edge)
+        return positions
 
     def hidden_edges(self) -> set[tuple[Any, ...]]:
-        """All such edges. On a multigraph each comes both with its key and without."""
+        """The edges that the structure lacks, since their weights hid them. On a multigraph it also
+        has ``(u, v)`` if all the edges from u to v are hidden."""
         if self.graph is None or self.graph.number_of_edges() == len(self.structure.edges):
             return set()
         shown = set(self.structure.all_edges())

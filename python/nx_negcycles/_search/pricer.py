@@ -18,7 +18,7 @@ from .query import Query
 class Pricer:
     """Finds cycles of negative reduced weight in one graph, again and again as the prices change.
 
-    It copies `G` once, and keeps what its searches learn. The parameters are those of
+    It copies `G` once, and keeps what its searches learn. Its parameters mean what they do in
     :func:`simple_negative_cycles`.
 
     Examples
@@ -78,7 +78,7 @@ class Pricer:
         prices : mapping, sequence or array
             From nodes to numbers, with 0 where missing, or one number for each node in G's order.
         k : int
-            How many cycles to return at most.
+            How many cycles to return at most. It is at least 1.
         edge_prices : mapping, optional
             From ``(u, v)`` or ``(u, v, key)`` to numbers. On a multigraph the first form prices
             each of the parallel edges.
@@ -86,7 +86,7 @@ class Pricer:
             With a solver's float prices, pass a small negative one, such as -1e-6.
         best : bool
             Whether to return the `k` lightest. Otherwise the cycles are good and varied, which
-            takes far less time.
+            mostly takes far less time.
         timeout : float, optional
             In seconds.
 
@@ -99,10 +99,10 @@ class Pricer:
         Raises
         ------
         TimeoutError
-            If `timeout` runs out. Its attribute ``best`` has the cycles found so far. The pricer is
-            then as it was before the call.
+            If `timeout` runs out. Its attribute ``best`` has cycles found so far, if any. The
+            pricer is then as it was before the call.
         """
-        k, run = whole("k", k, 0), Run.checked(1, timeout, False)
+        k, run = whole("k", k, 1), Run.checked(1, timeout, False)
         query = Query.checked(None, None, None, threshold=threshold)
         found: list[tuple[list[Any], Any]] = []
         try:

@@ -1,19 +1,21 @@
 """The prices of one call, from the user's numbers to integers in one unit with the weights."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Set
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 
-from .._deadline import check_deadline
+from .._deadline import checking_deadline
 from .._graphs.durations import is_duration
 from .._graphs.exact import Unit, exact_ratio, exactly
 from .._graphs.input import Copy
 from .._graphs.snapshot import Snapshot
 from .._native import Numbers, read_values
-from .._text import brief
-from .query import Query, edge_positions
+from .._text import brief, name_edge
+from .query import Query
 
 NodePrices: TypeAlias = Mapping[Any, Any] | Iterable[Any]
 
@@ -39,7 +41,7 @@ class PriceReader:
     def __init__(self, graph: Snapshot, copy: Copy) -> None:
         self._graph = graph
         self._are_weights_blank = graph.numbers.is_blank()
-        #: The positions of the edges that have had a price, and of those that their weights hide.
+        #: A cache of where edges stand. An edge that its weight hides stands nowhere.
         self._positions: dict[Any, list[int]] = {edge: [] for edge in copy.hidden_edges()}
 
     def scaled(self, prices: NodePrices, edge_prices: Any, query: Query) -> ScaledPrices:
@@ -81,12 +83,15 @@ class PriceReader:
     def _of_nodes(self, prices: Any) -> list[Any]:
         """A new list with the price of each node."""
         count = len(self._graph.nodes)
+        if hasattr(prices, "columns"):
+            raise TypeError("prices is a table; pass one of its columns")
         # A pandas Series is no Mapping, but its labels say which price is whose.
         if hasattr(prices, "items"):
             values = [0] * count
-            for node, price in prices.items():
+            for node, price in checking_deadline(_items(prices, "prices")):
                 if (at := self._graph.position(node)) is None:
-                    raise nx.NodeNotFound(f"prices: node {brief(node)} is not in G")
+                    hint = "; edges go in edge_prices" if isinstance(node, tuple) else ""
+                    raise nx.NodeNotFound(f"prices: node {brief(node)} is not in G{hint}")
                 values[at] = price
             return values
         is_single = not isinstance(prices, Iterable) or getattr(prices, "ndim", 1) == 0
@@ -96,30 +101,46 @@ class PriceReader:
                 f"not {brief(prices)}"
             )
         if len(values := _as_list(prices)) != count:
-            raise ValueError(f"prices has length {len(values)}, but G has {count} nodes")
+            hint = "; a depot needs a price too, such as 0" if len(values) == count - 1 else ""
+            raise ValueError(f"prices has length {len(values)}, but G has {count} nodes{hint}")
         return values
 
     def _of_edges(self, prices: Any) -> Iterable[tuple[int, Any]]:
         """The position of each edge that has a price, with that price."""
         if not hasattr(prices, "items"):
             raise TypeError(f"edge_prices must map edges to numbers, not {brief(prices)}")
-        items, known = list(prices.items()), self._positions
-        if new := [edge for edge, _ in items if edge not in known]:
-            has_keys = self._graph.keys is not None
-            for edge in new:
-                if not (isinstance(edge, tuple) and len(edge) in (2, 2 + has_keys)):
-                    forms = "(u, v) or (u, v, key)" if has_keys else "(u, v)"
-                    raise nx.NetworkXError(f"edge_prices: {brief(edge)} is not an edge {forms}")
-            found = edge_positions(new, Copy(self._graph), has_keys, "edge_prices")
+        items, known = _items(prices, "edge_prices"), self._positions
+        if new := [edge for edge, _ in checking_deadline(items) if edge not in known]:
+            found = Copy(self._graph).edge_positions(new, "edge_prices")
             known.update(zip(new, found, strict=True))
-        return ((at, price) for edge, price in items for at in known[edge])
+        for edge, price in checking_deadline(items):
+            if not known[edge]:
+                # The price changes nothing, but a bad one is still an error.
+                _exact_prices([price], partial(_name_of, edge))
+            for at in known[edge]:
+                yield at, price
+
+
+def _name_of(edge: tuple[Any, ...], _: int) -> str:
+    return name_edge(edge)
+
+
+def _items(prices: Any, argument: str) -> list[tuple[Any, Any]]:
+    """Those of a mapping, or of a pandas Series, in which a label can come twice."""
+    items = list(prices.items())
+    if not isinstance(prices, Mapping):
+        for label, count in Counter(label for label, _ in items).most_common(1):
+            if count > 1:
+                raise ValueError(f"{argument} has {count} prices for {brief(label)}")
+    return items
 
 
 def _as_list(prices: Any) -> list[Any]:
     if hasattr(prices, "to_pylist"):  # The items of an Arrow array are not numbers.
         return list(prices.to_pylist())
-    # NumPy makes plain numbers far faster than it iterates, but would make ints of some durations.
-    is_plain = getattr(getattr(prices, "dtype", None), "kind", None) in ("i", "u", "f")
+    # NumPy makes plain numbers far faster than it iterates. For other types that would lose the
+    # unit of a duration, or the precision of a short float.
+    is_plain = str(getattr(prices, "dtype", None)) in ("int64", "float64")
     return list(prices.tolist() if is_plain else prices)
 
 
@@ -128,9 +149,7 @@ def _exact_prices(values: list[Any], name: Callable[[int], str]) -> tuple[Number
     if (numbers := read_values(values)) is not None:
         return numbers, Unit.of(numbers), []
     hidden = []
-    for at, value in enumerate(values):
-        if at % 4096 == 4095:
-            check_deadline()
+    for at, value in enumerate(checking_deadline(values)):
         try:
             ratio = None if is_duration(value) else exact_ratio(value)
             if ratio == -math.inf:

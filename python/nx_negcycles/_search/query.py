@@ -84,7 +84,7 @@ class Query:
         if nodes is not None:
             nodes = _node_positions(nodes, copy.structure)
         if edges is not None:
-            each = edge_positions(edges, copy, self.as_edges, "through_edges")
+            each = copy.edge_positions(_through_edges(edges, self.as_edges), "through_edges")
             edges = [at for parallel in each for at in parallel]
         budgets = scaled_budgets(copy, self.budgets, nodes)
         return replace(self, through=nodes, through_edges=edges, scaled_budgets=budgets)
@@ -122,33 +122,16 @@ def _node_positions(through: Any, graph: Structure) -> list[int]:
     return sorted(positions) if unordered else list(dict.fromkeys(positions))
 
 
-def edge_positions(given: Any, copy: Copy, has_keys: bool, argument: str) -> list[list[int]]:
-    """For each of the edges `given` as this argument, where it stands. One with no key stands for
-    all between its two nodes."""
-    graph = copy.structure
-    forms = "(u, v) or (u, v, key)" if has_keys else "(u, v)"
-    problem = f"{argument} must be a collection of {forms}"
+def _through_edges(given: Any, as_edges: bool) -> list[tuple[Any, ...]]:
+    forms = "(u, v) or (u, v, key)" if as_edges else "(u, v)"
+    problem = f"through_edges must be a collection of {forms}"
     if not _is_collection(given):
         raise TypeError(f"{problem}, not {brief(given)}")
-
-    def not_in_graph(edge: tuple[Any, ...]) -> nx.NetworkXError:
-        return nx.NetworkXError(f"{argument}: edge {brief(edge)} is not in G")
-
-    edges, pairs = [], []
+    edges = []
     for item in given:
         if not _is_collection(item):
             raise TypeError(f"{problem}, but holds {brief(item)}; put a single edge in a list")
-        if len(edge := tuple(item)) not in (2, 2 + has_keys):
+        if len(edge := tuple(item)) not in (2, 2 + as_edges):
             raise ValueError(f"{problem}, but holds {brief(item)}")
-        tail, head = map(graph.position, edge[:2])
-        if tail is None or head is None or (len(edge) == 3 and graph.keys is None):
-            raise not_in_graph(edge)
         edges.append(edge)
-        pairs.append((tail, head))
-    positions = []
-    for edge, parallel in zip(edges, graph.edges.between(pairs), strict=True):
-        found = [at for at in parallel if len(edge) == 2 or graph.edge(at)[2:] == edge[2:]]
-        if not found and not copy.has_edge(edge):
-            raise not_in_graph(edge)
-        positions.append(found)
-    return positions
+    return edges

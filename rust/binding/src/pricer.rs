@@ -15,6 +15,9 @@ use crate::numbers::Numbers;
 use crate::problem::Problem;
 use crate::signals::interruptible;
 
+/// The bits of a solver's duals that can be trusted. It has rounded them many times.
+const SOLVER_PRECISION: u32 = 40;
+
 /// Python's `ScaledPrices`.
 #[derive(FromPyObject)]
 struct ScaledPrices<'py> {
@@ -64,6 +67,7 @@ impl Pricer {
         let mut precision: Option<u32> = prices.unit.getattr("precision")?.extract()?;
         // With any other threshold, rounding noise around 0 decides nothing.
         precision = precision.filter(|_| prices.threshold == Some(BigInt::ZERO));
+        precision = precision.map(|bits| bits.min(SOLVER_PRECISION));
         let prices = self.to_prices(prices)?;
         make_room(problem.edges().tails.len(), 32)?;
         let reduced = py.detach(|| Arc::new(ReducedWeights::new(self.engine.clone(), prices)));

@@ -11,8 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::memories::{Memories, Memory};
 use crate::search::tuning::{FIRST_INSTALMENT, INSTALMENT_GROWTH, KEPT_MEMORY_SIZE};
 
-/// What earlier searches have learnt. Each memory comes with its *rank*, the number of those of the same
-/// node that are recalled before it. The lowest ranks come first.
+/// What earlier searches have learnt. The memories of each node are numbered from 0, the most useful
+/// first. That number is a memory's *rank*, and the list is in order of rank.
 #[derive(Clone, Default)]
 pub(crate) struct KeptMemories(Arc<[(usize, Memory)]>);
 

@@ -41,13 +41,13 @@ pub(crate) fn plan_beams(
     resources: &Resources,
     meter: &mut Meter,
 ) -> Result<Box<dyn Beam>, Halted> {
-    let (layout, edge_count) = (lay_out(input, resources), input.weights.len());
+    let layout = lay_out(input, resources);
     Ok(if layout.resources.len() < NARROW_LANES {
         let network = Network::<i64, NARROW_LANES>::new(input, layout, None, meter)?;
-        Box::new(BeamNetwork::new(network, edge_count))
+        Box::new(BeamNetwork::new(network, input))
     } else {
         let network = Network::<i64, WIDE_LANES>::new(input, layout, None, meter)?;
-        Box::new(BeamNetwork::new(network, edge_count))
+        Box::new(BeamNetwork::new(network, input))
     })
 }
 

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
+use super::beams::BeamSchedule;
 use super::candidates::CandidateSet;
 use super::exact::ExactSearch;
-use super::guesses::Guesses;
 use super::pricer::Experience;
 use super::reduced::ReducedWeights;
-use super::seeds::Seeds;
+use super::seeds::{RankedSeeds, Seeds};
 use crate::labels::notebook::Notebook;
 use crate::run::{Ranking, Source, Stats};
 use crate::search::batch::{Batch, MAX_BATCH};
-use crate::search::tuning::POSING_WORK;
+use crate::search::tuning::{POSING_WORK, READING_WORK};
 use crate::search::{Status, Stopped};
-use crate::support::memory::OutOfMemory;
-use crate::support::meter::Poll;
+use crate::support::memory::{Headroom, OutOfMemory};
+use crate::support::meter::{Meter, Poll};
 
 /// Up to `k` cycles below the threshold, lightest first, with their exact reduced weights. There is
 /// none only if the graph has none. Once it has delivered them all, its pricer learns from it.
@@ -23,7 +23,7 @@ pub struct Pricing {
     k: usize,
     is_best: bool,
     step: CallStep,
-    guesses: Guesses,
+    beams: BeamSchedule,
     candidates: CandidateSet,
     /// How many of the candidates the exact search has been told of.
     offered: usize,
@@ -34,7 +34,7 @@ pub struct Pricing {
     ranking: Ranking,
     delivered: Seeds,
     is_cut_short: bool,
-    /// All its cost but that of the beams and of the current exact search.
+    /// The cost of the call so far. The beams and the current exact search count their own.
     spent: Stats,
 }
 
@@ -54,12 +54,13 @@ impl Pricing {
     pub fn new(reduced: Arc<ReducedWeights>, k: usize, is_best: bool) -> Self {
         let experience = reduced.pricer.experience();
         let mut spent = Stats::default();
-        spent.effort.work = reduced.narrow.len() as u64;
+        let seeds = RankedSeeds::new(experience.seeds, |cycle| reduced.narrow_weight(cycle));
+        spent.effort.work = (reduced.narrow.len() + seeds.work()) as u64;
         Self {
             k,
             is_best,
             step: if k == 0 { CallStep::Delivering } else { CallStep::Opening },
-            guesses: Guesses::new(&reduced, &experience, k, is_best),
+            beams: BeamSchedule::new(&reduced, seeds, experience.first_root, k, is_best),
             candidates: CandidateSet::default(),
             offered: 0,
             exact: None,
@@ -72,35 +73,40 @@ impl Pricing {
         }
     }
 
-    /// Whether the exact search is behind its share of the work. It waits until that pays for its plan.
+    /// Whether the exact search is behind its share of the work. It does not begin until that share would
+    /// cover the work of setting it up.
     fn is_exact_due(&self) -> bool {
         let tuning = &self.reduced.pricer.problem().query().tuning;
         let work = self.exact.as_ref().map_or(0, |exact| exact.stats().effort.work);
-        // If the beams have ended with too few cycles, it gets a turn more. That ends it on a small graph.
-        let earned = self.guesses.earned + if self.guesses.is_over() { tuning.turn } else { 0 };
+        // Once the beams are over, the exact search gets a little extra work. On a small graph that is
+        // enough to find the cycles that they missed.
+        let earned = self.beams.earned + if self.beams.is_over() { tuning.turn } else { 0 };
         work + POSING_WORK * (self.reduced.narrow.len() as u64) < earned
     }
 
     /// Gives a slice of work to the beams or to the exact search, or ends the search.
     fn search(&mut self, poll: Poll) -> Result<(), Stopped> {
         let has_answer = !self.is_best && self.candidates.len() > 0;
-        let is_over = self.is_cut_short || (has_answer && self.guesses.has_enough);
+        let is_over = self.is_cut_short || (has_answer && self.beams.has_enough);
         match &mut self.exact {
             Some(exact) if is_over => exact.stop(),
-            Some(exact) if self.guesses.is_over() && !self.is_best => exact.settle_for_any(),
+            _ if self.is_best => {}
+            Some(exact) if self.beams.is_over() => exact.settle_for(1),
+            // On a sparse graph the exact search runs first, and need not go on to prove its cycles the best.
+            Some(exact) if self.beams.is_sparse => exact.settle_for(self.k),
             _ => {}
         }
         if self.exact.as_ref().is_some_and(ExactSearch::is_ending) {
             self.search_exactly(poll)?;
         } else if is_over {
             self.step = CallStep::Choosing;
-        } else if self.is_exact_due() || (self.guesses.is_over() && !has_answer) {
+        } else if self.is_exact_due() || (self.beams.is_over() && !has_answer) {
             self.search_exactly(poll)?;
-        } else if self.guesses.is_over() {
+        } else if self.beams.is_over() {
             self.step = CallStep::Choosing;
         } else {
             let meter = &mut self.reduced.pricer.problem().meter(poll);
-            self.guesses.advance(&self.reduced, &mut self.candidates, meter)?;
+            self.beams.advance(&self.reduced, &mut self.candidates, meter)?;
         }
         Ok(())
     }
@@ -119,7 +125,13 @@ impl Pricing {
         }
         let status = exact.advance(found, poll)?;
         if self.is_best {
-            rank(&mut self.ranking, found.iter(), &self.reduced)?;
+            // A halt here would lose these cycles, and one batch takes little time.
+            let unpolled = &mut || false;
+            self.ranking.absorb(&weighed(
+                found.iter(),
+                &self.reduced,
+                &mut Meter::new(0, unpolled),
+            )?)?;
         } else {
             self.spent.effort.work += self.candidates.admit(found.iter(), &self.reduced)?;
         }
@@ -151,40 +163,42 @@ impl Pricing {
         let Self { reduced, candidates, spent, .. } = self;
         let meter = &mut reduced.pricer.problem().meter(poll);
         let chosen = candidates.choose(self.k, reduced, &mut spent.effort, meter)?;
-        spent.effort.work += meter.work();
         let cycles = chosen.into_iter().filter_map(|index| candidates.cycles.get(index));
-        rank(&mut self.ranking, cycles, reduced)?;
+        self.ranking.absorb(&weighed(cycles, reduced, meter)?)?;
+        spent.effort.work += meter.work();
         self.step = CallStep::Delivering;
         Ok(())
     }
 
     fn deliver(&mut self, out: &mut Batch) -> Status {
-        let (pricer, guesses) = (&self.reduced.pricer, &self.guesses);
+        let (pricer, beams) = (&self.reduced.pricer, &self.beams);
         let tuning = &pricer.problem().query().tuning;
         let is_done = self.ranking.deliver(out, MAX_BATCH);
         out.iter().for_each(|cycle| self.delivered.push(cycle, tuning));
         if is_done && !self.is_cut_short {
             pricer.learn(Experience {
-                seeds: Arc::new(self.delivered.followed_by(guesses.seeds(), tuning)),
+                seeds: Arc::new(self.delivered.followed_by(&beams.seeds, tuning)),
                 memories: self.notebook.to_keep(),
-                first_root: guesses.next_root,
+                first_root: beams.next_root,
             });
         }
         if is_done { Status::Done } else { Status::Paused }
     }
 }
 
-/// Adds those of the cycles that are below the threshold to a ranking, with their exact weights.
-fn rank<'a>(
-    ranking: &mut Ranking,
+/// Those of the cycles that are below the threshold, with their exact weights.
+fn weighed<'a>(
     cycles: impl Iterator<Item = &'a [u32]>,
     reduced: &ReducedWeights,
-) -> Result<(), OutOfMemory> {
-    let mut weighed = Batch::default();
+    meter: &mut Meter,
+) -> Result<Batch, Stopped> {
+    let (mut batch, mut headroom) = (Batch::default(), Headroom::default());
     for cycle in cycles {
-        reduced.weight_if_below(cycle).into_iter().for_each(|weight| weighed.push(cycle, weight));
+        meter.charge(READING_WORK * cycle.len())?;
+        headroom.claim(2 * (size_of_val(cycle) + reduced.bytes_each()))?;
+        reduced.weight_if_below(cycle).into_iter().for_each(|weight| batch.push(cycle, weight));
     }
-    ranking.absorb(&weighed)
+    Ok(batch)
 }
 
 impl Source for Pricing {
@@ -209,7 +223,7 @@ impl Source for Pricing {
 
     fn stats(&self) -> Stats {
         let mut stats = self.exact.iter().fold(self.spent, |sum, exact| sum + exact.stats());
-        stats.effort += self.guesses.effort;
+        stats.effort += self.beams.effort;
         stats
     }
 

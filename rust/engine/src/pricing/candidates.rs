@@ -26,7 +26,8 @@ pub(super) struct CandidateSet {
     /// With their narrow weights.
     pub cycles: Batch,
     weights: Vec<i64>,
-    /// A cycle with the hash of another is left out. That can lose one, but never the only one.
+    /// A cycle with the hash of a candidate counts as a repeat. If it is not, the answer still has a cycle.
+    /// The lightest cycles cannot be lost so, since a call for those ranks the exact search's directly.
     hashes: FxHashSet<u64>,
     headroom: Headroom,
 }
@@ -49,7 +50,7 @@ impl CandidateSet {
             self.headroom.claim(CANDIDATE_BYTES + 2 * size_of_val(edges))?;
             if let Some(weight) = reduced.narrow_weight(&cycle)
                 && reduced.is_below(&cycle, weight)
-                && reduced.pricer.turn_and_test(&mut cycle)
+                && reduced.pricer.rotate_and_test(&mut cycle)
                 && self.hashes.insert(FxBuildHasher.hash_one(&cycle))
             {
                 self.cycles.push(&cycle, weight.widen());

@@ -26,8 +26,8 @@ pub struct Pricer {
     experience: Mutex<Experience>,
 }
 
-/// A call starts from a copy of this, and replaces it only once it has ended. So a call that is
-/// interrupted changes nothing, and the clock has no say in what later calls return.
+/// A call starts from a copy of this, and replaces it only as it delivers its last cycles. So a
+/// search that is interrupted changes nothing, and the clock has no say in what later calls return.
 #[derive(Clone, Default)]
 pub(super) struct Experience {
     pub seeds: Arc<Seeds>,
@@ -63,8 +63,8 @@ impl Pricer {
         &self.problem
     }
 
-    /// Turns a simple cycle to start where it should, and returns whether it keeps to the limits.
-    pub(super) fn turn_and_test(&self, cycle: &mut [u32]) -> bool {
+    /// Rotates a simple cycle to start where it should, and returns whether it keeps to the limits.
+    pub(super) fn rotate_and_test(&self, cycle: &mut [u32]) -> bool {
         let edges = self.problem.edges();
         let key = |&edge: &u32| self.lead_keys[edges.tails[edge as usize] as usize];
         let lead = Lead::of(cycle.iter().map(key));

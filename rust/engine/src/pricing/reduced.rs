@@ -1,4 +1,4 @@
-//! The weights less the prices: exactly, and in 64 bits for the searches.
+//! The weights less the prices: exactly, and as the narrow weights that the searches run on.
 
 use std::sync::Arc;
 
@@ -90,6 +90,18 @@ impl ReducedWeights {
         Self { pricer, terms, threshold, narrow, narrow_threshold, rounding }
     }
 
+    /// If the `narrow` weights are rounded down, the same rounded up. On those a cycle of weight 0 does not
+    /// look negative, so a beam does not chase it.
+    pub(super) fn rounded_up(&self) -> Option<Vec<i64>> {
+        let error = self.rounding.as_ref()?.error;
+        Some(self.narrow.iter().map(|&weight| HIDDEN.min(weight + error)).collect())
+    }
+
+    /// About the most memory that an exact weight takes.
+    pub(super) fn bytes_each(&self) -> usize {
+        2 * size_of::<BigInt>() + self.terms.bits as usize / 8
+    }
+
     /// The weight of a cycle in the `narrow` weights, unless one of its edges is hidden there.
     pub(super) fn narrow_weight(&self, cycle: &[u32]) -> Option<i64> {
         let mut weights = cycle.iter().map(|&edge| self.narrow[edge as usize]);
@@ -155,8 +167,7 @@ impl ReducedWeights {
     /// the threshold.
     pub(super) fn exact_problem(&self, limit: BigInt) -> Result<Problem, OutOfMemory> {
         let own = self.pricer.problem();
-        let bytes_each = 2 * size_of::<BigInt>() + self.terms.bits as usize / 8;
-        Headroom::default().claim(bytes_each.saturating_mul(self.narrow.len()))?;
+        Headroom::default().claim(self.bytes_each().saturating_mul(self.narrow.len()))?;
         let weights = self.terms.of_edges(own, BigInt::ZERO);
         Ok(self.problem(Weights::from_big(weights, own.edges().node_count), limit))
     }

@@ -24,7 +24,7 @@ pub(super) struct Rounding {
     /// A rounded weight counts in units of two to this power.
     exponent: i64,
     /// The exact weight of an edge is less than this many units above its rounded one.
-    error: i64,
+    pub error: i64,
 }
 
 impl Rounding {
@@ -45,8 +45,8 @@ impl Rounding {
                 (largest, error) = (largest.max(one.least.abs()), error.max(one.error));
             }
         }
-        // Times `2^shift`, all of them are at most `2^(room - 1)` in absolute value.
-        let shift = room as i64 - 2 - (largest.max(error).to_bits() >> 52) as i64 + 1023;
+        // Times `2^shift`, all the weights and errors are at most `2^(room - 2)` in absolute value.
+        let shift = room as i64 - 3 - (largest.max(error).to_bits() >> 52) as i64 + 1023;
         let scale = power_of_two(shift);
         let round = |one: &Estimate| match one.least {
             f64::INFINITY => HIDDEN,

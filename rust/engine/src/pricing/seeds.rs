@@ -1,9 +1,11 @@
 //! The cycles that earlier calls returned. They are the columns of the master problem, so under its
 //! next prices they are close to the threshold, and a small change takes many of them below it.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
-use crate::search::tuning::Tuning;
+use crate::search::tuning::{SORT_WORK, Tuning};
 
 /// A bounded number of cycles, each of at least two edges.
 #[derive(Default)]
@@ -14,15 +16,11 @@ pub(super) struct Seeds {
 }
 
 impl Seeds {
-    pub fn len(&self) -> usize {
+    fn len(&self) -> usize {
         self.ends.len()
     }
 
-    pub fn edge_count(&self) -> usize {
-        self.edges.len()
-    }
-
-    pub fn get(&self, index: usize) -> &[u32] {
+    fn get(&self, index: usize) -> &[u32] {
         let start = if index == 0 { 0 } else { self.ends[index - 1] };
         &self.edges[start..self.ends[index]]
     }
@@ -37,11 +35,44 @@ impl Seeds {
         }
     }
 
-    /// These seeds, and then as many of the `older` ones as there is room for, without repeats.
-    pub fn followed_by<'a>(&self, older: impl Iterator<Item = &'a [u32]>, tuning: &Tuning) -> Self {
+    /// These seeds, and then as many of the `older` ones as there is room for, lightest first and
+    /// without repeats.
+    pub fn followed_by(&self, older: &RankedSeeds, tuning: &Tuning) -> Self {
+        let older = (0..older.order.len()).map(|rank| older.get(rank));
         let known: FxHashSet<_> = (0..self.len()).map(|index| self.get(index)).collect();
         let mut all = Self { edges: self.edges.clone(), ends: self.ends.clone() };
         older.filter(|cycle| !known.contains(cycle)).for_each(|cycle| all.push(cycle, tuning));
         all
+    }
+}
+
+/// Seeds in the order of their weights in one call. Those with a hidden edge come last.
+pub(super) struct RankedSeeds {
+    seeds: Arc<Seeds>,
+    /// The weight and the position of each.
+    order: Vec<(i64, usize)>,
+}
+
+impl RankedSeeds {
+    /// The `weight` of a seed is `None` if it has a hidden edge.
+    pub fn new(seeds: Arc<Seeds>, weight: impl Fn(&[u32]) -> Option<i64>) -> Self {
+        let weighed = |index| (weight(seeds.get(index)).unwrap_or(i64::MAX), index);
+        let mut order = Vec::from_iter((0..seeds.len()).map(weighed));
+        order.sort_unstable();
+        Self { seeds, order }
+    }
+
+    /// The work that ranking them took.
+    pub fn work(&self) -> usize {
+        self.seeds.edges.len() + SORT_WORK * self.order.len()
+    }
+
+    /// How many have no hidden edge.
+    pub fn shown(&self) -> usize {
+        self.order.partition_point(|&(weight, _)| weight < i64::MAX)
+    }
+
+    pub fn get(&self, rank: usize) -> &[u32] {
+        self.seeds.get(self.order[rank].1)
     }
 }

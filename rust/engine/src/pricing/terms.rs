@@ -6,16 +6,18 @@ use rustc_hash::FxHashMap;
 use crate::exact::weight::Weight;
 use crate::question::problem::Problem;
 
-/// All that they need beside the problem's weights, as integers in one unit.
+/// The prices as integers in one unit, and the factor that brings the problem's weights to that unit.
 pub(super) struct Terms {
     /// The problem's weights are multiplied by this.
     pub factor: BigInt,
-    /// The price of each node, and those of the edges that have one.
+    /// The price of each node.
     pub nodes: Vec<BigInt>,
+    /// The price of each edge that has one.
     pub edges: FxHashMap<u32, BigInt>,
     pub is_hidden: Vec<bool>,
-    /// The most bits in a weight of the problem, and in a reduced weight or any of its terms.
+    /// The most bits in a weight of the problem.
     pub weight_bits: u64,
+    /// The most bits in a reduced weight, or in any of its terms.
     pub bits: u64,
 }
 

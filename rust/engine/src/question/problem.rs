@@ -61,8 +61,8 @@ impl Problem {
         Self { rates: self.rates.clone(), resources: self.resources.clone(), ..problem }
     }
 
-    /// The same graph and limits, with other weights and another threshold. The edges that were
-    /// hidden must be hidden again.
+    /// The same graph and limits, with other weights and another threshold. Hidden edges get new
+    /// weights too, so the caller must pass them to [`Self::hiding`] again.
     pub(crate) fn reweighted(&self, weights: Weights, threshold: BigInt) -> Self {
         let query = Query { threshold, ..self.query.clone() };
         Self { resources: self.resources.clone(), ..Self::new(self.edges.clone(), weights, query) }

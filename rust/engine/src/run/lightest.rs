@@ -13,6 +13,7 @@
 use std::sync::Arc;
 
 use num_bigint::BigInt;
+use num_traits::ToPrimitive;
 
 use super::listing::Listing;
 use super::probes::Probes;
@@ -21,6 +22,7 @@ use super::scout::Scout;
 use super::side_search::SideSearch;
 use super::source::Source;
 use super::stats::Stats;
+use crate::exact::weight::Sum;
 use crate::question::problem::Problem;
 use crate::question::query::Algorithm;
 use crate::search::batch::{Batch, MAX_BATCH};
@@ -115,14 +117,22 @@ impl Lightest {
         Ok(())
     }
 
-    /// Takes in cycles of its problem that were found elsewhere, as incumbents, unless it is busy
-    /// with other cycles or has ended its search. Returns whether it has.
+    /// Takes in cycles of its problem that were found elsewhere, as incumbents, and returns `true`.
+    /// If it is busy with other cycles or has ended its search, it returns `false` instead.
     pub(crate) fn offer(&mut self, cycles: &Batch) -> Result<bool, OutOfMemory> {
         let is_ready = self.stage == Stage::Searching && !self.ranking.has_chore();
         if is_ready {
             self.ranking.absorb(cycles)?;
         }
         Ok(is_ready)
+    }
+
+    /// How many of the cycles that it holds are within this `distance` of the weight that it searches below.
+    /// Its weights must not be big integers.
+    pub(crate) fn count_near_ceiling(&self, distance: i128) -> usize {
+        let Some(ceiling) = self.ceiling.to_i128() else { return 0 };
+        let near = Sum::Small(ceiling - distance)..=Sum::Small(ceiling + distance);
+        self.ranking.weights().filter(|weight| near.contains(weight)).count()
     }
 
     /// Whether it has stopped searching, and only delivers.

@@ -119,6 +119,11 @@ impl Ranking {
         self.last.as_ref().map(|entry| BigInt::from(entry.weight.clone()) - self.tolerance())
     }
 
+    /// Those of the cycles that it holds, in any order.
+    pub fn weights(&self) -> impl Iterator<Item = &Sum> {
+        self.cycles.iter().map(|entry| &entry.weight)
+    }
+
     fn kth(&self) -> Option<&Entry> {
         self.cycles[..self.sorted].last().filter(|_| self.is_full())
     }

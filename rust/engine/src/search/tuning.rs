@@ -166,30 +166,34 @@ pub(crate) const FEW_LIMITS: usize = 2;
 /// The most units into which a limit can be divided, so that a sum of four amounts fits 32 bits.
 pub(crate) const MAX_UNITS: i32 = 1 << 28;
 
-/// The most buckets into which a beam divides the first amount, and the most of them times the nodes.
+/// The most buckets into which a beam divides the first amount.
 pub(crate) const MAX_BUCKETS: usize = 256;
+/// A beam has a cell for each node and bucket. On a large graph it takes fewer buckets, to keep to this many.
 pub(crate) const MAX_CELLS: usize = 1 << 18;
-/// The most work that a beam takes for each edge of the graph: a fresh one in each direction, a splice,
-/// and a splice on a sparse graph, where it can otherwise take the square of its seeds' length.
-pub(crate) const BEAM_EFFORT: u64 = 1 << 10;
+/// A beam gives no more cycles once they have this many edges in all.
+pub(crate) const MAX_BEAM_EDGES: usize = 1 << 19;
+/// The most work that a fresh beam takes in one direction, for each edge of the graph.
+pub(crate) const FRESH_EFFORT: u64 = 1 << 10;
+/// The most work that a splice takes, for each edge of the graph.
 pub(crate) const SPLICE_EFFORT: u64 = 1 << 12;
+/// The same on a sparse graph, where cycles are long and a splice could take the square of their length.
 pub(crate) const SPARSE_SPLICE_EFFORT: u64 = 1 << 6;
 /// A bucket of a splice is as wide as this many of a fresh beam.
 pub(crate) const SPLICE_BUCKET_WIDTH: usize = 3;
-/// The beams of a pricing call, in the order in which they are tried. `None` is a fresh beam.
-pub(crate) const BEAMS: [Option<Splice>; 4] = [
-    Some(Splice { seeds: 100, steps: 2, width: 1 }),
-    None,
-    Some(Splice { seeds: 400, steps: 2, width: 2 }),
-    Some(Splice { seeds: 1600, steps: 3, width: 3 }),
+/// The beams of a pricing call, in the order in which they are tried.
+pub(crate) const BEAMS: [BeamKind; 4] = [
+    BeamKind::Splice(Splice { seeds: 100, steps: 2, width: 1 }),
+    BeamKind::Fresh,
+    BeamKind::Splice(Splice { seeds: 400, steps: 2, width: 2 }),
+    BeamKind::Splice(Splice { seeds: 1600, steps: 3, width: 3 }),
 ];
-/// No further beam is tried once there is a candidate for every so many cycles that were asked for.
-pub(crate) const CYCLES_PER_CANDIDATE: usize = 10;
-/// A beam gives at most this many candidates for each cycle that was asked for.
+/// No further beam is tried once there are as many candidates as the cycles asked for, divided by this.
+pub(crate) const ENOUGH_DIVISOR: usize = 10;
+/// In each direction, a beam gives at most this many candidates for each cycle that was asked for.
 pub(crate) const CANDIDATES_PER_CYCLE: usize = 64;
 /// The beams do at most this many times the work of the exact search beside them.
 pub(crate) const BEAM_SHARE: u64 = 8;
-/// If any cycles will do, that search stops at this many times the work that its first cycle took.
+/// If any cycles will do, that search stops at this many times the work that it took to find enough.
 pub(crate) const OVERTIME_FACTOR: u64 = 2;
 /// On rounded weights it looks for this many more cycles, in case some tie with the last.
 pub(crate) const SPARE_CYCLES: usize = 8;
@@ -201,6 +205,15 @@ pub(crate) const KEPT_MEMORY_SIZE: usize = 48;
 /// number grows with each later pass.
 pub(crate) const FIRST_INSTALMENT: usize = 2;
 pub(crate) const INSTALMENT_GROWTH: f64 = 1.4;
+
+/// Where a beam's paths begin.
+#[derive(Clone, Copy)]
+pub(crate) enum BeamKind {
+    /// At the root alone.
+    Fresh,
+    /// At the prefixes of known cycles.
+    Splice(Splice),
+}
 
 /// The size of a splice.
 #[derive(Clone, Copy)]
@@ -312,7 +325,7 @@ pub enum Mechanism {
     Variety,
     /// In pricing, the memories of earlier label searches.
     Recall,
-    /// In pricing, searching on weights that are rounded down to 64 bits.
+    /// In pricing, searching on weights that are rounded down, so that their sums fit 64 bits.
     RoundedWeights,
 }
 

@@ -11,7 +11,9 @@ use crate::exact::weight::Sum;
 use crate::labels::rooted::Rooted;
 use crate::search::Stopped;
 use crate::search::batch::Batch;
-use crate::search::tuning::{LABEL_WORK, LOOKUP_WORK, READING_WORK, SORT_WORK, Splice};
+use crate::search::tuning::{
+    LABEL_WORK, LOOKUP_WORK, MAX_BEAM_EDGES, READING_WORK, SORT_WORK, Splice,
+};
 use crate::support::memory::OutOfMemory;
 use crate::support::meter::Meter;
 use crate::support::outlay::Outlay;
@@ -121,10 +123,9 @@ impl<'a, const N: usize> Growth<'a, N> {
         Ok(())
     }
 
-    /// Grows paths from the prefixes of the `seeds`, a step at a time, and ends them by their suffixes.
+    /// Grows paths from the prefixes of the seeds, a step at a time, and ends them by their suffixes.
     pub fn splice(
         &mut self,
-        seeds: &[&[u32]],
         positions: &[[u32; 2]],
         Splice { steps, width, .. }: Splice,
         buckets: Buckets,
@@ -133,7 +134,7 @@ impl<'a, const N: usize> Growth<'a, N> {
         let Scratch { cells, stations, reached, outlay, .. } = self.scratch;
         cells.reset(stations.len(), buckets, width, outlay)?;
         for tree in [&mut self.tree, &mut self.suffixes.tree] {
-            tree.follow(self.rooted, seeds, positions, self.attempt.weights, outlay)?;
+            tree.follow(self.rooted, self.attempt.seeds, positions, self.attempt.weights, outlay)?;
         }
         outlay.work += SORT_WORK * self.suffixes.tree.paths.len();
         let note = |node, suffixes, lightest_suffix| {
@@ -264,8 +265,11 @@ impl<'a, const N: usize> Growth<'a, N> {
         // A splice finds a cycle once for each place at which it can be cut.
         self.joins.sort_unstable_by_key(|join| (join.weight, join.signature));
         self.joins.dedup_by_key(|join| (join.weight, join.signature));
-        let mut cycle = Vec::new();
-        for join in self.joins.iter().take(self.attempt.most) {
+        let (mut cycle, edge_limit) = (Vec::new(), out.edges().len() + MAX_BEAM_EDGES);
+        for join in self.joins.iter().take(self.attempt.max_cycles) {
+            if out.edges().len() >= edge_limit {
+                break;
+            }
             cycle.clear();
             cycle.extend(self.tree.back_from(join.path).map(|part| part.edge));
             cycle.reverse();

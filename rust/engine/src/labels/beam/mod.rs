@@ -21,7 +21,8 @@ use super::rooted::Rooted;
 use crate::graph::NONE;
 use crate::search::Stopped;
 use crate::search::batch::Batch;
-use crate::search::tuning::{MAX_BUCKETS, MAX_CELLS, SPLICE_BUCKET_WIDTH, Splice};
+use crate::search::input::Input;
+use crate::search::tuning::{BeamKind, MAX_BUCKETS, MAX_CELLS, SPLICE_BUCKET_WIDTH};
 use crate::support::meter::Meter;
 use cells::Buckets;
 use growth::Growth;
@@ -32,19 +33,19 @@ pub(crate) const PATH_BITS: u64 = 59;
 /// The weight of an edge that no path may take. It can still be added to that of a path.
 pub(crate) const HIDDEN: i64 = 1 << 61;
 
-/// What one run of a beam is to look for.
+/// What one run of a beam is to look for. Its limits hold for each direction in which it runs.
 pub(crate) struct Attempt<'a> {
+    pub kind: BeamKind,
     /// The position of the root among [`Beam::roots`].
     pub root: usize,
+    /// For a splice, its seeds. They begin at the root.
+    pub seeds: &'a [&'a [u32]],
     /// The weight of each edge, or [`HIDDEN`].
     pub weights: &'a [i64],
     pub threshold: i64,
-    /// The most cycles that it gives.
-    pub most: usize,
-    /// It stops growing paths after about this much work, in each direction.
+    pub max_cycles: usize,
+    /// It stops growing paths after about this much work.
     pub max_work: u64,
-    /// For a splice: its size, and its seeds, which begin at the root.
-    pub splice: Option<(Splice, &'a [&'a [u32]])>,
 }
 
 /// A graph with its budgets, prepared for beams.
@@ -72,11 +73,13 @@ pub(super) struct BeamNetwork<const N: usize> {
     least_toll: i32,
     /// The number of buckets in a fresh beam.
     bucket_count: usize,
+    /// Whether the query has `through` nodes.
+    has_depots: bool,
 }
 
 impl<const N: usize> BeamNetwork<N> {
-    pub fn new(network: Network<i64, N>, edge_count: usize) -> Self {
-        let mut positions = vec![[NONE; 2]; edge_count];
+    pub fn new(network: Network<i64, N>, input: &Input<i64>) -> Self {
+        let mut positions = vec![[NONE; 2]; input.weights.len()];
         for (side, direction) in [&network.backward, &network.forward].into_iter().enumerate() {
             for (leg, at) in direction.legs.items.iter().zip(0..) {
                 positions[leg.own_edge as usize][side] = at;
@@ -90,13 +93,19 @@ impl<const N: usize> BeamNetwork<N> {
             let tolls = stops.map(|node| rooted.toll(node).first());
             least_toll = tolls.clone().min().unwrap_or(0);
             if rooted.is_first_limited() {
-                // A bucket is about as wide as the shortest step, so that few steps end in their own.
+                // A bucket is about as wide as the shortest step, so that most steps lead to a later bucket.
                 let width = tolls.filter(|&toll| toll > 0).min().unwrap_or(1);
                 let most = MAX_BUCKETS.min(MAX_CELLS / network.node_count()).max(1);
                 bucket_count = most.min(1 + (rooted.capacity.first() / width) as usize);
             }
         }
-        Self { network, positions, least_toll, bucket_count }
+        Self {
+            network,
+            positions,
+            least_toll,
+            bucket_count,
+            has_depots: input.query.through.is_some(),
+        }
     }
 }
 
@@ -114,15 +123,14 @@ impl<const N: usize> Beam for BeamNetwork<N> {
     ) -> Result<(), Stopped> {
         let rooted = &Rooted::new(&self.network, &self.network.limits, attempt.root as u32);
         let buckets = |count| Buckets::new(count, rooted.capacity.first());
-        if let Some((splice, seeds)) = attempt.splice {
+        if let BeamKind::Splice(splice) = attempt.kind {
             let buckets = buckets(self.bucket_count.div_ceil(SPLICE_BUCKET_WIDTH));
             let mut growth = Growth::new(rooted, attempt, self.least_toll, true, scratch)?;
-            growth.splice(seeds, &self.positions, splice, buckets, meter)?;
+            growth.splice(&self.positions, splice, buckets, meter)?;
             return growth.deliver(out, meter);
         }
         // With no `through` nodes, every node is a root and the beams of the others give the variety.
-        let has_depots = self.network.limits.lead < u32::MAX;
-        for is_forward in [true].into_iter().chain(has_depots.then_some(false)) {
+        for is_forward in [true].into_iter().chain(self.has_depots.then_some(false)) {
             let mut growth = Growth::new(rooted, attempt, self.least_toll, is_forward, scratch)?;
             growth.fresh(buckets(self.bucket_count), meter)?;
             growth.deliver(out, meter)?;

@@ -8,7 +8,7 @@ use crate::labels::amounts::Amounts;
 use crate::support::memory::OutOfMemory;
 use crate::support::outlay::Outlay;
 
-/// What a splice asks of a suffix, side by side with the others of its node.
+/// A copy of what a splice reads of a suffix. Those of one node lie together, so scanning them is quick.
 #[derive(Clone, Copy)]
 pub(super) struct Suffix<const N: usize> {
     pub weight: i64,
@@ -29,7 +29,7 @@ pub(super) struct Suffixes<const N: usize> {
 }
 
 impl<const N: usize> Suffixes<N> {
-    /// None yet.
+    /// None of the paths of the tree can be looked up until [`Self::sort`] has run.
     pub fn new(tree: PathTree<N>) -> Self {
         Self { tree, sorted: Vec::new() }
     }
