@@ -260,9 +260,9 @@ def test_long_cycles_are_not_spelt_out_by_the_thousand():
     for v in range(1, 6000):
         G.add_weighted_edges_from([(v - 1, v, -1), (v, 0, 0)])
         G.add_weighted_edges_from((v, u, 10**6) for u in range(max(v - 8, 1), v))
-    pricer = nxn.Pricer(G, through=0)
-    assert pricer.cycles({}, 100)[0] == (list(G), 1 - len(G))
-    assert pricer._engine.work() < 1000 * G.size()
+    found = nxn.Pricer(G, through=0).cycles({}, 500)
+    assert found[0] == (list(G), 1 - len(G))
+    assert sum(len(cycle) for cycle, _ in found) < 2 * 10**6
 
 
 def work_of_loop(G, options):

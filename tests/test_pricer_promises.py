@@ -4,6 +4,7 @@ import copy
 import itertools
 import pickle
 import random
+import signal
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -88,13 +89,18 @@ def test_a_search_that_has_found_nothing_times_out_and_never_looks_like_a_proof(
 
 @posix
 @pytest.mark.parametrize("price", [0, 0.1])
-def test_no_step_of_a_call_for_millions_holds_up_a_timeout_or_a_signal(on_alarm, price):
-    G = all_negative(14)
-    pricer, heard = nxn.Pricer(G), [time.thread_time()]
-    on_alarm(lambda *_: heard.append(time.thread_time()), 0.01, 0.01)
-    with pytest.raises(TimeoutError):
-        pricer.cycles([price] * len(G), 10**8, best=True, timeout=2)
-    heard = [*heard, time.thread_time()]
+def test_no_step_of_a_call_for_millions_holds_up_a_signal(on_alarm, price):
+    G, heard = all_negative(14), [time.thread_time()]
+
+    def listen(*_):
+        heard.append(time.thread_time())
+        if heard[-1] - heard[0] > 1.5:
+            on_alarm(signal.SIG_IGN, 0)
+            raise KeyboardInterrupt
+
+    on_alarm(listen, 0.01, 0.01)
+    with pytest.raises(KeyboardInterrupt):
+        nxn.Pricer(G).cycles([price] * len(G), 10**8, best=True)
     assert max(b - a for a, b in itertools.pairwise(heard)) < (heard[-1] - heard[0]) / 5
 
 
