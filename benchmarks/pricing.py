@@ -14,7 +14,7 @@ import networkx as nx
 
 import nx_negcycles as nxn
 from harness import check, peak_growth, seconds, table, verdict
-from public import solomon
+from public import route_options, solomon
 
 #: The cycles that are asked for in each round.
 K = 100
@@ -59,18 +59,17 @@ def float_prices(G, **options):
     return lambda duals, timeout: pricer.cycles(duals, K, threshold=-TOLERANCE, timeout=timeout)
 
 
+def rounded_down(duals):
+    """Ints in which no column of the master is negative, for weights that are times `SCALE`."""
+    return [math.floor(SCALE * dual - 1e-4) for dual in duals]
+
+
 def whole_prices(G, **options):
     scaled = G.copy()
     for *_, data in scaled.edges(data=True):
         data["weight"] *= SCALE
     pricer = nxn.Pricer(scaled, **options)
-
-    def price(duals, timeout):
-        return pricer.cycles(
-            [math.floor(SCALE * dual - 1e-4) for dual in duals], K, timeout=timeout
-        )
-
-    return price
+    return lambda duals, timeout: pricer.cycles(rounded_down(duals), K, timeout=timeout)
 
 
 def afresh(G, **options):
@@ -170,7 +169,7 @@ def beside_afresh(G, options, ours, cap):
 
 def solomon_row(case, cap):
     G, outcomes = solomon(case["instance"], int(case["customers"])), []
-    options = {"through": 0, "budgets": G.graph["budgets"]}
+    options = route_options(G)
     memory = peak_growth(lambda: outcomes.append(outcome_of(G, whole_prices, options)))
     ints, floats = *outcomes, outcome_of(G, float_prices, options)
     for outcome in (ints, floats):

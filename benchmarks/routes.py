@@ -1,50 +1,44 @@
 """Route pricing under a capacity and time windows."""
 
 import csv
-import math
 import time
 from functools import partial
 from pathlib import Path
 
 import networkx as nx
-from scipy.optimize import linprog
 
 import instances
 import nx_negcycles as nxn
+import pricing
 from harness import check, median_times, seconds, table, verdict
-from public import capacitated, solomon
-
-#: Dual prices are rounded down to one part in this many, so that every weight is an integer.
-SCALE = 1000
+from public import capacitated, route_options, solomon
 
 
 def best_routes(G, k, **options):
-    return nxn.most_negative_cycles(G, k, through=0, budgets=G.graph["budgets"], **options)
+    return nxn.most_negative_cycles(G, k, **route_options(G), **options)
 
 
-def column_generation(G, k):
-    """The linear bound of the routing problem, and the seconds that pricing took."""
-    customers, priced, taken = list(G)[1:], G.copy(), 0.0
-    routes, new = [], [[0, v] for v in customers]
-    while new:
-        routes += new
-        lengths = [nx.path_weight(G, [*route, 0], "weight") for route in routes]
-        visits = [[-(v in route) for route in routes] for v in customers]
-        master = linprog(lengths, visits, [-1] * len(customers))
-        prices = [0, *(math.floor(-SCALE * dual - 1e-4) for dual in master.ineqlin.marginals)]
+def bound_by_best_routes(G, k):
+    """The linear bound of the routing problem, and the seconds that its searches took."""
+    priced, times = G.copy(), []
+
+    def price(duals, _):
+        prices = pricing.rounded_down(duals)
         for u, v, length in G.edges(data="weight"):
-            priced[u][v]["weight"] = SCALE * length - prices[v]
+            priced[u][v]["weight"] = pricing.SCALE * length - prices[v]
         start = time.perf_counter()
-        new = [route for route, _ in best_routes(priced, k)]
-        taken += time.perf_counter() - start
-    return master.fun, taken
+        best = best_routes(priced, k)
+        times.append(time.perf_counter() - start)
+        return best
+
+    return pricing.column_generation(G, price, 0).bound, sum(times)
 
 
 def row(case):
     G = eval(case["graph"], {"capacitated": capacitated, "solomon": solomon})
     k, answer, start = int(case["k"]), int(case["answer"]), time.perf_counter()
     if case["question"] == "bound":
-        bound, taken = column_generation(G, k)
+        bound, taken = bound_by_best_routes(G, k)
         check(abs(bound - answer) < 1.5, True)
     else:
         best, taken = best_routes(G, k), time.perf_counter() - start

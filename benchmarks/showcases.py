@@ -22,6 +22,11 @@ from nx_negcycles._search.query import Query
 from nx_negcycles._search.search import Search
 
 
+def query_of(options, without):
+    options = dict.fromkeys(("length_bound", "min_length", "through")) | options
+    return replace(Query.checked(**options), without=without)
+
+
 class Showcase(NamedTuple):
     mechanism: str
     text: str
@@ -34,9 +39,8 @@ class Showcase(NamedTuple):
     def ask(self, made, without=(), timeout=None):
         """The answer, and the counted work."""
         G, options, how = made
-        options = dict.fromkeys(("length_bound", "min_length", "through")) | options
         how = dict(how)
-        limit, query = how.pop("limit", None), replace(Query.checked(**options), without=without)
+        limit, query = how.pop("limit", None), query_of(options, without)
         parts, search = how.pop("parts", None), Search.of_graph(G, "weight", query)
         run = Run(timeout=timeout, with_weight=True, **how)
         if parts:
@@ -55,14 +59,15 @@ class LoopShowcase(Showcase):
 
     def ask(self, made, without=(), timeout=None):
         G, options, best = made
-        query = Query.checked(**dict.fromkeys(("length_bound", "min_length", "through")) | options)
         pricer = nxn.Pricer.__new__(nxn.Pricer)
-        pricer._set_up(G, "weight", replace(query, without=without))
+        pricer._set_up(G, "weight", query_of(options, without))
 
         def price(duals, timeout):
             # A solver leaves specks like this where it means 0.
             duals = [dual or 1e-20 for dual in duals]
-            return pricer.cycles(duals, pricing.K, threshold=-1e-6, best=best, timeout=timeout)
+            return pricer.cycles(
+                duals, pricing.K, threshold=-pricing.TOLERANCE, best=best, timeout=timeout
+            )
 
         outcome = pricing.column_generation(G, price, options.get("through"), timeout or math.inf)
         if outcome is None:
@@ -187,7 +192,7 @@ def three_knapsacks():
 
 def solomon_loop(name, customers):
     G = public.solomon(name, customers)
-    return G, {"through": 0, "budgets": G.graph["budgets"]}, False
+    return G, public.route_options(G), False
 
 
 def plain(name, **how):

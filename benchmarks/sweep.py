@@ -310,7 +310,7 @@ def verdicts_on(name, base, is_listed, seed, count):
     name = name.format(seed=seed)
     rng, G = random.Random(f"{seed} {name}"), graph_of(name)
     add_amounts(G, rng)
-    base = base | ({"through": 0, "budgets": G.graph["budgets"]} if G.graph else {})
+    base = base | (public.route_options(G) if G.graph else {})
     cycles, wider_time = wider_answer(G, base, is_listed)
     allowed = FACTOR * wider_time + GRACE
     kinds = [kind for kind, one in QUESTIONS.items() if is_listed or one.needs_only_the_best]

@@ -307,7 +307,7 @@ def test_a_column_generation_ends_at_the_bound_of_all_cycles(make):
 )
 def test_solomons_instances_stay_under_their_ceilings(name, bound, max_work):
     G = public.solomon(name, 100)
-    found, taken = work_of_loop(G, {"through": 0, "budgets": G.graph["budgets"]})
+    found, taken = work_of_loop(G, public.route_options(G))
     assert found == pytest.approx(bound, abs=1)
     assert taken < max_work
 

@@ -6,7 +6,7 @@ from typing import Any
 from .. import _native
 from .._deadline import deadline
 from .._graphs.exact import Threshold
-from .._graphs.input import AnyGraph, directed, read_weighted
+from .._graphs.input import AnyGraph, directed
 from .._graphs.snapshot import Weight
 from .._text import brief, warn
 from .budgets import Budgets
@@ -47,9 +47,7 @@ class Pricer:
         self._set_up(G, weight, query)
 
     def _set_up(self, G: AnyGraph, weight: Weight, query: Query) -> None:
-        graph, copy = read_weighted(
-            G, weight, query.columns, per_key=query.as_edges, shows_all=bool(query.budgets)
-        )
+        graph, copy = query.read(G, weight)
         self._graph, self._reader = graph, PriceReader(graph, copy)
         problem = _native.Problem(graph.edges, graph.numbers, 0, query.located(copy))
         self._engine = _native.Pricer(problem)

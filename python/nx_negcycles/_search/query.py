@@ -10,8 +10,8 @@ import networkx as nx
 
 from .._graphs.durations import is_duration, seconds_of
 from .._graphs.exact import Unit
-from .._graphs.input import Column, Copy
-from .._graphs.snapshot import Snapshot, Structure
+from .._graphs.input import AnyGraph, Column, Copy, read_weighted
+from .._graphs.snapshot import Snapshot, Structure, Weight
 from .._text import brief
 from .budgets import Budget, ScaledBudget, checked_budgets, is_infinity, scaled_budgets
 from .options import finite, one_of, whole
@@ -77,6 +77,12 @@ class Query:
     def columns(self) -> list[Column]:
         """What it needs to know of each edge, beside the weight."""
         return [budget.column for budget in self.budgets]
+
+    def read(self, G: AnyGraph, weight: Weight) -> tuple[Snapshot, Copy]:
+        """The exact weights of `G`, and a copy of it with its `columns`."""
+        return read_weighted(
+            G, weight, self.columns, per_key=self.as_edges, shows_all=bool(self.budgets)
+        )
 
     def located(self, copy: Copy) -> Self:
         """The same query as the engine takes it, with positions in a copy with its `columns`."""

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, Self
 
 from .._deadline import Overdue, deadline
-from .._graphs.input import AnyGraph, read_weighted
+from .._graphs.input import AnyGraph
 from .._graphs.snapshot import Snapshot, Structure, Weight
 from .._native import Edges, Problem
 from .arrow import Columns
@@ -36,9 +36,7 @@ class Search:
         cls, G: AnyGraph, weight: Weight, query: Query, run: Run | None = None
     ) -> "Search":
         def make() -> "Search":
-            graph, copy = read_weighted(
-                G, weight, query.columns, per_key=query.as_edges, shows_all=bool(query.budgets)
-            )
+            graph, copy = query.read(G, weight)
             return cls.posing(graph, query.located(copy))
 
         return cls.in_time(make, run) if run else make()

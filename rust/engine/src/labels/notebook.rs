@@ -1,7 +1,7 @@
 //! The memories of one search, handed on to the next search of the same graph under other weights.
 //!
 //! Any memories are sound, whatever the weights. The ones that earlier searches needed spare this one
-//! most of its passes. But its first pass has no table to prune it, and with all of them that pass
+//! some of its passes. But its first pass has no table to prune it, and with all of them that pass
 //! would take longer than all the rest. So they are recalled in instalments, one before each pass.
 
 use std::sync::{Arc, Mutex, PoisonError};

@@ -157,10 +157,9 @@ impl<W: Weight> AllNc<W> {
 
     fn output(&self, cycle: &[u32], out: &mut Batch) {
         let plan = &self.plan;
-        let key = |&arc: &u32| plan.lead_keys[plan.tails[arc as usize] as usize];
         let weight = total(cycle.iter().map(|&arc| &plan.graph.items[arc as usize].weight));
         let edges = self.edges(&[cycle]);
-        let lead = Lead::of(cycle.iter().map(key));
+        let lead = Lead::of_cycle(cycle, &plan.tails, &plan.lead_keys);
         if self.limits.admit(&edges, &weight, lead) {
             out.push_rotated(&edges, cycle.len(), lead.position(), weight.widen());
         }

@@ -96,13 +96,11 @@ impl Pricing {
             Some(exact) if self.beams.is_sparse => exact.settle_for(self.k),
             _ => {}
         }
-        if self.exact.as_ref().is_some_and(ExactSearch::is_ending) {
+        let is_exact_needed = self.is_exact_due() || (self.beams.is_over() && !has_answer);
+        if self.exact.as_ref().is_some_and(ExactSearch::is_ending) || (is_exact_needed && !is_over)
+        {
             self.search_exactly(poll)?;
-        } else if is_over {
-            self.step = CallStep::Choosing;
-        } else if self.is_exact_due() || (self.beams.is_over() && !has_answer) {
-            self.search_exactly(poll)?;
-        } else if self.beams.is_over() {
+        } else if is_over || self.beams.is_over() {
             self.step = CallStep::Choosing;
         } else {
             let meter = &mut self.reduced.pricer.problem().meter(poll);

@@ -16,7 +16,7 @@ use crate::support::meter::{Halted, Poll};
 pub struct Pricer {
     problem: Arc<Problem>,
     /// The edges that the problem hides, in order.
-    pub(super) hidden: Vec<usize>,
+    pub(super) hidden: Vec<u32>,
     /// The self-loops that it does not hide.
     pub(super) self_loops: Vec<u32>,
     pub(super) beam: Box<dyn Beam>,
@@ -46,14 +46,13 @@ impl Pricer {
     pub fn new(problem: Arc<Problem>, poll: Poll) -> Result<Arc<Self>, Halted> {
         assert!(problem.rates().is_none() && problem.query().through_edges.is_none());
         let (edges, weights) = (problem.edges(), problem.weights());
-        let (hidden, self_loops): (Vec<u32>, _) =
+        let (hidden, self_loops) =
             edges.self_loops().partition(|&edge| weights.is_prohibitive(edge as usize));
         let query = Query { threshold: 1.into(), ..problem.query().clone() };
         let zeros = vec![0; edges.tails.len()];
         let input = Input::new(edges, &zeros, &query);
         let beam = plan_beams(&input, problem.resources(), &mut problem.meter(poll))?;
         let Input { limits, lead_keys, .. } = input;
-        let hidden = hidden.into_iter().map(|edge| edge as usize).collect();
         let experience = Mutex::default();
         Ok(Arc::new(Self { problem, hidden, self_loops, beam, limits, lead_keys, experience }))
     }
@@ -66,8 +65,7 @@ impl Pricer {
     /// Rotates a simple cycle to start where it should, and returns whether it keeps to the limits.
     pub(super) fn rotate_and_test(&self, cycle: &mut [u32]) -> bool {
         let edges = self.problem.edges();
-        let key = |&edge: &u32| self.lead_keys[edges.tails[edge as usize] as usize];
-        let lead = Lead::of(cycle.iter().map(key));
+        let lead = Lead::of_cycle(cycle, &edges.tails, &self.lead_keys);
         cycle.rotate_left(lead.position());
         self.limits.admit_shape(cycle, lead) && self.problem.resources().allow(edges, cycle)
     }

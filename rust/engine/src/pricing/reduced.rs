@@ -56,7 +56,7 @@ impl ReducedWeights {
             let ends = graph.tails.iter().zip(&graph.heads);
             is_hidden = ends.map(|(&tail, &head)| is_gone(tail) || is_gone(head)).collect();
         }
-        pricer.hidden.iter().for_each(|&edge| is_hidden[edge] = true);
+        pricer.hidden.iter().for_each(|&edge| is_hidden[edge as usize] = true);
         let mut edges = FxHashMap::<u32, BigInt>::default();
         for (edge, price) in prices.edges {
             is_hidden[edge as usize] |= price.is_none();

@@ -7,6 +7,7 @@ use crate::graph::components::Components;
 use crate::graph::{Adjacency, Edges, Link, blocks};
 use crate::search::tuning::Mechanism;
 use crate::support::meter::{Halted, Meter};
+use crate::support::select;
 use crate::support::sort::sort_ids;
 
 /// The nodes and edges of the whole problem that those of a smaller one stand for. Both are in order.
@@ -62,8 +63,7 @@ impl Problem {
     /// number, given the query's `lead_keys`.
     pub(crate) fn excerpt(&self, edges: &[u32], lead_keys: &[u32]) -> (Excerpt, Self) {
         let (whole, query) = (self.edges(), self.query());
-        let ends = |side: &[u32]| Vec::from_iter(edges.iter().map(|&edge| side[edge as usize]));
-        let (mut tails, mut heads) = (ends(&whole.tails), ends(&whole.heads));
+        let (mut tails, mut heads) = (select(&whole.tails, edges), select(&whole.heads, edges));
         let mut nodes = [&tails[..], &heads[..]].concat();
         nodes.sort_unstable();
         nodes.dedup();

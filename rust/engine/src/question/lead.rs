@@ -19,6 +19,11 @@ impl Lead {
         keys.enumerate().map(|(position, key)| Self::new(key, position)).fold(Self::NONE, Ord::min)
     }
 
+    /// That of a cycle of edges, given the tail of each edge and the key of each node.
+    pub fn of_cycle(cycle: &[u32], tails: &[u32], keys: &[u32]) -> Self {
+        Self::of(cycle.iter().map(|&edge| keys[tails[edge as usize] as usize]))
+    }
+
     #[inline(always)]
     pub fn key(self) -> u32 {
         (self.0 >> u32::BITS) as u32

@@ -197,9 +197,8 @@ impl Rounds {
                 self.unproved.push((weight.clone(), position));
             }
             self.weights.push(weight.clone());
-            let tails = &self.whole.problem().edges().tails;
-            let keys = cycle.iter().map(|&edge| self.lead_keys[tails[edge as usize] as usize]);
-            out.push_rotated(cycle, cycle.len(), Lead::of(keys).position(), weight);
+            let lead = Lead::of_cycle(cycle, &self.whole.problem().edges().tails, &self.lead_keys);
+            out.push_rotated(cycle, cycle.len(), lead.position(), weight);
         }
     }
 }

@@ -21,6 +21,7 @@ use crate::search::batch::{Batch, MAX_BATCH};
 use crate::search::tuning::{Mechanism, POSING_WORK};
 use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
+use crate::support::select;
 
 /// The items that are settled, each with the position of its witness among the cycles delivered.
 pub type Settled = Arc<Mutex<Vec<(u32, u32)>>>;
@@ -182,9 +183,7 @@ impl Witnesses {
     /// settled. One is final unless a later block may have a better.
     fn take_from(&mut self, block: &mut BlockSearch, found: &Batch, out: &mut Batch) {
         for (index, cycle) in found.iter().enumerate() {
-            let edges =
-                Vec::from_iter(cycle.iter().map(|&edge| block.excerpt.edges[edge as usize]));
-            out.push(&edges, found.weight(index));
+            out.push(&select(&block.excerpt.edges, cycle), found.weight(index));
             block.ranks.push(self.preference.rank(cycle, found.weight(index)));
         }
         self.delivered += found.len() as u32;

@@ -125,8 +125,7 @@ impl<'a, W: Weight> Input<'a, W> {
 
     /// This cycle, turned to start where it should, if the query wants it.
     pub fn wanted(&self, mut cycle: Vec<u32>) -> Option<Vec<u32>> {
-        let key = |&edge: &u32| self.lead_keys[self.edges.tails[edge as usize] as usize];
-        let lead = Lead::of(cycle.iter().map(key));
+        let lead = Lead::of_cycle(&cycle, &self.edges.tails, &self.lead_keys);
         self.limits.admit(&cycle, &self.weight(&cycle), lead).then(|| {
             cycle.rotate_left(lead.position());
             cycle
