@@ -7,8 +7,12 @@ from ._graphs.table import EdgeTable, from_edge_table
 from ._native import VERSION as _VERSION
 from ._parts import split_search
 from ._repair import Repair, repair_negative_cycles
-from ._search.cycles import (
+from ._search.counts import (
     count_negative_cycles,
+    count_negative_cycles_by_edge,
+    sample_negative_cycles,
+)
+from ._search.cycles import (
     most_negative_cycles,
     simple_negative_cycles,
     simple_negative_edge_cycles,
@@ -60,6 +64,7 @@ __all__ = [
     "Repair",
     "arbitrage_cycles",
     "count_negative_cycles",
+    "count_negative_cycles_by_edge",
     "distributed",
     "draw_cycles",
     "from_edge_table",
@@ -70,6 +75,7 @@ __all__ = [
     "negative_cycles_by_node",
     "read_graph",
     "repair_negative_cycles",
+    "sample_negative_cycles",
     "simple_negative_cycles",
     "simple_negative_edge_cycles",
     "split_search",

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
 from importlib.util import find_spec
-from itertools import islice
+from itertools import chain, islice, starmap
 from typing import Any
 
 import networkx as nx
@@ -26,12 +26,13 @@ from .._markets.arbitrage import search_of_market
 from .._repair import repair_negative_cycles
 from .._search.cycles import simple_negative_edge_cycles
 from .._search.mean import least_mean
+from .._search.options import engine_seed
 from .._search.progress import reading_bar
 from .._search.query import Query
 from .._search.search import Search
 from .._text import printable
 from .arguments import parse
-from .output import Formatter
+from .output import Formatter, in_digits
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -102,12 +103,8 @@ def _repair(G: AnyGraph, args: Namespace) -> tuple[list[Any], list[Any]]:
         G, minimize=args.repair, cost=args.cost, timeout=args.run.timeout, progress=args.progress
     )
     formatter = _formatter(G, args, "node" if args.repair == "nodes" else "edge")
-    lines = [formatter.change(*change) for change in repair.edges.items()]
-    with _writing():
-        for line in filter(
-            None, [formatter.change_header(), *lines, *map(formatter.change, repair.nodes)]
-        ):
-            print(line)
+    lines = [*starmap(formatter.change, repair.edges.items()), *map(formatter.change, repair.nodes)]
+    _print_lines(formatter.change_header(), lines)
     if not (repair.edges or repair.nodes):
         _say("note", f"nothing to repair; {_what_was_read(G, args)}")
     if not args.plot:
@@ -171,7 +168,14 @@ def _search(G: AnyGraph, args: Namespace) -> list[Any]:
         )
     search = _posed(G, query, args)
     first: list[Any] = []
-    if args.by_node or args.by_edge:
+    if args.count and args.by_edge:
+        counts, formatter = search.count_by_edge(run), _formatter(G, args, "edge")
+        _print_lines(formatter.count_header(), starmap(formatter.count, counts.items()))
+        count = len(counts)
+    elif args.sample is not None:
+        sample = search.sample(run, args.sample, engine_seed(args.seed))
+        first, count = _print(sample, G, args, beside_bar=False), len(sample)
+    elif args.by_node or args.by_edge:
         try:
             found = search.witnesses(run, "node" if args.by_node else "edge")
         except TimeoutError as error:
@@ -186,10 +190,9 @@ def _search(G: AnyGraph, args: Namespace) -> list[Any]:
             if not args.count:
                 first = _print(wanted, G, args, beside_bar=run.progress and sys.stdout.isatty())
             count = sum(1 for _ in wanted) if args.count else len(first)
-    if args.count:
-        with _writing():
-            print(count)
-    if not count and 0 not in (args.limit, args.top):
+    if args.count and not args.by_edge:
+        _print_lines(None, [in_digits(count)])
+    if not count and 0 not in (args.limit, args.top, args.sample):
         # Budgets hide the edges that cannot fit, and the note is about the file.
         whole = _posed(G, replace(query, budgets=()), args) if query.budgets else search
         _explain_empty(G, whole, args)
@@ -221,6 +224,12 @@ def _wants_progress(args: Namespace) -> bool:
         _say("note", "install nx-negcycles[progress] to see progress, or pass --no-progress")
         return False
     return True
+
+
+def _print_lines(header: str | None, lines: Iterable[str]) -> None:
+    with _writing():
+        for line in chain([header] if header else [], lines):
+            print(line)
 
 
 def _print(cycles: Iterable[Any], G: AnyGraph, args: Namespace, *, beside_bar: bool) -> list[Any]:

@@ -24,7 +24,7 @@ exit codes:
   130  interrupted with Ctrl-C
   141  the output was closed early, as by `| head`
 """
-_LISTING = ("limit", "count", "top", "min_mean", "repair", "by_node", "by_edge")
+_LISTING = ("limit", "count", "top", "sample", "min_mean", "repair", "by_node", "by_edge")
 _CHOOSING = (
     *("length_bound", "min_length", "through", "through_edge", "budget", "threshold"),
     *("edges", "rates", "order"),
@@ -34,7 +34,8 @@ _NOT_WITH = {
     "min_mean": (*_CHOOSING, *_LISTING),
     "repair": (*_CHOOSING, *_LISTING),
     "by_node": _LISTING,
-    "by_edge": _LISTING,
+    "by_edge": tuple(name for name in _LISTING if name != "count"),
+    "sample": (*_LISTING, "order"),
 }
 
 
@@ -127,10 +128,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--limit", metavar="N", type=int, help="stop after N cycles")
     add("--count", action="store_true", help="print only how many there are")
     add("--top", metavar="K", type=int, help="only the K lightest, or most profitable")
+    add("--sample", metavar="K", type=int, help="K cycles drawn at random, each equally likely")
+    add("--seed", metavar="N", type=int, help="with --sample: draw the same ones on every run")
     add("--min-mean", action="store_true", help="only the cycle of least weight per edge")
     add("--transit", metavar="COLUMN", help="with --min-mean: per unit of this column")
     add("--by-node", action="store_true", help="each node that is on a cycle, with one such cycle")
-    add("--by-edge", action="store_true", help="the same for each edge")
+    add("--by-edge", action="store_true", help="the same for each edge; with --count, its count")
     add("--repair", choices=MINIMIZE, help="the cheapest changes that leave no negative cycle")
     add("--cost", metavar="COLUMN", help="with --repair: what each costs; inf is fixed")
     add("--plot", metavar="PNG", help="also draw the first cycles")
@@ -157,16 +160,19 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--order cannot go with --count or --top")
     if args.transit is not None and not args.min_mean:
         parser.error("--transit needs --min-mean")
+    if args.seed is not None and args.sample is None:
+        parser.error("--seed needs --sample")
     if args.cost is not None and not args.repair:
         parser.error("--cost needs --repair")
     if args.order == "profit" and (args.by_node or args.by_edge):
         parser.error("--order profit cannot go with --by-node or --by-edge")
+    used = {name for name, value in vars(args).items() if value is not parser.get_default(name)}
     for flag, others in _NOT_WITH.items():
-        for name in others if getattr(args, flag) else ():
-            if name != flag and getattr(args, name) is not parser.get_default(name):
+        for name in others if flag in used else ():
+            if name != flag and name in used:
                 parser.error(f"--{flag} cannot go with --{name}".replace("_", "-"))
     try:
-        for flag in ("limit", "top"):
+        for flag in ("limit", "top", "sample"):
             if (value := getattr(args, flag)) is not None:
                 setattr(args, flag, whole(f"--{flag}", value, 0))
         threshold = 0 if args.threshold is None else args.threshold

@@ -1,4 +1,4 @@
-"""Cycles and repairs as lines of text, in which labels are only ever data."""
+"""Cycles, counts and repairs as lines of text, in which labels are only ever data."""
 
 import csv
 import io
@@ -49,6 +49,15 @@ class Formatter:
             fields["keys"] = self._json(keys)
         return self._record(fields)
 
+    def count_header(self) -> str | None:
+        return "edge,count" if self.format == "csv" else None
+
+    def count(self, edge: Any, count: int) -> str:
+        """An edge, and the number of cycles that use it."""
+        if self.format == "text":
+            return f"{self._name(edge)}: {in_digits(count)}"
+        return self._record(self._subject_field(edge) | {"count": in_digits(count)})
+
     def change_header(self) -> str | None:
         return (
             {"edge": "edge,rise"}.get(str(self.subject), "node") if self.format == "csv" else None
@@ -98,6 +107,11 @@ class Formatter:
         return text.replace(";", "\\u003b")
 
 
+def in_digits(number: int | Decimal) -> str:
+    """Unlike `str`, it takes an int of over 4,300 digits too."""
+    return str(Decimal(number))
+
+
 def _exactly(value: Any) -> str:
     return str(value) if isinstance(value, Fraction) or is_duration(value) else _number(value)
 
@@ -108,6 +122,6 @@ def _number(value: Any) -> str:
     if isinstance(value, Fraction):
         value = divide(value.numerator, value.denominator)
     if not isinstance(value, float):
-        return str(Decimal(value))
+        return in_digits(value)
     # JSON has no word for infinity, but every parser takes this number for too large.
     return json.dumps(value).replace("Infinity", "1e999")

@@ -1,4 +1,4 @@
-"""Listing, counting and ranking negative cycles."""
+"""Listing and ranking negative cycles."""
 
 from collections.abc import Iterable
 from typing import Any, Literal, overload
@@ -200,40 +200,6 @@ def simple_negative_edge_cycles(
     )
     run = Run.checked(workers, timeout, progress, with_weight, order)
     return Search.of_graph(G, weight, query, run).cycles(run)
-
-
-def count_negative_cycles(
-    G: AnyGraph,
-    *,
-    weight: Weight = "weight",
-    length_bound: int | None = None,
-    min_length: int | None = None,
-    through: Any = None,
-    through_edges: Iterable[Any] | None = None,
-    budgets: Budgets | None = None,
-    threshold: Threshold = 0,
-    algorithm: str = "auto",
-    workers: int = 1,
-    timeout: float | None = None,
-    progress: bool = False,
-) -> int:
-    """Return how many cycles :func:`simple_negative_cycles` would yield, without making lists.
-
-    The parameters are those of that function. After a time-out, ``TimeoutError.best`` is the count
-    so far.
-
-    Examples
-    --------
-    >>> G = nx.complete_graph(5, nx.DiGraph)
-    >>> nx.set_edge_attributes(G, -1, "weight")
-    >>> nxn.count_negative_cycles(G), nxn.count_negative_cycles(G, length_bound=2)
-    (84, 10)
-    """
-    query = Query.checked(
-        length_bound, min_length, through, through_edges, threshold, algorithm, budgets
-    )
-    run = Run.checked(workers, timeout, progress)
-    return Search.of_graph(G, weight, query, run).count(run)
 
 
 def most_negative_cycles(

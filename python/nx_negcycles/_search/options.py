@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from networkx.utils import create_py_random_state
+
 from .._graphs.exact import divide, exact_ratio
 from .._text import brief
 
@@ -51,6 +53,18 @@ def one_of(name: str, value: Any, allowed: tuple[str | None, ...]) -> Any:
     return value
 
 
+def engine_seed(seed: Any) -> int:
+    """A seed for the engine, drawn from anything that networkx takes as a seed."""
+    try:
+        source = create_py_random_state(int(seed) if isinstance(seed, numbers.Integral) else seed)
+    except ValueError:
+        raise ValueError(
+            f"seed must be None, an int or a random number generator, not {brief(seed)}"
+        ) from None
+    # Each kind of generator has this method, which gives 53 random bits.
+    return int(source.random() * 2**53)
+
+
 @dataclass(frozen=True)
 class Run:
     """How to run a search, and what it is to deliver."""
@@ -65,6 +79,10 @@ class Run:
     part: Any = None
     #: "node" or "edge", for only cycles enough to give each its own.
     one_for_each: str | None = None
+    #: "all" or "by_edge", for counts in place of cycles.
+    counting: str | None = None
+    #: The size and the seed of a sample, in place of all cycles.
+    sample: tuple[int, int] | None = None
     #: When the call began. The timeout counts from then, so it covers copying the graph.
     started: float = field(default_factory=time.perf_counter)
 

@@ -1,7 +1,7 @@
 """One search: the path from checked arguments to an iterator, shared by every public function."""
 
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
@@ -69,22 +69,31 @@ class Search:
         return cycles
 
     def count(self, run: Run) -> int:
-        with closing(self.cycles(run)) as cycles:
-            try:
-                return cycles._count()
-            except TimeoutError as error:
-                error.best = cycles.stats.cycles  # type: ignore[attr-defined]
-                raise
+        """The number of cycles. A time-out has the number that are known by then as `best`."""
+        with closing(self.cycles(replace(run, counting="all"))) as cycles:
+            with _best_on_timeout(cycles._counted):
+                cycles._count()
+            return cycles._counted()
+
+    def count_by_edge(self, run: Run) -> dict[Any, int]:
+        """The number of cycles on each edge that lies on any."""
+        with closing(self.cycles(replace(run, counting="by_edge"))) as cycles:
+            with _best_on_timeout(lambda: None):
+                cycles._count()
+            return {self.graph.edge(at): count for at, count in cycles._take_counts_by_edge()}
+
+    def sample(self, run: Run, k: int, seed: int) -> list[Any]:
+        """`k` independent uniform draws of ``(cycle, value)``, or none if there is no cycle."""
+        cycles = self.cycles(replace(run, with_weight=True, sample=(k, seed)))
+        with closing(cycles), _best_on_timeout(lambda: None):
+            return list(cycles) if k else []
 
     def best(self, run: Run, k: int) -> list[Any]:
         """The `k` best ``(cycle, value)``, best first. A time-out has those so far as `best`."""
         found: list[Any] = []
-        with closing(self.cycles(replace(run, with_weight=True, best=k))) as cycles:
-            try:
-                found.extend(cycles if k else [])
-            except TimeoutError as error:
-                error.best = found  # type: ignore[attr-defined]
-                raise
+        cycles = self.cycles(replace(run, with_weight=True, best=k))
+        with closing(cycles), _best_on_timeout(lambda: found):
+            found.extend(cycles if k else [])
         return found
 
     def witnesses(self, run: Run, item: str) -> dict[Any, Any]:
@@ -95,10 +104,17 @@ class Search:
         def settled() -> dict[Any, Any]:
             return {key(at): found[own] for at, own in cycles._settled() if own < len(found)}
 
-        with closing(self.cycles(replace(run, with_weight=True, one_for_each=item))) as cycles:
-            try:
-                found.extend(cycles)
-            except TimeoutError as error:
-                error.best = settled()  # type: ignore[attr-defined]
-                raise
+        cycles = self.cycles(replace(run, with_weight=True, one_for_each=item))
+        with closing(cycles), _best_on_timeout(settled):
+            found.extend(cycles)
         return settled()
+
+
+@contextmanager
+def _best_on_timeout(best: Callable[[], object]) -> Iterator[None]:
+    """Gives a `TimeoutError` from its body the attribute ``best``."""
+    try:
+        yield
+    except TimeoutError as error:
+        error.best = best()  # type: ignore[attr-defined]
+        raise

@@ -1,15 +1,15 @@
 //! The iterator.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
 use negcycles::{
-    Batch, ByLength, ByWeight, Item, Lightest, Listing, Preference, Scouted, Settled, Source,
-    Stats, Witnesses,
+    Batch, ByLength, ByWeight, Counting, Counts, Inquiry, Item, Lightest, Listing, Preference,
+    Scouted, Settled, Source, Stats, Witnesses,
 };
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use pyo3::exceptions::{PyRuntimeError, PyStopIteration, PyValueError};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
@@ -17,12 +17,14 @@ use pyo3::{PyTraverseError, PyVisit};
 use crate::columns::Layout;
 use crate::driver::{Driver, Gauges, NoiseWatch, Run};
 use crate::lists::ListMaker;
-use crate::memory::memory_error;
+use crate::memory::{make_room, memory_error};
 use crate::parts::to_part;
 use crate::problem::Problem;
 
 /// The bytes that an edge takes on its way into a record batch, with room for vectors that double.
 const ARROW_BYTES_PER_EDGE: usize = 32;
+/// The bytes that an edge and its count take as Python objects.
+const BYTES_PER_COUNTED_EDGE: usize = 160;
 
 struct Open {
     driver: Driver,
@@ -44,6 +46,7 @@ pub struct Cycles {
     /// The process that last searched. A forked child inherits a held lock, but not its holder.
     process: AtomicU32,
     settled: Settled,
+    counts: Arc<Mutex<Counts>>,
 }
 
 impl Cycles {
@@ -167,25 +170,36 @@ impl Cycles {
             None => Listing::new(problem.0.clone()),
         };
         let listing = listing.with_workers(run.workers);
-        let mut settled = Settled::default();
-        let source: Box<dyn Source> = match (&run.one_for_each, run.best, run.order.as_deref()) {
-            (Some(item), _, order) => {
-                let item = if item == "node" { Item::Node } else { Item::Edge };
-                let preference = match order {
-                    None => Preference::Any,
-                    Some("length") => Preference::Shortest,
-                    Some(_) => Preference::Lightest,
-                };
-                let witnesses;
-                (witnesses, settled) = Witnesses::new(listing, item, preference);
-                Box::new(witnesses)
-            }
-            (_, Some(k), _) => Box::new(Lightest::new(listing, k)),
-            (.., Some("length")) => Box::new(ByLength::new(listing)),
-            (.., Some(_)) => Box::new(ByWeight::new(listing)),
-            (.., None) if is_part => Box::new(listing),
-            (.., None) => Box::new(Scouted::new(listing)),
+        let (mut settled, mut counts) = Default::default();
+        let inquiry = match (run.sample, run.counting.as_deref()) {
+            (Some((size, seed)), _) => Some(Inquiry::Sample { size, seed }),
+            (_, Some("by_edge")) => Some(Inquiry::CountByEdge),
+            (_, counting) => counting.map(|_| Inquiry::Count),
         };
+        let source: Box<dyn Source> =
+            match (inquiry, &run.one_for_each, run.best, run.order.as_deref()) {
+                (Some(inquiry), ..) => {
+                    let counting;
+                    (counting, counts) = Counting::new(listing, inquiry);
+                    Box::new(counting)
+                }
+                (_, Some(item), _, order) => {
+                    let item = if item == "node" { Item::Node } else { Item::Edge };
+                    let preference = match order {
+                        None => Preference::Any,
+                        Some("length") => Preference::Shortest,
+                        Some(_) => Preference::Lightest,
+                    };
+                    let witnesses;
+                    (witnesses, settled) = Witnesses::new(listing, item, preference);
+                    Box::new(witnesses)
+                }
+                (.., Some(k), _) => Box::new(Lightest::new(listing, k)),
+                (.., Some("length")) => Box::new(ByLength::new(listing)),
+                (.., Some(_)) => Box::new(ByWeight::new(listing)),
+                (.., None) if is_part => Box::new(listing),
+                (.., None) => Box::new(Scouted::new(listing)),
+            };
         let precision: Option<u32> = graph.getattr("unit")?.getattr("precision")?.extract()?;
         // Above 0 the threshold is not where rounding noise could decide.
         let precision = precision.filter(|_| problem.engine().query().threshold <= BigInt::ZERO);
@@ -203,6 +217,7 @@ impl Cycles {
             searcher: Mutex::new(None),
             process: std::process::id().into(),
             settled,
+            counts,
         })
     }
 
@@ -211,6 +226,19 @@ impl Cycles {
         let mut settled = self.settled.lock().unwrap_or_else(PoisonError::into_inner).clone();
         settled.sort_unstable();
         settled
+    }
+
+    /// With `counting`: the number of cycles that there are known to be.
+    fn _counted(&self) -> BigUint {
+        self.counts.lock().unwrap_or_else(PoisonError::into_inner).cycles.clone()
+    }
+
+    /// With `counting="by_edge"`, once it has ended: the edges that are on any cycle, in order, each
+    /// with its count. It gives them only once.
+    fn _take_counts_by_edge(&self) -> PyResult<Vec<(u32, BigUint)>> {
+        let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        make_room(counts.by_edge.len(), BYTES_PER_COUNTED_EDGE)?;
+        Ok(std::mem::take(&mut counts.by_edge))
     }
 
     fn __iter__(this: Bound<'_, Self>) -> Bound<'_, Self> {
@@ -251,7 +279,8 @@ impl Cycles {
         self.gauges.cost().0.effort.work
     }
 
-    /// Counts the cycles of a fresh iterator.
+    /// Runs a fresh iterator to its end, and returns the number of its cycles. With `counting` that
+    /// number may be too large for this, and `_counted` has it.
     fn _count(&self, py: Python<'_>) -> PyResult<u64> {
         if let Some(Open { driver, batch, .. }) = &mut *self.lock(py)? {
             driver.count(py, &self.gauges, batch)?;

@@ -51,6 +51,8 @@ pub struct Run {
     pub order: Option<String>,
     pub best: Option<usize>,
     pub one_for_each: Option<String>,
+    pub counting: Option<String>,
+    pub sample: Option<(usize, u64)>,
     pub part: Option<PlainPart>,
 }
 

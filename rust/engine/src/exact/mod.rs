@@ -1,5 +1,6 @@
 //! Exact arithmetic on numbers that have no common denominator: rates, and weights that change.
 
+pub(crate) mod count;
 mod number;
 mod rates;
 mod rough;

@@ -277,6 +277,11 @@ impl Weights {
         BigInt::from(1) << self.span_bits
     }
 
+    /// Whether the weights have so many bits that any cycle could pass [`Self::is_noise`].
+    pub(crate) fn may_be_noise(&self, precision: u32) -> bool {
+        u64::from(precision) <= self.span_bits
+    }
+
     /// Whether a cycle's `weight` is so near 0 that its sign could come from rounding the weight of
     /// each edge to `precision` significant bits.
     #[inline]

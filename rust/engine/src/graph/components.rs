@@ -10,7 +10,7 @@ const UNSEEN: u32 = 0;
 /// The position of a node that is a component by itself.
 const ALONE: u32 = NONE - 1;
 
-/// The strong components of two nodes or more.
+/// Strong components. Unless single nodes are asked for, they are those of two nodes or more.
 pub(crate) struct Components {
     /// `(head, edge)` by tail.
     out: Adjacency<(u32, u32)>,
@@ -27,7 +27,24 @@ impl Components {
         sources: impl Iterator<Item = u32>,
         meter: &mut Meter,
     ) -> Result<Self, Halted> {
-        Self::among(edges.out(meter)?, vec![UNSEEN; edges.node_count], sources, meter)
+        Self::among(edges.out(meter)?, vec![UNSEEN; edges.node_count], sources, 2, meter)
+    }
+
+    /// Those of a graph that is given as `(head, edge)` by tail.
+    pub fn of(out: Adjacency<(u32, u32)>, meter: &mut Meter) -> Result<Self, Halted> {
+        let (marks, nodes) = (vec![UNSEEN; out.node_count()], out.nodes());
+        Self::among(out, marks, nodes, 2, meter)
+    }
+
+    /// Those that the `source` reaches in such a graph, single nodes included. An arc between two of
+    /// them leads to the one of lower id.
+    pub fn with_single_nodes(
+        out: Adjacency<(u32, u32)>,
+        source: u32,
+        meter: &mut Meter,
+    ) -> Result<Self, Halted> {
+        let marks = vec![UNSEEN; out.node_count()];
+        Self::among(out, marks, source..source + 1, 1, meter)
     }
 
     /// The same, without some nodes that are on no closed walk of at most `length` edges which
@@ -42,7 +59,7 @@ impl Components {
         let there = hops(&out, sources, |_, hops| hops < length, meter)?;
         if there.iter().all(|&hops| hops as usize <= length / 2) {
             // Where all is this near, the way back seldom rules out enough to pay for its search.
-            return Self::among(out, vec![UNSEEN; count], sources.iter().copied(), meter);
+            return Self::among(out, vec![UNSEEN; count], sources.iter().copied(), 2, meter);
         }
         let tails = out.nodes().filter(|&node| there[node as usize] != NONE);
         let arcs = tails
@@ -51,7 +68,7 @@ impl Components {
             |node: u32, back| (there[node as usize] as usize).saturating_add(back) <= length;
         let back = hops(&Adjacency::group(count, arcs, meter)?, sources, is_near, meter)?;
         let marks = back.iter().map(|&hops| if hops == NONE { NONE } else { UNSEEN }).collect();
-        Self::among(out, marks, sources.iter().copied(), meter)
+        Self::among(out, marks, sources.iter().copied(), 2, meter)
     }
 
     /// `number` has `UNSEEN` for each node that counts. As the search goes on it has one more than
@@ -60,6 +77,7 @@ impl Components {
         out: Adjacency<(u32, u32)>,
         mut number: Vec<u32>,
         sources: impl Iterator<Item = u32>,
+        fewest_nodes: usize,
         meter: &mut Meter,
     ) -> Result<Self, Halted> {
         let mut members = Adjacency::default();
@@ -90,7 +108,7 @@ impl Components {
                 if low == own {
                     let component = &open[own as usize - 1..];
                     component.iter().for_each(|&node| number[node as usize] = NONE);
-                    if component.len() > 1 {
+                    if component.len() >= fewest_nodes {
                         members.items.extend_from_slice(component);
                         members.end_node();
                     }
@@ -132,6 +150,18 @@ impl Components {
             let inside =
                 |&(to, edge): &(u32, u32)| Some((self.head_within(component, node, to)?, edge));
             graph.items.extend(self.out.of(node).iter().filter_map(inside));
+            graph.end_node();
+        }
+        Ok(graph)
+    }
+
+    /// The arcs of all components and those between them, with the nodes numbered one component after
+    /// another. Single nodes must have been asked for.
+    pub fn renumbered(&self, meter: &mut Meter) -> Result<Adjacency<(u32, u32)>, Halted> {
+        let mut graph = Adjacency::with_capacity(self.members.items.len(), self.out.items.len());
+        for arcs in self.members.items.iter().map(|&node| self.out.of(node)) {
+            meter.charge(arcs.len())?;
+            graph.items.extend(arcs.iter().map(|&(to, edge)| (self.position[to as usize], edge)));
             graph.end_node();
         }
         Ok(graph)
@@ -179,7 +209,7 @@ impl Components {
 
 /// Breadth-first search: the fewest arcs from the `sources` to each node, or `NONE`. It enters a
 /// node only if `is_wanted` accepts the node and that number.
-fn hops(
+pub(crate) fn hops(
     arcs: &Adjacency<(u32, u32)>,
     sources: &[u32],
     is_wanted: impl Fn(u32, usize) -> bool,

@@ -56,7 +56,12 @@ impl Listing {
     /// long search a share of all the workers' work would keep them waiting.
     pub(super) fn earning(&self, work: u64) -> u64 {
         let in_full = work.min(FULLY_SHARED_WORK);
-        in_full + (work - in_full) / self.main().setup.workers.max(1) as u64
+        in_full + (work - in_full) / self.workers() as u64
+    }
+
+    /// The most threads that it will use.
+    pub(super) fn workers(&self) -> usize {
+        self.main().setup.workers.max(1)
     }
 
     /// Starts the threads however small the search. For tests.

@@ -5,17 +5,19 @@
 //!    the [`sieve`] of exact tests.
 //! 3. Under budgets, the [`budget_race`] runs two runners by turns.
 //! 4. A [`listing`] is a runner or a race, and [`parts`] divides one.
-//! 5. All the rest consume listings: the best k, the orders and the witnesses. Some of them run a
-//!    [`side_search`] beside their main one.
+//! 5. All the rest consume listings: the best k, the orders, the counts and the witnesses. Some of
+//!    them run a [`side_search`] or a [`merger`] beside their main one.
 
 mod budget_race;
 mod by_length;
 mod by_weight;
 mod census;
+mod counting;
 mod delivered;
 mod expansion;
 mod lightest;
 mod listing;
+mod merger;
 mod odometer;
 mod parts;
 mod planner;
@@ -23,6 +25,7 @@ mod pool;
 mod probes;
 mod ranking;
 mod remainder;
+mod reservoir;
 mod rounds;
 mod runner;
 mod scout;
@@ -35,6 +38,7 @@ mod witnesses;
 
 pub use by_length::ByLength;
 pub use by_weight::ByWeight;
+pub use counting::{Counting, Counts, Inquiry};
 pub use lightest::Lightest;
 pub use listing::Listing;
 pub use parts::split;

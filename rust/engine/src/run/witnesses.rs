@@ -2,7 +2,8 @@
 //!
 //! A simple cycle lies within one biconnected block, so the [`Rounds`] that look for witnesses take
 //! one block at a time. Each round plans its search anew, so where cycles are few it is quicker to
-//! list them all. A [`Census`] does that beside the rounds.
+//! list them all, and where paths merge it is quicker to do that. A [`Census`] tries both beside the
+//! rounds.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -18,7 +19,7 @@ use crate::graph::Adjacency;
 use crate::question::block::Excerpt;
 use crate::repair::Item;
 use crate::search::batch::{Batch, MAX_BATCH};
-use crate::search::tuning::{Mechanism, POSING_WORK};
+use crate::search::tuning::Mechanism;
 use crate::search::{Status, Stopped};
 use crate::support::meter::Poll;
 use crate::support::select;
@@ -84,7 +85,7 @@ impl Witnesses {
             blocks: None,
             next_block: 0,
             current: None,
-            census: Census::new(&whole, count),
+            census: Census::new(&whole, count, preference == Preference::Shortest),
             next_item: 0,
             positions: FxHashMap::default(),
             spent: Stats::default(),
@@ -107,15 +108,6 @@ impl Witnesses {
 
     fn stats_of_rounds(&self) -> Stats {
         self.current.iter().fold(self.spent, |sum, block| sum + block.rounds.stats())
-    }
-
-    /// The census runs ahead by what a round on the whole graph takes to pose, and so has the first turn.
-    fn is_census_due(&self) -> bool {
-        let (edges, tuning) = (self.whole.problem().edges(), &self.whole.problem().query().tuning);
-        let head_start =
-            POSING_WORK * (edges.node_count + edges.tails.len()) as u64 + 2 * tuning.turn;
-        let work = self.whole.earning(self.stats_of_rounds().effort.work);
-        self.census.search.is_due(work + head_start, 0, tuning)
     }
 
     /// Settles the next of the open items by the census, which is complete.
@@ -219,11 +211,13 @@ impl Source for Witnesses {
         if self.census.is_complete {
             return Ok(self.deliver_census(out));
         }
-        if self.is_census_due() {
-            let (tails, item) = (&self.whole.problem().edges().tails, self.item);
-            let rank_of = |cycle: &[u32], weight| self.preference.rank(cycle, weight);
-            self.census.advance(|edge| item_of(item, tails, edge), rank_of, poll)?;
-        } else if self.blocks.is_none() {
+        let (whole, item, work) = (&self.whole, self.item, self.stats_of_rounds().effort.work);
+        let item_of = |edge| item_of(item, &whole.problem().edges().tails, edge);
+        let rank_of = |cycle: &[u32], weight| self.preference.rank(cycle, weight);
+        if self.census.advance(whole, work, item_of, rank_of, poll)? {
+            return Ok(Status::Paused);
+        }
+        if self.blocks.is_none() {
             self.find_blocks(poll)?;
         } else if let Some(mut block) = self.current.take() {
             let found = &mut Batch::default();
@@ -241,6 +235,6 @@ impl Source for Witnesses {
     }
 
     fn stats(&self) -> Stats {
-        self.stats_of_rounds() + self.census.search.stats()
+        self.stats_of_rounds() + self.census.stats()
     }
 }

@@ -206,6 +206,35 @@ pub(crate) const KEPT_MEMORY_SIZE: usize = 48;
 pub(crate) const FIRST_INSTALMENT: usize = 2;
 pub(crate) const INSTALMENT_GROWTH: f64 = 1.4;
 
+/// The search beside merging does this many times its work.
+pub(crate) const MERGING_SHARE: u64 = 8;
+/// The least work that a listing takes for each cycle.
+pub(crate) const LISTED_CYCLE_WORK: u64 = 32;
+/// The work of splitting the graph into its first pieces, for each node and edge.
+pub(crate) const SPLIT_ARC_WORK: usize = 8;
+/// The work of making and copying the arrays for one root.
+pub(crate) const PIECE_WORK: usize = 4096;
+/// The same for each arc of its piece.
+pub(crate) const PIECE_ARC_WORK: usize = 64;
+/// A long step of merging is expected to take this many times the work that is known beforehand.
+pub(crate) const PRICE_MARKUP: u64 = 3;
+/// The work of taking up a state, apart from narrowing it.
+pub(crate) const STATE_WORK: usize = 128;
+/// The work of an arc in narrowing a state.
+pub(crate) const NARROWING_ARC_WORK: usize = 4;
+/// The work of a transition between two states, apart from its bins.
+pub(crate) const TRANSITION_WORK: usize = 128;
+/// The work of carrying one bin of a histogram over a transition.
+pub(crate) const BIN_WORK: usize = 16;
+/// The work of trying one transition while a cycle is drawn.
+pub(crate) const DRAW_WORK: usize = 32;
+/// The number of nodes from which shortest paths are traced, to find the candidates for a root.
+pub(crate) const TRAFFIC_SOURCES: usize = 4;
+/// The number of those candidates that are tried.
+pub(crate) const ROOT_CANDIDATES: usize = 4;
+/// A root breaks a piece up if every strong component without it has less than this share of the nodes.
+pub(crate) const BROKEN_SHARE: f64 = 0.75;
+
 /// Where a beam's paths begin.
 #[derive(Clone, Copy)]
 pub(crate) enum BeamKind {
@@ -327,11 +356,19 @@ pub enum Mechanism {
     Recall,
     /// In pricing, searching on weights that are rounded down, so that their sums fit 64 bits.
     RoundedWeights,
+    /// Merging paths, beside the search for a count, a sample or witnesses.
+    Merging,
+    /// Keeping merging to a share of the work. Without it, merging runs alone until it ends or gives up.
+    MergingShare,
+    /// In merging, preferring a root whose removal breaks the graph up.
+    BreakingRoots,
+    /// In merging, forgetting the nodes that a state's paths cannot use.
+    Narrowing,
 }
 
 impl Mechanism {
     /// All of them, in order of their discriminants.
-    pub const ALL: [Self; 48] = [
+    pub const ALL: [Self; 52] = [
         Self::Elimination,
         Self::GainRule,
         Self::Screen,
@@ -380,6 +417,10 @@ impl Mechanism {
         Self::Variety,
         Self::Recall,
         Self::RoundedWeights,
+        Self::Merging,
+        Self::MergingShare,
+        Self::BreakingRoots,
+        Self::Narrowing,
     ];
 }
 
@@ -442,6 +483,8 @@ pub struct Tuning {
     pub unspliced_length: usize,
     /// The most bits in a reduced weight that a pricer does not round. The size of the graph may allow fewer.
     pub weight_bits: u64,
+    /// Merging gives up rather than hold more bytes than this.
+    pub max_merged_bytes: usize,
     /// The constants of the label search.
     pub labels: LabelTuning,
 }
@@ -523,6 +566,7 @@ impl Default for Tuning {
             beam_degree: DENSE_DEGREE,
             unspliced_length: 6,
             weight_bits: 48,
+            max_merged_bytes: 700_000_000,
             labels: LabelTuning::default(),
         }
     }

@@ -34,9 +34,13 @@ pub(crate) fn widen_margin_of_worker() {
     OWN_MARGIN.set(MARGIN + THREAD_HEAP);
 }
 
-/// Whether this many workers could each take a heap, and still have their margin.
+/// The memory in which this many workers could each take a heap, and still have their margin.
+pub(crate) fn bytes_for_workers(count: usize) -> usize {
+    THREAD_HEAP * (1 + count.min(CHECKED_HEAPS))
+}
+
 pub(crate) fn has_room_for_workers(count: usize) -> bool {
-    Headroom::default().check(THREAD_HEAP * (1 + count.min(CHECKED_HEAPS))).is_ok()
+    Headroom::default().check(bytes_for_workers(count)).is_ok()
 }
 
 /// The margin of free memory is used up.

@@ -12,6 +12,8 @@ pub(crate) struct Meter<'a> {
     work: u64,
     next_poll: u64,
     interval: u64,
+    /// From this reading on, every poll counts as a halt.
+    limit: u64,
     poll: Poll<'a>,
 }
 
@@ -19,7 +21,12 @@ impl<'a> Meter<'a> {
     /// A meter for arithmetic on numbers of `bits` bits: the wider, the sooner it polls.
     pub fn new(bits: u64, poll: Poll<'a>) -> Self {
         let interval = (1 << 14) / (1 + bits / 256);
-        Self { work: 0, next_poll: interval, interval, poll }
+        Self { work: 0, next_poll: interval, interval, limit: u64::MAX, poll }
+    }
+
+    /// The same, but it halts by itself soon after this much work.
+    pub fn limited_to(self, limit: u64) -> Self {
+        Self { limit, ..self }
     }
 
     pub fn work(&self) -> u64 {
@@ -38,6 +45,6 @@ impl<'a> Meter<'a> {
             return Ok(());
         }
         self.next_poll = self.work + self.interval;
-        if (self.poll)() { Err(Halted) } else { Ok(()) }
+        if self.work >= self.limit || (self.poll)() { Err(Halted) } else { Ok(()) }
     }
 }

@@ -19,5 +19,6 @@ mod starts;
 mod survey;
 mod view;
 
+pub(crate) use self::bounds::slacks_and_prizes;
 pub(crate) use self::plan::TunedPlan;
 pub(crate) use self::survey::Survey;

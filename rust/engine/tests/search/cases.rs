@@ -51,6 +51,7 @@ pub fn random_tuning(seed: u64) -> Tuning {
         beam_degree: rng.choice([0, 0, 0, 4]).unwrap(),
         unspliced_length: rng.usize(..4),
         weight_bits: rng.choice([2, 6, 12, 48]).unwrap(),
+        max_merged_bytes: 1 << rng.u32(13..24),
     }
 }
 
@@ -332,6 +333,35 @@ impl Case {
         };
         let threshold = rng.i64(-unit..4 * unit).min(0);
         Self { threshold, ..Self::of_arcs(n + extra, &arcs, query) }
+    }
+
+    /// Least lags that run forward, some of them parallel, and a deadline that is too short. Most have
+    /// greatest lags too, of which some cannot be kept. Potentials hide which edges run forward.
+    pub fn schedule(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let (n, unit) = (rng.u32(5..24), rng.choice([1, 7]).unwrap());
+        let mut arcs = vec![(n - 1, 0, unit * (i64::from(n) - rng.i64(2..12)))];
+        for node in 0..n - 1 {
+            for reach in [1, rng.u32(1..5)] {
+                let later = (node + reach).min(n - 1);
+                arcs.push((node, later, rng.i64(0..2 * unit) - unit * i64::from(later - node)));
+            }
+        }
+        for _ in 0..rng.choice([0, 2, n / 2]).unwrap() {
+            let (later, reach) = (rng.u32(4..n), rng.u32(1..5));
+            arcs.push((later, later - reach, unit * (i64::from(reach) + rng.i64(-2..5))));
+        }
+        let hidden: Vec<i64> = (0..n).map(|_| rng.i64(0..200)).collect();
+        arcs.iter_mut()
+            .for_each(|(u, v, weight)| *weight += hidden[*u as usize] - hidden[*v as usize]);
+        let query = Query {
+            length_bound: (rng.u8(..4) == 0).then(|| rng.usize(3..=n as usize)),
+            through: (rng.u8(..4) == 0).then(|| vec![rng.u32(..n), rng.u32(..n)]),
+            every_parallel_edge: rng.bool(),
+            ..Query::default()
+        };
+        let shift = rng.choice([0, 0, 38, 70, 200]).unwrap();
+        Self { shift, ..Self::of_arcs(n, &arcs, query).with_options(rng) }
     }
 
     /// Complete, with cycles enough to fill many batches.

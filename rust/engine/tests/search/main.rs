@@ -2,6 +2,7 @@
 
 mod budgets;
 mod cases;
+mod merging;
 mod pricing;
 
 use std::ops::Range;
@@ -98,7 +99,8 @@ fn one_thread_runs_every_mechanism_at_every_width() {
         Mechanism::ListedParts,
         Mechanism::GivenWeights,
     ];
-    let elsewhere = [&elsewhere[..], &budgets::MECHANISMS, &pricing::MECHANISMS].concat();
+    let elsewhere =
+        [&elsewhere[..], &budgets::MECHANISMS, &merging::MECHANISMS, &pricing::MECHANISMS].concat();
     let is_tested_here = |one: &_| !elsewhere.contains(one);
     for mechanism in Mechanism::ALL.into_iter().filter(is_tested_here) {
         let uses = efforts.map(|effort| effort.uses(mechanism));

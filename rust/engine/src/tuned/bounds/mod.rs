@@ -23,5 +23,6 @@ pub(super) use self::given_weights::prefer_given_weights;
 pub(super) use self::hops::HopTable;
 pub(super) use self::neighbourhoods::{Means, Neighbourhoods};
 pub(super) use self::potentials::Potentials;
+pub(crate) use self::potentials::slacks_and_prizes;
 pub(super) use self::refresh::{Allowance, Outcome, Refresher};
 pub(super) use self::subproblem::Subproblem;

@@ -5,7 +5,7 @@ use crate::exact::weight::{Weight, total};
 use crate::graph::{Graph, Link, NONE};
 use crate::paths::detect::Detector;
 use crate::search::effort::Effort;
-use crate::search::tuning::{LAST_SCANS, Mechanism, Tuning};
+use crate::search::tuning::{COVER_EFFORT, LAST_SCANS, Mechanism, Tuning};
 use crate::support::meter::{Halted, Meter};
 
 /// Potentials under which only the arcs of a few removed nodes are negative.
@@ -126,4 +126,22 @@ impl<W: Weight> Potentials<W> {
         cover.slacks = graph;
         Ok(cover)
     }
+}
+
+/// Rewrites a graph's weights as slacks, and gives each node a prize. None of either is negative, and
+/// a cycle weighs the slacks of its arcs less the prizes of its nodes. The prizes are as small as a
+/// limited effort can make them.
+pub(crate) fn slacks_and_prizes<W: Weight>(
+    graph: Graph<W>,
+    tuning: &Tuning,
+    meter: &mut Meter,
+) -> Result<(Graph<W>, Vec<W>), Halted> {
+    let mut potentials = Potentials::find(&graph, &[], tuning, &mut Effort::default(), meter)?;
+    let mut cover = potentials.cover(graph, meter)?;
+    if !potentials.removed.is_empty() && tuning.uses(Mechanism::Cover) {
+        let until = meter.work() + COVER_EFFORT * cover.slacks.items.len() as u64;
+        // The empty cover weighs 0, so with a threshold of 1 this cannot fail.
+        cover.solve(NONE, &W::one(), until, meter)?;
+    }
+    Ok((cover.slacks, cover.prizes))
 }

@@ -1,0 +1,119 @@
+//! How many of a state's paths have used each amount of slack.
+
+use super::ledger::{Ledger, Setback};
+use crate::exact::count::Count;
+use crate::exact::weight::Weight;
+use crate::search::tuning::BIN_WORK;
+
+/// The bytes that the allocator takes for each block, beyond those that are asked for.
+const BLOCK_OVERHEAD: usize = 16;
+
+pub(super) struct Bin<W> {
+    pub slack: W,
+    pub count: Count,
+}
+
+/// It has a bin only for the slacks that occur, so the unit of the weights makes no difference.
+#[derive(Default)]
+pub(super) struct Histogram<W> {
+    pub bins: Vec<Bin<W>>,
+    /// This many bins at the front are in order of slack, with no slack twice.
+    tidy: usize,
+    /// About the most memory that the numbers of one bin take from the heap.
+    pub heap_bytes_each: usize,
+}
+
+impl<W: Weight> Histogram<W> {
+    /// That of one path, which has used no slack.
+    pub fn of_empty_path() -> Self {
+        let bins = vec![Bin { slack: W::zero(), count: Count::ONE }];
+        Self { bins, tidy: 1, heap_bytes_each: 0 }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let own = size_of::<Bin<W>>() * self.bins.capacity();
+        own + BLOCK_OVERHEAD.min(own) + self.heap_bytes_each * self.bins.len()
+    }
+
+    /// The work of going through this many of its bins.
+    pub fn work_for(&self, bins: usize) -> usize {
+        bins * (BIN_WORK + self.heap_bytes_each)
+    }
+
+    /// Adds the paths of the first `bins` bins of `other`, each with `added` more slack.
+    pub fn add(
+        &mut self,
+        other: &Self,
+        bins: usize,
+        added: &W,
+        ledger: &mut Ledger,
+    ) -> Result<(), Setback> {
+        let (before, heap_bytes_each) =
+            (self.bytes(), self.heap_bytes_each.max(other.heap_bytes_each));
+        // The vector may double, and the sort needs room of its own.
+        ledger.admit((self.bins.len() + bins) * (3 * size_of::<Bin<W>>() + heap_bytes_each))?;
+        self.heap_bytes_each = heap_bytes_each;
+        let shifted = |bin: &Bin<W>| Bin { slack: bin.slack.plus(added), count: bin.count.clone() };
+        if self.bins.is_empty() {
+            (self.bins, self.tidy) = (other.bins[..bins].iter().map(shifted).collect(), bins);
+        } else {
+            self.bins.extend(other.bins[..bins].iter().map(shifted));
+        }
+        // To merge at every addition would be quadratic where many small ones come to a large whole.
+        if self.bins.len() > 2 * self.tidy {
+            self.merge_bins();
+        }
+        ledger.held = ledger.held + self.bytes() - before;
+        Ok(())
+    }
+
+    /// Puts it in order once all its paths have come, keeps at most `max_bins` bins of least slack,
+    /// and returns the number of paths in those.
+    pub fn complete(&mut self, max_bins: usize, ledger: &mut Ledger) -> Result<Count, Setback> {
+        let before = self.bytes();
+        ledger.admit(before)?;
+        self.merge_bins();
+        self.bins.truncate(max_bins);
+        self.bins.shrink_to_fit();
+        let paths = self.paths_in(self.bins.len());
+        let slack_bytes = self.bins.last().map_or(0, |bin| bin.slack.heap_bytes());
+        (self.tidy, self.heap_bytes_each) = (self.bins.len(), slack_bytes + paths.heap_bytes());
+        ledger.held = ledger.held + self.bytes() - before;
+        Ok(paths)
+    }
+
+    fn merge_bins(&mut self) {
+        if self.tidy < self.bins.len() {
+            // Each addition is in order, and the stable sort merges such runs in linear time.
+            self.bins.sort_by(|a, b| a.slack.cmp(&b.slack));
+            self.bins.dedup_by(|bin, kept| {
+                let is_same = bin.slack == kept.slack;
+                if is_same {
+                    kept.count += &bin.count;
+                }
+                is_same
+            });
+            self.tidy = self.bins.len();
+        }
+    }
+
+    /// How many bins have less slack than `limit`. It must be complete.
+    pub fn bins_below(&self, limit: &W) -> usize {
+        self.bins.partition_point(|bin| bin.slack < *limit)
+    }
+
+    /// The number of paths in the first `bins` bins.
+    pub fn paths_in(&self, bins: usize) -> Count {
+        let mut paths = Count::ZERO;
+        self.bins[..bins].iter().for_each(|bin| paths += &bin.count);
+        paths
+    }
+
+    /// The count for this slack, if it has a bin. It must be complete.
+    pub fn count_at(&self, slack: &W) -> Option<&Count> {
+        self.bins
+            .get(self.bins_below(slack))
+            .filter(|bin| bin.slack == *slack)
+            .map(|bin| &bin.count)
+    }
+}
