@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::histogram::Histogram;
 use crate::exact::weight::Weight;
+use crate::search::tuning::DRAW_WORK;
 use crate::support::memory::discard;
 use crate::support::meter::{Halted, Meter};
 
@@ -25,9 +26,28 @@ pub(super) struct Transition<W> {
 
 #[derive(Default)]
 pub(super) struct KeptState<W> {
+    /// It is empty for a state that [is passed](Self::is_passed).
     pub histogram: Histogram<W>,
+    /// The number of transitions into it.
+    pub entrances: u32,
     /// The positions of the transitions out of it.
     pub transitions: Range<u32>,
+}
+
+impl<W> KeptState<W> {
+    /// Whether it has one transition in and one out. Its histogram then says nothing new, and is not
+    /// kept. In a schedule of long chains, most states are like that.
+    pub fn is_passed(&self) -> bool {
+        self.entrances == 1 && self.transitions.len() == 1
+    }
+}
+
+/// A transition, and those that must follow it through states that are passed.
+pub(super) struct Stretch<W> {
+    pub to: u32,
+    pub slack: W,
+    /// The number of its transitions.
+    pub length: u32,
 }
 
 #[derive(Default)]
@@ -40,24 +60,42 @@ pub(super) struct Diagram<W: Weight> {
 }
 
 impl<W: Weight> Diagram<W> {
+    /// The transitions of the stretch that begins at this position.
+    pub fn along(&self, position: usize) -> impl Iterator<Item = &Transition<W>> {
+        std::iter::successors(Some(&self.transitions[position]), |last| {
+            let state = &self.states[last.to as usize];
+            state.is_passed().then(|| &self.transitions[state.transitions.start as usize])
+        })
+    }
+
+    /// The stretch that begins at this position.
+    pub fn stretch(&self, position: usize) -> Stretch<W> {
+        let empty = Stretch { to: END, slack: W::zero(), length: 0 };
+        self.along(position).fold(empty, |Stretch { slack, length, .. }, next| Stretch {
+            to: next.to,
+            slack: slack.plus(&next.slack),
+            length: length + 1,
+        })
+    }
+
     /// One of the heaviest wanted cycles. There must be one, and the histograms must be as the
     /// forward pass has left them.
     pub fn heaviest_cycle(&self, meter: &mut Meter) -> Result<Vec<u32>, Halted> {
-        let histogram = |state: u32| &self.states[state as usize].histogram;
-        let heaviest = histogram(END).bins.last().map(|bin| bin.slack.clone());
-        let (mut state, mut slack, mut cycle) = (END, heaviest.unwrap_or_default(), Vec::new());
-        for transition in self.transitions.iter().rev() {
-            meter.charge(1)?;
-            if transition.to == state {
-                let before = slack.minus(&transition.slack);
-                if histogram(transition.from).count_at(&before).is_some() {
-                    cycle.push(transition.edge);
-                    (state, slack) = (transition.from, before);
-                }
+        let heaviest = self.states[END as usize].histogram.bins.last().map(|bin| bin.slack.clone());
+        let (mut state, mut slack, mut stretches) = (END, heaviest.unwrap_or_default(), Vec::new());
+        for (position, transition) in self.transitions.iter().enumerate().rev() {
+            meter.charge(DRAW_WORK)?;
+            let from = &self.states[transition.from as usize];
+            let stretch = (!from.is_passed()).then(|| self.stretch(position));
+            if let Some(stretch) = stretch.filter(|stretch| stretch.to == state)
+                && from.histogram.count_at(&slack.minus(&stretch.slack)).is_some()
+            {
+                stretches.push(position);
+                (state, slack) = (transition.from, slack.minus(&stretch.slack));
             }
         }
-        cycle.reverse();
-        Ok(cycle)
+        let transitions = stretches.iter().rev().flat_map(|&position| self.along(position));
+        Ok(transitions.map(|transition| transition.edge).collect())
     }
 }
 

@@ -10,15 +10,15 @@ use rustc_hash::FxHashMap;
 
 use super::demands::{Demands, Requirements};
 use super::diagram::{Diagram, END, KeptState, START, Transition};
+use super::haul::Haul;
 use super::histogram::Histogram;
 use super::ledger::{Ledger, Setback};
 use super::rooted_graph::{RootedGraph, SINK};
 use super::usable::{Narrower, NodeSet};
-use crate::exact::count::Count;
 use crate::exact::weight::Weight;
 use crate::search::Status;
 use crate::search::effort::Effort;
-use crate::search::tuning::{Mechanism, STATE_WORK, TRANSITION_WORK};
+use crate::search::tuning::{FRESH_BYTE_WORK, Mechanism, STATE_WORK, TRANSITION_WORK};
 use crate::support::memory::discard;
 use crate::support::meter::Meter;
 
@@ -33,6 +33,8 @@ struct StateKey {
 /// The paths that have arrived in a state.
 struct Arrivals<W> {
     id: u32,
+    /// The fewest arcs that any of them has.
+    length: u32,
     histogram: Histogram<W>,
 }
 
@@ -77,10 +79,10 @@ pub(super) struct ForwardPass<W: Weight> {
     /// Whether a state drops the nodes that its paths cannot use.
     narrows: bool,
     pub diagram: Diagram<W>,
-    /// The number of cycles that have closed.
-    pub closed: Count,
-    /// A number of cycles that the root is known to have at least.
-    pub at_least: Count,
+    /// The cycles that have closed.
+    pub closed: Haul,
+    /// The cycles that the root is known to have, whether or not they have closed.
+    pub known: Haul,
 }
 
 /// About the memory of a layer's table with room for this many states.
@@ -100,7 +102,7 @@ impl<W: Weight> ForwardPass<W> {
         let node = graph.source();
         let demands = demands.given(graph.prospects(node, 0))?;
         let key = StateKey { node, demands, usable: NodeSet::full(1).without(0) };
-        let paths = Arrivals { id: START, histogram: Histogram::of_empty_path() };
+        let paths = Arrivals { id: START, length: 0, histogram: Histogram::of_empty_path() };
         ledger.held += paths.histogram.bytes();
         let states = vec![KeptState::default(), KeptState::default()];
         Some(Self {
@@ -112,8 +114,8 @@ impl<W: Weight> ForwardPass<W> {
             narrower: Narrower::default(),
             narrows,
             diagram: Diagram { states, transitions: Vec::new(), gap: graph.gap.clone() },
-            closed: Count::ZERO,
-            at_least: Count::ZERO,
+            closed: Haul::default(),
+            known: Haul::default(),
             graph,
         })
     }
@@ -171,13 +173,12 @@ impl<W: Weight> ForwardPass<W> {
         histogram.complete(max_bins, ledger)?;
         // A path that has only just entered its cluster can follow arcs of no slack to the sink. So
         // it is the beginning of a cycle of its own, if it can afford to miss every prize on the way.
-        if usable_count as usize + 1 == cluster.nodes.len()
-            && demands.are_certain(graph.prospects(*node, usable_count))
-        {
+        let prospects = graph.prospects(*node, usable_count);
+        if usable_count as usize + 1 == cluster.nodes.len() && demands.are_certain(prospects) {
             let affording = histogram.bins_below(&graph.gap.minus(&cluster.most_missed));
-            let mut certain = histogram.paths_in(affording);
-            certain += &self.closed;
-            self.at_least = certain.max(self.at_least.clone());
+            let certain =
+                Haul::of(histogram.paths_in(affording), paths.length + prospects.fewest_arcs);
+            self.known.raise_to(certain + &self.closed);
         }
         if cluster.nodes.len() > 1 {
             // The path of least slack has the most room, so what it cannot use, no other can.
@@ -209,7 +210,7 @@ impl<W: Weight> ForwardPass<W> {
         ledger: &mut Ledger,
         meter: &mut Meter,
     ) -> Result<(), Setback> {
-        let Departure { key, paths: Arrivals { id, histogram }, .. } = departure;
+        let Departure { key, paths: Arrivals { id, length, histogram }, .. } = departure;
         let (graph, link) = (&self.graph, &self.graph.slacks.items[arc]);
         let nodes = &graph.cluster_of(link.head).nodes;
         let (offset, stays) = (link.head - nodes.start, nodes.contains(&key.node));
@@ -230,8 +231,8 @@ impl<W: Weight> ForwardPass<W> {
         let mut work = TRANSITION_WORK + histogram.work_for(bins);
         let states = &mut self.diagram.states;
         let to = if link.head == SINK {
-            self.closed += &histogram.paths_in(bins);
-            self.at_least = self.at_least.clone().max(self.closed.clone());
+            self.closed = Haul::of(histogram.paths_in(bins), length + 1) + &self.closed;
+            self.known.raise_to(self.closed.clone());
             if self.keeping != Keeping::Nothing {
                 states[END as usize].histogram.add(histogram, bins, &slack, ledger)?;
             }
@@ -244,6 +245,7 @@ impl<W: Weight> ForwardPass<W> {
             let states = Some(states).filter(|_| self.keeping != Keeping::Nothing);
             let arrivals = arrivals_at(layer, key, states, ledger)?;
             arrivals.histogram.add(histogram, bins, &slack, ledger)?;
+            arrivals.length = arrivals.length.min(length + 1);
             arrivals.id
         };
         if self.keeping != Keeping::Nothing {
@@ -251,15 +253,21 @@ impl<W: Weight> ForwardPass<W> {
             ledger.take(transition.slack.heap_bytes())?;
             ledger.push(&mut self.diagram.transitions, transition)?;
             self.diagram.states[*id as usize].transitions.end += 1;
+            self.diagram.states[to as usize].entrances += 1;
         }
-        Ok(meter.charge(work)?)
+        // Memory that has never been touched is slow, and paths that do not merge need ever more of it.
+        Ok(meter.charge(work + FRESH_BYTE_WORK * ledger.take_growth())?)
     }
 
     /// Frees the histogram of a state that has been extended, or keeps it if it is of any use.
     fn retire(&mut self, departure: Departure<W>, ledger: &mut Ledger) {
-        let Arrivals { id, histogram } = departure.paths;
+        let Arrivals { id, histogram, .. } = departure.paths;
         match self.diagram.states.get_mut(id as usize) {
-            Some(state) if self.keeping == Keeping::All && !state.transitions.is_empty() => {
+            Some(state)
+                if self.keeping == Keeping::All
+                    && !state.transitions.is_empty()
+                    && !state.is_passed() =>
+            {
                 state.histogram = histogram;
             }
             _ => ledger.held -= histogram.bytes(),
@@ -287,7 +295,7 @@ fn arrivals_at<'a, W: Weight>(
             ledger.take(new.key().usable.heap_bytes())?;
             let id = states.as_ref().map_or(START, |states| states.len() as u32);
             states.map(|states| ledger.push(states, KeptState::default())).transpose()?;
-            new.insert(Arrivals { id, histogram: Histogram::default() })
+            new.insert(Arrivals { id, length: u32::MAX, histogram: Histogram::default() })
         }
     })
 }

@@ -53,13 +53,23 @@ impl<W: Weight> Histogram<W> {
         // The vector may double, and the sort needs room of its own.
         ledger.admit((self.bins.len() + bins) * (3 * size_of::<Bin<W>>() + heap_bytes_each))?;
         self.heap_bytes_each = heap_bytes_each;
-        let shifted = |bin: &Bin<W>| Bin { slack: bin.slack.plus(added), count: bin.count.clone() };
+        let more = other.bins[..bins].iter().map(|bin| (bin.slack.plus(added), &bin.count));
         if self.bins.is_empty() {
-            (self.bins, self.tidy) = (other.bins[..bins].iter().map(shifted).collect(), bins);
+            let bins = more.map(|(slack, count)| Bin { slack, count: count.clone() });
+            self.bins = bins.collect();
+            self.tidy = self.bins.len();
         } else {
-            self.bins.extend(other.bins[..bins].iter().map(shifted));
+            let mut at = 0;
+            for (slack, count) in more {
+                at += gallop(&self.bins[at..self.tidy], &slack);
+                match self.bins[..self.tidy].get_mut(at).filter(|bin| bin.slack == slack) {
+                    Some(bin) => bin.count += count,
+                    None => self.bins.push(Bin { slack, count: count.clone() }),
+                }
+            }
         }
-        // To merge at every addition would be quadratic where many small ones come to a large whole.
+        // To put the new bins in their places at once would be quadratic where many small additions
+        // come to a large whole.
         if self.bins.len() > 2 * self.tidy {
             self.merge_bins();
         }
@@ -116,4 +126,16 @@ impl<W: Weight> Histogram<W> {
             .filter(|bin| bin.slack == *slack)
             .map(|bin| &bin.count)
     }
+}
+
+/// How many of these bins, which are in order, have less slack than `limit`. It takes time in the
+/// logarithm of that number, which is most often 0 or 1.
+#[inline]
+pub(super) fn gallop<W: Ord>(bins: &[Bin<W>], limit: &W) -> usize {
+    let (mut below, mut stride) = (0, 1);
+    while bins.get(below + stride - 1).is_some_and(|bin| bin.slack < *limit) {
+        (below, stride) = (below + stride, 2 * stride);
+    }
+    let unsure = &bins[below..bins.len().min(below + stride - 1)];
+    below + unsure.partition_point(|bin| bin.slack < *limit)
 }

@@ -33,11 +33,21 @@ pub(super) struct Ledger {
     reserved: usize,
     /// It may hold this much before it looks at the free memory again.
     checked: usize,
+    /// The most that it has held at the end of a step.
+    peak: usize,
 }
 
 impl Ledger {
     pub fn new(limit: usize, reserved: usize) -> Self {
-        Self { held: 0, limit, reserved, checked: 0 }
+        Self { held: 0, limit, reserved, checked: 0, peak: 0 }
+    }
+
+    /// By how much the peak has risen since the last call.
+    #[inline]
+    pub fn take_growth(&mut self) -> usize {
+        let growth = self.held.saturating_sub(self.peak);
+        self.peak += growth;
+        growth
     }
 
     /// Whether a step may take this much beyond what is held.

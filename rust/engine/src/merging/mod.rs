@@ -17,6 +17,7 @@ mod best_cycles;
 mod demands;
 mod diagram;
 mod forward;
+mod haul;
 mod histogram;
 mod ledger;
 mod pieces;
@@ -25,5 +26,6 @@ mod roots;
 mod search;
 mod usable;
 
+pub(crate) use self::haul::Haul;
 pub(crate) use self::ledger::Setback;
 pub(crate) use self::search::{Findings, Merge, Purpose, merging_of};

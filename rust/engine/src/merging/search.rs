@@ -9,6 +9,7 @@ use super::best_cycles::BestCycles;
 use super::demands::{Demands, Requirements, requirements_met};
 use super::diagram::Diagram;
 use super::forward::{ForwardPass, Keeping};
+use super::haul::Haul;
 use super::ledger::{Ledger, Setback};
 use super::pieces::Piece;
 use super::rooted_graph::{Givens, RootedGraph};
@@ -49,9 +50,8 @@ pub(crate) enum Purpose {
 /// What merging has found out. It is complete once the search is done.
 #[derive(Default)]
 pub(crate) struct Findings {
-    /// A number of cycles that there are at least. In the end it is their number, unless the purpose
-    /// is witnesses.
-    pub cycles: Count,
+    /// The cycles that there are known to be. In the end they are all, unless the purpose is witnesses.
+    pub known: Haul,
     pub by_edge: Vec<Count>,
     /// The edges of each cycle that has been drawn.
     pub sample: Vec<Box<[u32]>>,
@@ -119,9 +119,9 @@ struct Merging<W: Weight> {
     /// The requirements that each edge meets.
     met: Vec<Requirements>,
     lead_keys: Vec<u32>,
-    /// The number of cycles of the roots whose forward pass is done.
-    counted: Count,
-    /// That of the last of those roots alone.
+    /// The cycles of the roots whose forward pass is done.
+    counted: Haul,
+    /// The number of cycles of the last of those roots.
     counted_last: Count,
     findings: Findings,
     rng: Rng,
@@ -139,7 +139,7 @@ impl<W: Weight> Merging<W> {
             demands: Demands::default(),
             met: Vec::new(),
             lead_keys: Vec::new(),
-            counted: Count::ZERO,
+            counted: Haul::default(),
             counted_last: Count::ZERO,
             findings: Findings::default(),
             rng: Rng::with_seed(if let Purpose::Sample { seed, .. } = purpose { seed } else { 0 }),
@@ -152,7 +152,10 @@ impl<W: Weight> Merging<W> {
     /// Empties the ledger of all but the graph's own memory.
     fn reset_ledger(&mut self) -> Result<(), Setback> {
         self.ledger.held = 0;
-        self.ledger.take(GRAPH_COPIES * self.problem.working_bytes())
+        self.ledger.take(GRAPH_COPIES * self.problem.working_bytes())?;
+        // The work of filling that memory is part of each root's overhead.
+        self.ledger.take_growth();
+        Ok(())
     }
 
     fn begin(&mut self, meter: &mut Meter) -> Sequel<W> {
@@ -227,12 +230,11 @@ impl<W: Weight> Merging<W> {
         meter: &mut Meter,
     ) -> Sequel<W> {
         let status = pass.step(&self.met, &mut self.ledger, &mut self.findings.effort, meter)?;
-        self.findings.cycles = self.counted.clone();
-        self.findings.cycles += &pass.at_least;
+        self.findings.known = pass.known.clone() + &self.counted;
         if status == Status::Paused {
             return Ok(None);
         }
-        if pass.closed == Count::ZERO {
+        if pass.closed.cycles == Count::ZERO {
             return Ok(Some(Job::ChooseRoot));
         }
         if let Some(bits) = precision.filter(|_| pass.keeping == Keeping::All) {
@@ -241,15 +243,16 @@ impl<W: Weight> Merging<W> {
                 self.deliver(cycle, out);
             }
         }
-        self.counted += &pass.closed;
-        self.counted_last = pass.closed.clone();
+        self.counted = pass.closed.clone() + &self.counted;
+        self.counted_last = pass.closed.cycles.clone();
         let diagram = std::mem::take(&mut pass.diagram);
         Ok(Some(match self.purpose {
             Purpose::Count => Job::ChooseRoot,
             Purpose::Witnesses { .. } => Job::Witnesses(Box::new(diagram), None),
-            Purpose::CountByEdge | Purpose::Sample { .. } => {
-                Job::Backward { pass: Box::new(BackwardPass::new(diagram, &pass.closed)), place: 0 }
-            }
+            Purpose::CountByEdge | Purpose::Sample { .. } => Job::Backward {
+                pass: Box::new(BackwardPass::new(diagram, &self.counted_last)),
+                place: 0,
+            },
         }))
     }
 
@@ -267,7 +270,7 @@ impl<W: Weight> Merging<W> {
         }
         // A place gets a cycle of this root with a chance that is the root's share of all cycles so
         // far. So it then holds each of those with equal probability. The first root fills every place.
-        let number = self.counted.random_below(&mut self.rng);
+        let number = self.counted.cycles.random_below(&mut self.rng);
         if number < self.counted_last {
             let cycle = Box::<[u32]>::from(&self.turned(pass.cycle(number))[..]);
             self.sample_outlay.claim(size_of_val(&*cycle))?;
@@ -279,7 +282,7 @@ impl<W: Weight> Merging<W> {
         }
         *place += 1;
         // The work must not depend on what was drawn, or a race would favour samples of short cycles.
-        let rarity = (self.counted.bits() - self.counted_last.bits()).min(31);
+        let rarity = (self.counted.cycles.bits() - self.counted_last.bits()).min(31);
         meter.charge(DRAW_WORK + (pass.most_draw_work() >> rarity))?;
         Ok(None)
     }

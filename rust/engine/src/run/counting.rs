@@ -18,7 +18,7 @@ use crate::exact::count::Count;
 use crate::merging::Purpose;
 use crate::question::problem::Problem;
 use crate::search::batch::{Batch, MAX_BATCH};
-use crate::search::tuning::LISTED_CYCLE_WORK;
+use crate::search::tuning::WRITE_WORK;
 use crate::search::{Status, Stopped};
 use crate::support::memory::Headroom;
 use crate::support::meter::Poll;
@@ -113,7 +113,7 @@ impl Counting {
     /// Gives a turn to whichever search is due, and returns whether that has ended the race.
     fn race(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         let Some(listing) = &mut self.listing else { return Ok(Status::Done) };
-        let needed = self.known.saturated().saturating_mul(LISTED_CYCLE_WORK);
+        let needed = self.merger.known.edges.saturating_mul(WRITE_WORK);
         let needed = needed.max(self.listing_stats.effort.work) / listing.workers() as u64;
         if let Some(allowance) = self.merger.allowance(needed) {
             return self.merger.advance(allowance, out, self.precision, poll);
@@ -139,7 +139,7 @@ impl Counting {
     /// Brings the counts up to date.
     fn publish(&mut self, is_over: bool) -> Result<(), Stopped> {
         let listed = Count::of((self.delivered + self.listing_stats.counted).into());
-        let known = listed.max(self.merger.cycles.clone());
+        let known = listed.max(self.merger.known.cycles.clone());
         if self.known == Count::ZERO && known != Count::ZERO {
             // A sample that could never be held fails now, and not when memory has been filled.
             Headroom::default().claim(self.draws_left.saturating_mul(LEAST_DRAW_BYTES))?;

@@ -8,8 +8,7 @@ use std::sync::Arc;
 
 use super::listing::Listing;
 use super::stats::Stats;
-use crate::exact::count::Count;
-use crate::merging::{Findings, Merge, Purpose, Setback, merging_of};
+use crate::merging::{Findings, Haul, Merge, Purpose, Setback, merging_of};
 use crate::question::problem::Problem;
 use crate::question::query::Algorithm;
 use crate::search::batch::{Batch, MAX_BATCH};
@@ -24,8 +23,8 @@ pub(super) struct Merger {
     search: Option<Box<dyn Merge>>,
     /// What it has found out, once it is done.
     pub findings: Option<Findings>,
-    /// A number of cycles that there are at least.
-    pub cycles: Count,
+    /// The cycles that it has shown there to be.
+    pub known: Haul,
     /// The work of the last step, if that was dropped for taking too much.
     overrun: u64,
     stats: Stats,
@@ -45,7 +44,7 @@ impl Merger {
         let reserved = problem.working_bytes().saturating_mul(workers).saturating_add(threads);
         let search = applies.then(|| merging_of(&problem, purpose, reserved));
         let stats = Stats::default();
-        Self { problem, search, findings: None, cycles: Count::ZERO, overrun: 0, stats }
+        Self { problem, search, findings: None, known: Haul::default(), overrun: 0, stats }
     }
 
     /// The work that it may do now, if this much work of the other search has earned it a turn.
@@ -84,7 +83,7 @@ impl Merger {
         let findings = search.findings();
         self.stats.effort += std::mem::take(&mut findings.effort);
         self.stats.effort.work += meter.work();
-        (self.cycles, self.overrun) = (findings.cycles.clone(), 0);
+        (self.known, self.overrun) = (findings.known.clone(), 0);
         match outcome {
             Ok(Status::Paused) => {}
             Ok(Status::Done) => {

@@ -207,9 +207,9 @@ pub(crate) const FIRST_INSTALMENT: usize = 2;
 pub(crate) const INSTALMENT_GROWTH: f64 = 1.4;
 
 /// The search beside merging does this many times its work.
-pub(crate) const MERGING_SHARE: u64 = 8;
-/// The least work that a listing takes for each cycle.
-pub(crate) const LISTED_CYCLE_WORK: u64 = 32;
+pub(crate) const MERGING_SHARE: u64 = 16;
+/// The work of each byte by which merging's memory grows.
+pub(crate) const FRESH_BYTE_WORK: usize = 1;
 /// The work of splitting the graph into its first pieces, for each node and edge.
 pub(crate) const SPLIT_ARC_WORK: usize = 8;
 /// The work of making and copying the arrays for one root.
@@ -225,7 +225,7 @@ pub(crate) const NARROWING_ARC_WORK: usize = 4;
 /// The work of a transition between two states, apart from its bins.
 pub(crate) const TRANSITION_WORK: usize = 128;
 /// The work of carrying one bin of a histogram over a transition.
-pub(crate) const BIN_WORK: usize = 16;
+pub(crate) const BIN_WORK: usize = 12;
 /// The work of trying one transition while a cycle is drawn.
 pub(crate) const DRAW_WORK: usize = 32;
 /// The number of nodes from which shortest paths are traced, to find the candidates for a root.

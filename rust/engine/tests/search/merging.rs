@@ -72,7 +72,7 @@ fn merging_alone_counts_all_cycles_and_those_of_each_edge() {
 /// The limits on memory are so low that merging often gives up halfway.
 #[test]
 fn the_race_has_the_same_answer_whoever_wins() {
-    let (mut wins, mut overruns) = ([0; 2], 0);
+    let mut wins = [0; 2];
     for (seed, case, expected) in cases(2000..2800) {
         let planner = case.planner(Algorithm::Auto, &random_tuning(seed));
         let listing =
@@ -81,9 +81,8 @@ fn the_race_has_the_same_answer_whoever_wins() {
         assert_eq!(counts, counts_of(&expected), "seed {seed}");
         assert_eq!(answer(&case, listing(), Inquiry::Count).0.cycles, counts.cycles, "seed {seed}");
         wins[effort.uses(Mechanism::Merging) as usize] += usize::from(!expected.is_empty());
-        overruns += effort.uses(Mechanism::MergingShare);
     }
-    assert!(wins.iter().all(|&wins| wins > 40), "{wins:?}, {overruns}");
+    assert!(wins.iter().all(|&wins| wins > 40), "{wins:?}");
 }
 
 /// Pearson's statistic, summed over all cases, is within five standard deviations of its mean.
@@ -112,7 +111,7 @@ fn samples_are_uniform_by_merging_and_from_the_listing() {
 #[test]
 fn the_draws_of_a_small_sample_are_independent() {
     let (_, case, expected) = cases(4000..5000)
-        .find(|(_, case, all)| all.len() == 6 && case.edges.node_count < 6 && case.shift == 0)
+        .find(|(_, case, all)| all.len() == 6 && case.edges.node_count < 20 && case.shift == 0)
         .unwrap();
     for off in [Mechanism::MergingShare, Mechanism::Merging] {
         let planner =
