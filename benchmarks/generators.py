@@ -5,7 +5,7 @@ import math
 import random
 from collections import defaultdict
 
-from public import Edges, lightest
+from public import Edges, lightest, with_deadline
 
 
 def hidden(edges: Edges, spread: int, rng: random.Random) -> Edges:
@@ -171,3 +171,18 @@ def symmetric(side: int, dimensions: int, percent: int, seed: int = 1) -> Edges:
             weight = round(rng.gauss(0, 1000)) if rng.random() < percent / 100 else 1000
             edges += [(v, u, weight), (u, v, weight)]
     return edges
+
+
+def flow_shop(jobs: int, machines: int, percent: int, waits: int = 0, seed: int = 1) -> Edges:
+    """Jobs pass all machines in the same order, under a deadline that is `percent` too short.
+
+    For each of `waits` operations, the job's next must start at most 500 minutes after it ends.
+    """
+    rng, count = random.Random(seed), jobs * machines
+    minutes = [rng.randint(1, 99) for _ in range(count)]
+    edges = [(v, v + machines, -minutes[v]) for v in range(count - machines)]
+    within_jobs = [v for v in range(count) if (v + 1) % machines]
+    edges += [(v, v + 1, -minutes[v]) for v in within_jobs]
+    limits = [(v + 1, v, minutes[v] + 500) for v in rng.sample(within_jobs, waits)]
+    *edges, deadline = with_deadline([*edges, (count - 1, count, -minutes[-1])], 0, count, percent)
+    return [*edges, *limits, deadline]

@@ -86,6 +86,8 @@ def time_without(question, without, cap):
     """
     graph, run = snapshot(question.graph), Run(timeout=cap)
     options = {"threshold": None} if isinstance(question, Unlimited) else {}
+    # Merging would answer some of the counts, and hide what the listing gains from a mechanism.
+    without = (*without, "Merging")
     query = Query(question.length_bound, through=question.through, without=without, **options)
     query = query.located(Copy(graph))
     start = time.perf_counter()

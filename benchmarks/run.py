@@ -13,6 +13,7 @@ SECTIONS = [
     "workloads",
     "cliffs",
     "sweep",
+    "counts",
     "repairs",
     "routes",
     "pricing",

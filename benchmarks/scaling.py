@@ -8,6 +8,9 @@ from functools import partial
 import instances
 import nx_negcycles as nxn
 from harness import EXPECTED, check, median_times, named, seconds, table, verdict
+from nx_negcycles._search.options import Run
+from nx_negcycles._search.query import Query
+from nx_negcycles._search.search import Search
 
 CASES = [
     ("market(30, 560, 1)", None),
@@ -42,7 +45,9 @@ def row(name, bound):
     G, count = instances.graph_of(name), EXPECTED[name, bound]
 
     def counting(workers):
-        check(nxn.count_negative_cycles(G, length_bound=bound, workers=workers), count)
+        # Merging runs on one thread, and would answer some of these before the listing does.
+        search = Search.of_graph(G, "weight", Query(bound, without=("Merging",)))
+        check(search.count(Run(workers)), count)
 
     def side_by_side():
         """Two whole counts that share nothing: the most that the machine gives two threads."""

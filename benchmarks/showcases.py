@@ -47,6 +47,9 @@ class Showcase(NamedTuple):
             runs = [search.cycles(replace(run, part=part)) for part in search.problem.split(parts)]
             return (sum(len(list(one)) for one in runs),), sum(one._work() for one in runs)
         cycles = search.cycles(run)
+        if run.counting:
+            cycles._count()
+            return (cycles._counted(),), cycles._work()
         found = list(itertools.islice(cycles, limit))
         if run.one_for_each:
             return (len(cycles._settled()),), cycles._work()
@@ -199,6 +202,10 @@ def plain(name, **how):
     return instances.graph_of(name), {"min_length": 3}, how
 
 
+def counted(name, **options):
+    return instances.graph_of(name), options, {"counting": "all"}
+
+
 SHOWCASES = [
     Showcase(
         "Labels",
@@ -309,6 +316,34 @@ SHOWCASES = [
         lambda: plain("grid(60, 60, 1)", parts=4),
         (722,),
         10**5,
+    ),
+    Showcase(
+        "Merging",
+        "The number of conflicts of a flow shop",
+        lambda: counted("flow_shop(40, 15, 20)"),
+        (140476106736,),
+        3 * 10**7,
+    ),
+    Showcase(
+        "BreakingRoots",
+        "The number of conflicts of a project with maximum lags",
+        lambda: counted("project('ubo500_psp1', 10)"),
+        (1652866235298,),
+        4 * 10**7,
+    ),
+    Showcase(
+        "Narrowing",
+        "The same under a tighter deadline",
+        lambda: counted("project('ubo500_psp1', 20)"),
+        (114592439094101900,),
+        12 * 10**7,
+    ),
+    Showcase(
+        "MergingShare",
+        "The number of short cycles of a noisy market",
+        lambda: counted("market(60, 4000, 1)", length_bound=4),
+        (0,),
+        10**6,
     ),
     LoopShowcase(
         "Beams",

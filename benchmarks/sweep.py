@@ -29,6 +29,8 @@ from harness import check, table
 FACTOR, GRACE = 5, 0.02
 #: Where the cycles cannot all be listed, the wider question is for this many of the best.
 BEST = 300
+#: The size of a sample.
+DRAWS = 100
 GROUPS = [f"group{index}" for index in range(6)]
 
 
@@ -246,6 +248,22 @@ def witnesses(function, order):
     return Question(partial(function, order=order), digest, by_hand, as_edges)
 
 
+def uses_of_edges(cycles):
+    return Counter(edge for cycle, _ in cycles for edge in cycle)
+
+
+class Draws(list):
+    """A sample, which equals a list of cycles if it could have been drawn from that."""
+
+    def __eq__(self, cycles):
+        possible = {(frozenset(pairwise([*cycle, cycle[0]])), w) for cycle, w in cycles}
+        drawn = {(frozenset(pairwise([*cycle, cycle[0]])), w) for cycle, w in self}
+        return drawn <= possible and len(self) == (DRAWS if cycles else 0)
+
+    def __ne__(self, cycles):
+        return not self == cycles
+
+
 QUESTIONS = {
     "first": Question(partial(listing, most=1), len, lambda all: len(all[:1]), False, True),
     "best": best(1),
@@ -258,6 +276,8 @@ QUESTIONS = {
     ),
     "parts": Question(in_parts, tally, tally),
     "count": Question(nxn.count_negative_cycles, int, len),
+    "count by edge": Question(nxn.count_negative_cycles_by_edge, Counter, uses_of_edges, True),
+    "sample": Question(partial(nxn.sample_negative_cycles, k=DRAWS, seed=1), Draws, list),
     "by weight": Question(
         partial(listing, order="weight"), weights, lambda all: sorted(weights(all))
     ),

@@ -47,6 +47,11 @@ def endless(tmp_path):
         ("--count", "2\n"),
         ("--count --edges", "3\n"),
         ("--count --limit 1", "1\n"),
+        ("--count --by-edge --min-length 2", "a -[0]-> b: 2\nb -[0]-> a: 1\nb -[1]-> a: 1\n"),
+        ("--count --by-edge --through c --format csv", 'edge,count\n"[""c"", ""c"", 0]",1\n'),
+        ("--count --by-edge --through c --format jsonl", '{"edge": ["c", "c", 0], "count": 1}\n'),
+        ("--sample 2 --min-length 2", "a -> b -> a  (weight -0.2)\n" * 2),
+        ("--sample 0", ""),
         ("--count --length-bound 1 --workers -1 --algorithm all_nc", "1\n"),
         ("--through b --no-with-weight", "b -> a -> b\n"),
         ("--threshold -2e-1", "c -> c  (weight -5.0)\n"),
@@ -94,6 +99,8 @@ def test_exit_codes(run, endless):
     assert "('a', 'c') is not in G" in run(EDGES, "--through-edge", "a", "c", code=1)
     assert "need --rates" in run(EDGES, "--fee", "0.1", code=2)
     assert main([endless, "--count", "--timeout", "0.1"]) == 3
+    assert main([endless, "--count", "--by-edge", "--timeout", "0.1"]) == 3
+    assert main([endless, "--sample", "1", "--timeout", "0.1"]) == 3
     assert main([endless + ".missing"]) == 1
 
 
@@ -107,6 +114,33 @@ def test_top_prints_the_best_so_far_when_time_runs_out(tmp_path, capsys):
 def test_plot(run, tmp_path):
     run(EDGES, "--plot", str(tmp_path / "out.png"))
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_seed_repeats_a_sample(run):
+    first, again, other = (run(EDGES, "--sample", "40", "--seed", seed) for seed in "112")
+    assert first == again != other
+    assert set(first.splitlines()) == set(run(EDGES).splitlines())
+    assert len(set(run(EDGES, "--sample", "99", "--seed", "1", "--edges").splitlines())) == 3
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--seed 1", "--seed needs --sample"),
+        ("--sample -1", "--sample must be a whole number of at least 0"),
+        ("--sample 0 --count", "--sample cannot go with --count"),
+        ("--sample 3 --order length", "--sample cannot go with --order"),
+        ("--count --by-node", "--by-node cannot go with --count"),
+        ("--count --by-edge --limit 1", "--by-edge cannot go with --limit"),
+    ],
+)
+def test_flags_that_do_not_go_with_counts_and_samples(run, flags, message):
+    assert message in run(EDGES, *flags.split(), code=2)
+
+
+def test_a_count_is_printed_in_full_however_many_digits_it_has(run):
+    steps = (f"{step},{(step + 1) % 4400},-1\n" * 10 for step in range(4400))
+    assert run("from,to,cost\n" + "".join(steps), "--count", "--edges") == f"1{'0' * 4400}\n"
 
 
 def test_stdin():

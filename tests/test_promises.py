@@ -227,6 +227,7 @@ def test_ctrl_c_reaches_a_search_on_another_librarys_thread(read):
         "list(nxn.simple_negative_edge_cycles(G, with_weight=True))",
         "list(nxn.arbitrage_cycles(G, rate=lambda *_: 2))",
         "nxn.most_negative_cycles(G, 10**8)",
+        "nxn.sample_negative_cycles(G, 2 * 10**6)",
         "sum(1 for _ in nxn.simple_negative_cycles(G, order='weight'))",
     ],
 )
@@ -253,6 +254,7 @@ def test_running_out_of_memory_is_an_error(hoard):
         "len(nxn.most_negative_cycles(G, 2, threshold=1, workers=2))",
         "len(list(nxn.arbitrage_cycles(G, rate=lambda *_: 1.0001)))",
         "-nxn.minimum_mean_cycle(G)[1]",
+        "max(nxn.count_negative_cycles_by_edge(G).values())",
     ],
 )
 def test_a_large_graph_ends_in_an_answer_or_an_error_under_any_cap(ask):

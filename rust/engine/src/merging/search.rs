@@ -30,7 +30,7 @@ use crate::support::meter::Meter;
 use crate::support::outlay::Outlay;
 
 /// The pieces and the rooted graph take at most about this many times [`Problem::working_bytes`].
-const GRAPH_COPIES: usize = 3;
+const GRAPH_COPIES: usize = 2;
 
 /// What merging is to find out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

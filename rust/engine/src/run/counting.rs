@@ -62,8 +62,11 @@ pub struct Counting {
     /// The cost of the listing so far.
     listing_stats: Stats,
     batch: Batch,
-    /// The number of cycles that the listing has delivered, and of those that use each edge.
+    /// The number of cycles that the listing has delivered.
     delivered: u64,
+    /// The sum of their lengths.
+    delivered_edges: u64,
+    /// How many of them use each edge, if that is asked.
     delivered_by_edge: Vec<u64>,
     reservoir: Option<Reservoir>,
     merger: Merger,
@@ -100,6 +103,7 @@ impl Counting {
             listing_stats: Stats::default(),
             batch: Batch::default(),
             delivered: 0,
+            delivered_edges: 0,
             delivered_by_edge,
             reservoir,
             known: Count::ZERO,
@@ -113,7 +117,8 @@ impl Counting {
     /// Gives a turn to whichever search is due, and returns whether that has ended the race.
     fn race(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         let Some(listing) = &mut self.listing else { return Ok(Status::Done) };
-        let needed = self.merger.known.edges.saturating_mul(WRITE_WORK);
+        // The listing has to write out every edge of every cycle.
+        let needed = self.merger.known.edges.max(self.delivered_edges).saturating_mul(WRITE_WORK);
         let needed = needed.max(self.listing_stats.effort.work) / listing.workers() as u64;
         if let Some(allowance) = self.merger.allowance(needed) {
             return self.merger.advance(allowance, out, self.precision, poll);
@@ -121,6 +126,7 @@ impl Counting {
         let status = listing.advance(&mut self.batch, poll);
         self.listing_stats = listing.stats();
         self.delivered += self.batch.len() as u64;
+        self.delivered_edges += self.batch.edges().len() as u64;
         if self.inquiry == Inquiry::CountByEdge {
             self.batch.edges().iter().for_each(|&edge| self.delivered_by_edge[edge as usize] += 1);
         }

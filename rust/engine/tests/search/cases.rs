@@ -335,8 +335,8 @@ impl Case {
         Self { threshold, ..Self::of_arcs(n + extra, &arcs, query) }
     }
 
-    /// Least lags that run forward, some of them parallel, and a deadline that is too short. Most have
-    /// greatest lags too, of which some cannot be kept. Potentials hide which edges run forward.
+    /// Minimum lags that run forward, some of them parallel, and a deadline that is too short. Most have
+    /// maximum lags too, of which some cannot be kept. Potentials hide which edges run forward.
     pub fn schedule(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let (n, unit) = (rng.u32(5..24), rng.choice([1, 7]).unwrap());
