@@ -342,8 +342,8 @@ SHOWCASES = [
         "MergingShare",
         "The number of short cycles of a noisy market",
         lambda: counted("market(60, 4000, 1)", length_bound=4),
-        (0,),
-        10**6,
+        (927336,),
+        10**8,
     ),
     LoopShowcase(
         "Beams",

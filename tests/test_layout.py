@@ -16,7 +16,7 @@ def code_of(path):
     return re.sub(r"//.*", "", path.read_text().partition("#[cfg(test)]\nmod tests {")[0])
 
 
-@pytest.mark.parametrize("folder", ["budgets", "labels", "pricing", "run"])
+@pytest.mark.parametrize("folder", ["budgets", "labels", "merging", "pricing", "run"])
 def test_no_modules_import_each_other_in_a_circle(folder):
     paths = {path.stem: path for path in (ENGINE / folder).iterdir() if path.stem != "mod"}
     imports = nx.DiGraph()
@@ -36,7 +36,8 @@ def test_what_the_searches_share_imports_none_of_them(folder):
     code = "".join(map(code_of, (ENGINE / folder).glob("*.rs")))
     used = set(re.findall(r"crate::(\w+)", code))
     assert "exact" in used
-    assert not used & {"labels", "live", "paper", "paths", "pricing", "repair", "run", "tuned"}
+    searches = {"labels", "live", "merging", "paper", "paths", "pricing", "repair", "run", "tuned"}
+    assert not used & searches
 
 
 def test_no_name_of_a_type_or_a_constant_is_used_twice():
