@@ -49,7 +49,7 @@ class Showcase(NamedTuple):
         cycles = search.cycles(run)
         if run.counting:
             cycles._count()
-            return (cycles._counted(),), cycles._work()
+            return (cycles._known_count(),), cycles._work()
         found = list(itertools.islice(cycles, limit))
         if run.one_for_each:
             return (len(cycles._settled()),), cycles._work()

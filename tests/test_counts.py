@@ -53,7 +53,7 @@ def way(request, monkeypatch):
 def count_and_work(G, counting="all", **query):
     cycles = Search.of_graph(G, "weight", Query(**query)).cycles(Run(counting=counting, timeout=60))
     cycles._count()
-    return cycles._counted(), cycles._work()
+    return cycles._known_count(), cycles._work()
 
 
 @pytest.mark.filterwarnings("ignore:.*noise")
@@ -122,7 +122,7 @@ def test_counts_and_samples_are_exact_past_128_bits():
     ("name", "total", "over_half"),
     [case for case in counts.cases() if not case[0].startswith("complete")],
 )
-def test_counts_that_are_too_large_to_list(name, total, over_half):
+def test_the_counts_of_the_benchmark(name, total, over_half):
     G = instances.graph_of(name)
     count, work = count_and_work(G)
     assert count == total
@@ -157,7 +157,7 @@ def test_the_root_is_found_whatever_the_order_and_the_potentials(seed):
 
 
 @pytest.mark.parametrize("order", [None, "weight", "length"])
-def test_the_edges_of_a_quadrillion_conflicts_get_their_witnesses(order):
+def test_the_edges_of_trillions_of_conflicts_get_their_witnesses(order):
     G = instances.graph_of("flow_shop(60, 20, 12)")
     by_edge = nxn.count_negative_cycles_by_edge(G)
     found = nxn.negative_cycles_by_edge(G, order=order, timeout=60)
@@ -168,14 +168,34 @@ def test_the_edges_of_a_quadrillion_conflicts_get_their_witnesses(order):
 
 @pytest.mark.parametrize(
     ("name", "query"),
-    [("market(60, 4000, 1)", {"length_bound": 4}), ("grid(60, 60, 1)", {}), ("ring(20000)", {})],
+    [
+        ("market(60, 4000, 1)", {"length_bound": 4}),
+        ("schedule(3000, 100, 3)", {}),
+        ("temporal('lanes', 200, 5)", {}),
+    ],
 )
 def test_merging_keeps_to_its_share_where_it_does_not_help(name, query):
     G = instances.graph_of(name)
     count, work = count_and_work(G, **query)
     listed, listing_work = count_and_work(G, without=("Merging",), **query)
     assert count == listed
-    assert work < 1.07 * listing_work
+    assert listing_work < work < 1.07 * listing_work
+
+
+def test_a_sample_costs_nothing_for_each_root_that_has_few_cycles():
+    loops = ((("loop", at), ("loop", at), -1) for at in range(1000))
+    edges = instances.edges_of("diamonds(60)")
+    pairs = [(("pair", at), ("pair", at ^ 1), -1) for at in range(1000)]
+    search = Search.of_graph(graph([*pairs, *edges, *loops]), "weight", Query())
+    cycles = search.cycles(Run(sample=(10_000, 1), timeout=60))
+    assert {len(cycle) for cycle in cycles} == {121}
+    assert cycles._work() < 10**9
+
+
+@every_question
+def test_the_progress_bar_ends_at_the_count(capsys, ask):
+    ask(instances.graph_of("diamonds(100)"), progress=True)
+    assert capsys.readouterr().err.rpartition("\r")[2].startswith(f"{2**100} cycles")
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -243,7 +263,7 @@ def test_a_timeout_leaves_no_part_that_would_mislead(way, question, timeout):
 
 def test_after_a_timeout_the_count_so_far_has_what_merging_has_counted():
     G = nx.disjoint_union(all_negative(30), instances.graph_of("diamonds(200)"))
-    with pytest.raises(TimeoutError) as caught:
+    with pytest.raises(TimeoutError, match=r"at least 1\.60693e\+60 cycles") as caught:
         nxn.count_negative_cycles(G, timeout=0.5)
     assert 2**200 <= caught.value.best < 2**200 + math.factorial(30)
 
@@ -256,8 +276,9 @@ def test_ctrl_c_ends_it(on_alarm, way, ask):
 
     G = all_negative(30)
     on_alarm(interrupt, 0.05)
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(KeyboardInterrupt) as caught:
         ask(G, timeout=30)
+    assert not isinstance(caught.value.__context__, TimeoutError)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
@@ -276,3 +297,33 @@ def test_under_a_memory_cap_merging_gives_up_and_the_listing_goes_on():
                 print(max(search.count_by_edge(Run()).values()))
     """
     assert run_python(code).split() == [str(2**22), str(2**70)] * 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+@pytest.mark.parametrize(
+    "steps",
+    [
+        "[[-1]] + [[0]] * 60_000 + [[0, 0]] * 30_000",
+        "[[-(10**6001)], *[[0, 0]] * 40, *([0, 2**i] for i in range(18)), [0, 10**6000], [0]]",
+    ],
+    ids=["huge counts", "huge slacks"],
+)
+def test_huge_numbers_under_a_memory_cap_end_in_an_error(steps):
+    """Each step of the ring has a parallel edge for each of its weights."""
+    code = f"""
+        import resource, psutil, networkx as nx
+        from nx_negcycles._search.options import Run
+        from nx_negcycles._search.query import Query
+        from nx_negcycles._search.search import Search
+        steps, G = {steps}, nx.MultiDiGraph()
+        for at, weights in enumerate(steps):
+            G.add_weighted_edges_from((at, (at + 1) % len(steps), w) for w in weights)
+        search = Search.of_graph(G, "weight", Query(as_edges=True, without=("MergingShare",)))
+        limit = psutil.Process().memory_info().vms + 400 * 2**20
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+        try:
+            search.count_by_edge(Run(timeout=1.5))
+        except (MemoryError, TimeoutError):
+            print("error")
+    """
+    assert run_python(code) == "error\n"

@@ -129,7 +129,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--count", action="store_true", help="print only how many there are")
     add("--top", metavar="K", type=int, help="only the K lightest, or most profitable")
     add("--sample", metavar="K", type=int, help="K cycles drawn at random, each equally likely")
-    add("--seed", metavar="N", type=int, help="with --sample: draw the same ones on every run")
+    add("--seed", metavar="N", type=int, help="with --sample and one worker: draw the same ones")
     add("--min-mean", action="store_true", help="only the cycle of least weight per edge")
     add("--transit", metavar="COLUMN", help="with --min-mean: per unit of this column")
     add("--by-node", action="store_true", help="each node that is on a cycle, with one such cycle")

@@ -5,6 +5,9 @@ from contextlib import contextmanager
 
 from .._extras import require
 
+#: tqdm works out the rate in floating point, which a larger count would overflow.
+_MOST_SHOWN = 10**290
+
 
 class ProgressBar:
     """Cycles, rate and time on stderr. The engine calls `show` even while it finds nothing."""
@@ -12,8 +15,12 @@ class ProgressBar:
     def __init__(self) -> None:
         tqdm = require("tqdm", "progress=True").tqdm
         self._bar = tqdm(unit=" cycles", miniters=0, smoothing=0)
+        #: For a search that counts cycles without delivering them, the number to show.
+        self.known_count: Callable[[], int] | None = None
 
     def show(self, cycles: int) -> None:
+        if self.known_count:
+            cycles = min(self.known_count(), _MOST_SHOWN)
         self._bar.update(cycles - self._bar.n)
 
     def close(self, cycles: int) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from decimal import MAX_EMAX, ROUND_DOWN, Context
 from functools import partial
 from typing import Any, Self
 
@@ -66,26 +67,28 @@ class Search:
         progress = ProgressBar() if run.progress else None
         cycles: CycleIterator[Any] = CycleIterator(self.problem, self.graph, run, progress)
         cycles._columns = self._columns
+        if progress and (run.counting or run.sample):
+            progress.known_count = cycles._known_count
         return cycles
 
     def count(self, run: Run) -> int:
         """The number of cycles. A time-out has the number that are known by then as `best`."""
-        with closing(self.cycles(replace(run, counting="all"))) as cycles:
-            with _best_on_timeout(cycles._counted):
-                cycles._count()
-            return cycles._counted()
+        cycles = self.cycles(replace(run, counting="all"))
+        with _counting(cycles), _best_on_timeout(cycles._known_count):
+            cycles._count()
+        return cycles._known_count()
 
     def count_by_edge(self, run: Run) -> dict[Any, int]:
         """The number of cycles on each edge that lies on any."""
-        with closing(self.cycles(replace(run, counting="by_edge"))) as cycles:
-            with _best_on_timeout(lambda: None):
-                cycles._count()
-            return {self.graph.edge(at): count for at, count in cycles._take_counts_by_edge()}
+        cycles = self.cycles(replace(run, counting="by_edge"))
+        with _counting(cycles), _best_on_timeout(lambda: None):
+            cycles._count()
+        return {self.graph.edge(at): count for at, count in cycles._take_counts_by_edge()}
 
     def sample(self, run: Run, k: int, seed: int) -> list[Any]:
         """`k` independent uniform draws of ``(cycle, value)``, or none if there is no cycle."""
         cycles = self.cycles(replace(run, with_weight=True, sample=(k, seed)))
-        with closing(cycles), _best_on_timeout(lambda: None):
+        with _counting(cycles), _best_on_timeout(lambda: None):
             return list(cycles) if k else []
 
     def best(self, run: Run, k: int) -> list[Any]:
@@ -118,3 +121,19 @@ def _best_on_timeout(best: Callable[[], object]) -> Iterator[None]:
     except TimeoutError as error:
         error.best = best()  # type: ignore[attr-defined]
         raise
+
+
+@contextmanager
+def _counting(cycles: CycleIterator[Any]) -> Iterator[None]:
+    """Closes a search that counts, and has its time-out say how far it came and what may help."""
+    with closing(cycles):
+        try:
+            yield
+        except TimeoutError as error:
+            if known := cycles._known_count():
+                about = Context(prec=6, rounding=ROUND_DOWN, Emax=MAX_EMAX).create_decimal(known)
+                error.args = (
+                    f"{error}; there are at least {about:g} cycles, and docs/performance.md says "
+                    "which graphs can be counted without listing them",
+                )
+            raise

@@ -23,7 +23,7 @@ use crate::problem::Problem;
 
 /// The bytes that an edge takes on its way into a record batch, with room for vectors that double.
 const ARROW_BYTES_PER_EDGE: usize = 32;
-/// The bytes that an edge and its count take as Python objects.
+/// The bytes that an edge and its count take as Python objects, beside the digits of the count.
 const BYTES_PER_COUNTED_EDGE: usize = 160;
 
 struct Open {
@@ -228,8 +228,8 @@ impl Cycles {
         settled
     }
 
-    /// With `counting`: the number of cycles that there are known to be.
-    fn _counted(&self) -> BigUint {
+    /// With `counting` or `sample`: the number of cycles that there are known to be.
+    fn _known_count(&self) -> BigUint {
         self.counts.lock().unwrap_or_else(PoisonError::into_inner).cycles.clone()
     }
 
@@ -237,7 +237,9 @@ impl Cycles {
     /// with its count. It gives them only once.
     fn _take_counts_by_edge(&self) -> PyResult<Vec<(u32, BigUint)>> {
         let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
-        make_room(counts.by_edge.len(), BYTES_PER_COUNTED_EDGE)?;
+        let bytes =
+            |(_, count): &(u32, BigUint)| BYTES_PER_COUNTED_EDGE + count.bits() as usize / 7;
+        make_room(counts.by_edge.iter().map(bytes).sum(), 1)?;
         Ok(std::mem::take(&mut counts.by_edge))
     }
 
@@ -279,8 +281,8 @@ impl Cycles {
         self.gauges.cost().0.effort.work
     }
 
-    /// Runs a fresh iterator to its end, and returns the number of its cycles. With `counting` that
-    /// number may be too large for this, and `_counted` has it.
+    /// Runs a fresh iterator to its end, and returns the number of its cycles. With `counting` it
+    /// delivers no cycles, and `_known_count` has their number.
     fn _count(&self, py: Python<'_>) -> PyResult<u64> {
         if let Some(Open { driver, batch, .. }) = &mut *self.lock(py)? {
             driver.count(py, &self.gauges, batch)?;

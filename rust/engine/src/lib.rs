@@ -4,7 +4,8 @@
 //! [`Planner`] chooses how to search it. A [`Listing`] does that a slice at a time, and fills a
 //! [`Batch`] with cycles of edge ids.
 //! [`Lightest`] keeps the best of them, [`ByWeight`] and [`ByLength`] put them in order, and
-//! [`split`] divides the search into [`Part`]s. [`Counting`] counts or samples them. A [`LiveGraph`] finds short cycles as edges change.
+//! [`split`] divides the search into [`Part`]s. [`Counting`] counts or samples the cycles, and a
+//! [`LiveGraph`] finds short cycles as edges change.
 //!
 //! ```
 //! use std::sync::Arc;
@@ -26,7 +27,8 @@
 //! ```
 //!
 //! The searches themselves are in the modules `paper` (Yamada and Kinoshita's All_NC and All_NC'),
-//! `tuned` and, for a [`Budget`], `labels`. `merging` counts without listing. `docs/algorithm.md` explains them.
+//! `tuned` and, for a [`Budget`], `labels`. The module `merging` counts without listing.
+//! `docs/algorithm.md` explains them.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -54,12 +56,13 @@ pub use graph::{Edges, MAX_SIZE};
 pub use live::{Candidates, LiveGraph};
 pub use paths::mean::LeastMean;
 pub use pricing::{Pricer, Prices, Pricing, ReducedWeights};
+pub use question::inquiry::Inquiry;
 pub use question::problem::Problem;
 pub use question::query::{Algorithm, Query};
 pub use repair::{Item, Rises, Standing};
 pub use run::{
-    ByLength, ByWeight, Counting, Counts, Inquiry, Lightest, Listing, Planner, Preference, Scouted,
-    Settled, Source, Stats, Witnesses, split,
+    ByLength, ByWeight, Counting, Counts, Lightest, Listing, Planner, Preference, Scouted, Settled,
+    Source, Stats, Witnesses, split,
 };
 pub use search::batch::Batch;
 pub use search::effort::Effort;

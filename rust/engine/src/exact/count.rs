@@ -89,6 +89,12 @@ impl From<BigUint> for Count {
     }
 }
 
+impl From<Count> for BigUint {
+    fn from(count: Count) -> Self {
+        if let Count::Big(value) = count { value } else { Self::from(&count) }
+    }
+}
+
 impl From<&Count> for BigUint {
     fn from(count: &Count) -> Self {
         match count {

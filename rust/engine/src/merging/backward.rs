@@ -5,25 +5,26 @@
 
 use super::diagram::{Diagram, END, START, Stretch};
 use super::histogram::gallop;
-use super::ledger::{Ledger, Setback};
+use super::ledger::{Ledger, MergingError};
 use crate::exact::count::Count;
 use crate::exact::weight::Weight;
-use crate::search::Status;
 use crate::search::tuning::{DRAW_WORK, TRANSITION_WORK};
+use crate::support::memory::Headroom;
 use crate::support::meter::Meter;
 
-/// State by state, it replaces the number of paths in each bin by the number of endings that one of
-/// those paths has.
+/// A diagram that is being gone over from its end to its start. In each state that the pass has left
+/// behind, a bin's count is no longer its number of paths, but the number of endings of one such path.
 pub(super) struct BackwardPass<W: Weight> {
     diagram: Diagram<W>,
-    /// The number of transitions that it has yet to go back over.
+    /// The number of transitions that are still to be gone over.
     left: usize,
-    /// For each bin of the state that it has come to, the endings so far.
+    /// The endings found so far for each bin of the state whose transitions are being gone over.
     endings: Vec<Count>,
     /// About the most memory that a number of endings takes from the heap.
     heap_bytes_each: usize,
     /// For each state, the most transitions that a draw looks at from there on.
     most_steps: Vec<u32>,
+    headroom: Headroom,
 }
 
 impl<W: Weight> BackwardPass<W> {
@@ -33,7 +34,18 @@ impl<W: Weight> BackwardPass<W> {
         closed.bins.iter_mut().for_each(|bin| bin.count = Count::ONE);
         let (left, heap_bytes_each) = (diagram.transitions.len(), cycles.heap_bytes());
         let most_steps = vec![0; diagram.states.len()];
-        Self { diagram, left, endings: Vec::new(), heap_bytes_each, most_steps }
+        Self {
+            diagram,
+            left,
+            endings: Vec::new(),
+            heap_bytes_each,
+            most_steps,
+            headroom: Headroom::default(),
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.left == 0
     }
 
     /// Goes back over one transition. The cycles of the stretch that begins with it are added to its
@@ -43,14 +55,14 @@ impl<W: Weight> BackwardPass<W> {
         by_edge: &mut [Count],
         ledger: &mut Ledger,
         meter: &mut Meter,
-    ) -> Result<Status, Setback> {
-        let Some(position) = self.left.checked_sub(1) else { return Ok(Status::Done) };
+    ) -> Result<(), MergingError> {
+        let Some(position) = self.left.checked_sub(1) else { return Ok(()) };
         let (diagram, from) = (&self.diagram, self.diagram.transitions[position].from as usize);
         let state = &diagram.states[from];
-        if state.is_passed() {
+        if state.is_in_chain() {
             self.left = position;
             meter.charge(DRAW_WORK)?;
-            return Ok(Status::Paused);
+            return Ok(());
         }
         let Stretch { to, slack, length } = diagram.stretch(position);
         let (before, after) = (&state.histogram, &diagram.states[to as usize].histogram);
@@ -73,6 +85,9 @@ impl<W: Weight> BackwardPass<W> {
             work += before.work_for(1) + self.heap_bytes_each;
         }
         if !by_edge.is_empty() {
+            // The counts are part of the answer, so their memory is not in the ledger.
+            self.headroom.claim(length as usize * cycles.heap_bytes())?;
+            work += length as usize * cycles.heap_bytes();
             diagram.along(position).for_each(|next| by_edge[next.edge as usize] += &cycles);
         }
         // A draw goes along a stretch once to try it, and once more to take it.
@@ -84,7 +99,7 @@ impl<W: Weight> BackwardPass<W> {
         }
         self.left = position;
         meter.charge(work)?;
-        Ok(Status::Paused)
+        Ok(())
     }
 
     /// Once the pass is done: the most work that [`Self::cycle`] takes.

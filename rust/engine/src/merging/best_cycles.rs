@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::diagram::{Diagram, END, START, Transition};
-use super::ledger::{Ledger, Setback};
+use super::ledger::{Ledger, MergingError};
 use crate::exact::weight::Weight;
 use crate::graph::NONE;
 use crate::search::tuning::{BIN_WORK, TRANSITION_WORK};
@@ -20,9 +20,9 @@ struct Way<W> {
     /// Its number of arcs, or 0 if lengths do not matter.
     length: u32,
     slack: W,
-    /// The position of its transition next to that state, or `NONE` if it has no arcs.
+    /// The position of the transition by which it touches that state, or `NONE` if it has no arcs.
     transition: u32,
-    /// The position of the rest of it among the ways of the state at that transition's other end.
+    /// Without that transition it is a way of a neighbouring state. This is its position in that state's list.
     rest: u32,
 }
 
@@ -30,7 +30,7 @@ struct Way<W> {
 type WaysByState<W> = Vec<Vec<Way<W>>>;
 
 /// A cycle, as a transition and the positions of a way to it and of a way on from it.
-struct Joint<W> {
+struct JoinedCycle<W> {
     /// Its length and its slack, as a [`Way`] has them. Lower is better.
     rank: (u32, W),
     transition: u32,
@@ -43,7 +43,7 @@ pub(super) struct BestCycles<W> {
     ways_to: WaysByState<W>,
     ways_on: WaysByState<W>,
     /// The best cycle of each edge that is on none of the cycles given so far.
-    open: FxHashMap<u32, Joint<W>>,
+    open: FxHashMap<u32, JoinedCycle<W>>,
     /// The edges, with the one that has the best cycle last.
     edges: Vec<u32>,
 }
@@ -54,10 +54,10 @@ impl<W: Weight> BestCycles<W> {
         by_length: bool,
         ledger: &mut Ledger,
         meter: &mut Meter,
-    ) -> Result<Self, Setback> {
+    ) -> Result<Self, MergingError> {
         let ways_to = best_ways(diagram, START, by_length, ledger, meter)?;
         let ways_on = best_ways(diagram, END, by_length, ledger, meter)?;
-        let mut open = FxHashMap::<u32, Joint<W>>::default();
+        let mut open = FxHashMap::<u32, JoinedCycle<W>>::default();
         for (Transition { from, to, edge, slack }, transition) in
             diagram.transitions.iter().zip(0..)
         {
@@ -69,7 +69,10 @@ impl<W: Weight> BestCycles<W> {
                 let Some(second) = after.get(way_on) else { continue };
                 let rank = (first.length + second.length, used.plus(&second.slack));
                 if open.get(edge).is_none_or(|known| rank < known.rank) {
-                    open.insert(*edge, Joint { rank, transition, way_to, way_on: way_on as u32 });
+                    open.insert(
+                        *edge,
+                        JoinedCycle { rank, transition, way_to, way_on: way_on as u32 },
+                    );
                 }
             }
         }
@@ -80,8 +83,8 @@ impl<W: Weight> BestCycles<W> {
         Ok(Self { ways_to, ways_on, open, edges })
     }
 
-    /// The next of some cycles among which each edge has a best one. They come best first, so an
-    /// edge that is on one of them needs no other.
+    /// The best cycle through any edge that is on none of the cycles so far. The cycles come best first,
+    /// so the first that an edge is on is a best one for that edge.
     pub fn next(&mut self, diagram: &Diagram<W>) -> Option<Vec<u32>> {
         let joint =
             std::iter::from_fn(|| self.edges.pop()).find_map(|edge| self.open.remove(&edge))?;
@@ -103,7 +106,7 @@ fn best_ways<W: Weight>(
     by_length: bool,
     ledger: &mut Ledger,
     meter: &mut Meter,
-) -> Result<WaysByState<W>, Setback> {
+) -> Result<WaysByState<W>, MergingError> {
     let Diagram { states, transitions, gap } = diagram;
     let way_bytes = size_of::<Way<W>>() + gap.heap_bytes();
     ledger.take(states.len() * 2 * size_of::<Vec<Way<W>>>())?;
@@ -128,8 +131,8 @@ fn best_ways<W: Weight>(
     Ok(ways)
 }
 
-/// Merges two lists of ways, each shortest first. It keeps those that have less slack than the gap
-/// and than every way that is no longer.
+/// Merges two lists of ways, each shortest first. It keeps a way if its slack is below the gap, and
+/// below the slack of every way that has as few arcs or fewer.
 fn unbeaten<W: Weight>(
     one: impl Iterator<Item = Way<W>>,
     other: impl Iterator<Item = Way<W>>,

@@ -26,7 +26,7 @@ pub(super) struct Prospects {
 }
 
 impl Demands {
-    /// Those on a whole cycle.
+    /// The demands on a path that has no arcs yet.
     pub fn of<W: Weight>(input: &Input<W>) -> Self {
         let Input { query, limits, .. } = input;
         Self {
@@ -37,7 +37,7 @@ impl Demands {
         }
     }
 
-    /// What is left after one more arc, which meets these requirements. There must be room for it.
+    /// What is left after one more arc, which meets these requirements. `most_arcs` must not be 0.
     #[inline]
     pub fn after_arc(self, met: Requirements) -> Self {
         Self {
@@ -47,10 +47,10 @@ impl Demands {
         }
     }
 
-    /// The same demands, or `None` if no ending with these prospects can meet them. A limit on the
-    /// length that no ending could break is given one standard value, so that it keeps no states apart.
+    /// The same demands, or `None` if no ending with these prospects can meet them. Limits on the length
+    /// that no ending could break are replaced by 0 and by the longest ending, so that states can merge.
     #[inline]
-    pub fn given(self, prospects: Prospects) -> Option<Self> {
+    pub fn normalised(self, prospects: Prospects) -> Option<Self> {
         let most_arcs = self.most_arcs.min(prospects.most_arcs);
         let fewest_arcs =
             if self.fewest_arcs > prospects.fewest_arcs { self.fewest_arcs } else { 0 };
@@ -71,18 +71,14 @@ impl Demands {
 pub(super) fn requirements_met<W: Weight>(input: &Input<W>) -> Vec<Requirements> {
     let Input { edges, query, limits, lead_keys, .. } = input;
     let is_through = |node| query.through.is_some() && lead_keys[node as usize] < limits.lead;
-    let mut met =
-        Vec::from_iter(edges.tails.iter().map(|&tail| u8::from(is_through(tail)) * THROUGH_NODE));
+    let through_node = |&tail: &u32| u8::from(is_through(tail)) * THROUGH_NODE;
+    let mut met_by_edge = Vec::from_iter(edges.tails.iter().map(through_node));
+    let mut mark = |edge: usize| met_by_edge[edge] |= THROUGH_EDGE;
     match &limits.required {
         Some(is_required) if !query.every_parallel_edge => {
-            let marks = met.iter_mut().zip(is_required.iter());
-            marks.for_each(|(met, &is_required)| *met |= u8::from(is_required) * THROUGH_EDGE);
+            (0..is_required.len()).filter(|&edge| is_required[edge]).for_each(mark);
         }
-        _ => query
-            .through_edges
-            .iter()
-            .flatten()
-            .for_each(|&edge| met[edge as usize] |= THROUGH_EDGE),
+        _ => query.through_edges.iter().flatten().for_each(|&edge| mark(edge as usize)),
     }
-    met
+    met_by_edge
 }

@@ -26,7 +26,7 @@ pub(super) struct Transition<W> {
 
 #[derive(Default)]
 pub(super) struct KeptState<W> {
-    /// It is empty for a state that [is passed](Self::is_passed).
+    /// It is empty for a state that [is in a chain](Self::is_in_chain).
     pub histogram: Histogram<W>,
     /// The number of transitions into it.
     pub entrances: u32,
@@ -37,12 +37,12 @@ pub(super) struct KeptState<W> {
 impl<W> KeptState<W> {
     /// Whether it has one transition in and one out. Its histogram then says nothing new, and is not
     /// kept. In a schedule of long chains, most states are like that.
-    pub fn is_passed(&self) -> bool {
+    pub fn is_in_chain(&self) -> bool {
         self.entrances == 1 && self.transitions.len() == 1
     }
 }
 
-/// A transition, and those that must follow it through states that are passed.
+/// A transition, and those that must follow it through states that are in a chain.
 pub(super) struct Stretch<W> {
     pub to: u32,
     pub slack: W,
@@ -64,7 +64,7 @@ impl<W: Weight> Diagram<W> {
     pub fn along(&self, position: usize) -> impl Iterator<Item = &Transition<W>> {
         std::iter::successors(Some(&self.transitions[position]), |last| {
             let state = &self.states[last.to as usize];
-            state.is_passed().then(|| &self.transitions[state.transitions.start as usize])
+            state.is_in_chain().then(|| &self.transitions[state.transitions.start as usize])
         })
     }
 
@@ -86,7 +86,7 @@ impl<W: Weight> Diagram<W> {
         for (position, transition) in self.transitions.iter().enumerate().rev() {
             meter.charge(DRAW_WORK)?;
             let from = &self.states[transition.from as usize];
-            let stretch = (!from.is_passed()).then(|| self.stretch(position));
+            let stretch = (!from.is_in_chain()).then(|| self.stretch(position));
             if let Some(stretch) = stretch.filter(|stretch| stretch.to == state)
                 && from.histogram.count_at(&slack.minus(&stretch.slack)).is_some()
             {

@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::demands::{Demands, Requirements};
 use super::diagram::{Diagram, END, KeptState, START, Transition};
-use super::haul::Haul;
 use super::histogram::Histogram;
-use super::ledger::{Ledger, Setback};
+use super::known::KnownCycles;
+use super::ledger::{Ledger, MergingError};
 use super::rooted_graph::{RootedGraph, SINK};
 use super::usable::{Narrower, NodeSet};
 use crate::exact::weight::Weight;
@@ -80,9 +80,9 @@ pub(super) struct ForwardPass<W: Weight> {
     narrows: bool,
     pub diagram: Diagram<W>,
     /// The cycles that have closed.
-    pub closed: Haul,
+    pub closed: KnownCycles,
     /// The cycles that the root is known to have, whether or not they have closed.
-    pub known: Haul,
+    pub known: KnownCycles,
 }
 
 /// About the memory of a layer's table with room for this many states.
@@ -100,7 +100,7 @@ impl<W: Weight> ForwardPass<W> {
         ledger: &mut Ledger,
     ) -> Option<Self> {
         let node = graph.source();
-        let demands = demands.given(graph.prospects(node, 0))?;
+        let demands = demands.normalised(graph.prospects(node, 0))?;
         let key = StateKey { node, demands, usable: NodeSet::full(1).without(0) };
         let paths = Arrivals { id: START, length: 0, histogram: Histogram::of_empty_path() };
         ledger.held += paths.histogram.bytes();
@@ -114,21 +114,21 @@ impl<W: Weight> ForwardPass<W> {
             narrower: Narrower::default(),
             narrows,
             diagram: Diagram { states, transitions: Vec::new(), gap: graph.gap.clone() },
-            closed: Haul::default(),
-            known: Haul::default(),
+            closed: KnownCycles::default(),
+            known: KnownCycles::default(),
             graph,
         })
     }
 
-    /// Narrows one state or follows one arc. `met` has the requirements that each edge meets. It can
+    /// Narrows one state or follows one arc. `met_by_edge` has the requirements that each edge meets. It can
     /// go on after a halt.
     pub fn step(
         &mut self,
-        met: &[Requirements],
+        met_by_edge: &[Requirements],
         ledger: &mut Ledger,
         effort: &mut Effort,
         meter: &mut Meter,
-    ) -> Result<Status, Setback> {
+    ) -> Result<Status, MergingError> {
         let Some(mut departure) = self.departure.take().or_else(|| self.next_state(ledger)) else {
             let closed = &mut self.diagram.states[END as usize].histogram;
             closed.complete(usize::MAX, ledger)?;
@@ -136,7 +136,7 @@ impl<W: Weight> ForwardPass<W> {
         };
         let outcome = match departure.arcs.as_mut().map(Iterator::next) {
             None => self.prepare(&mut departure, ledger, effort, meter),
-            Some(Some(arc)) => self.follow(&departure, arc, met, ledger, meter),
+            Some(Some(arc)) => self.follow(&departure, arc, met_by_edge, ledger, meter),
             Some(None) => {
                 self.retire(departure, ledger);
                 return Ok(Status::Paused);
@@ -158,6 +158,22 @@ impl<W: Weight> ForwardPass<W> {
         Some(departure)
     }
 
+    /// Raises the number of known cycles by a state's paths that are sure to close. The race gives
+    /// merging more of the work for each.
+    ///
+    /// A path that has only just entered its cluster can follow arcs of no slack to the sink. So it is
+    /// sure to close if it can afford to miss every prize on the way.
+    fn count_sure_paths(&mut self, key: &StateKey, paths: &Arrivals<W>) {
+        let (cluster, usable_count) = (self.graph.cluster_of(key.node), key.usable.len());
+        let prospects = self.graph.prospects(key.node, usable_count);
+        if usable_count as usize + 1 == cluster.nodes.len() && key.demands.are_certain(prospects) {
+            let sure_bins = paths.histogram.bins_below(&self.graph.gap.minus(&cluster.most_missed));
+            let length = paths.length + prospects.fewest_arcs;
+            let sure = KnownCycles::of(paths.histogram.paths_in(sure_bins), length);
+            self.known.raise_to(sure + &self.closed);
+        }
+    }
+
     /// Completes a state's histogram, and drops the nodes that none of its paths can use.
     fn prepare(
         &mut self,
@@ -165,21 +181,14 @@ impl<W: Weight> ForwardPass<W> {
         ledger: &mut Ledger,
         effort: &mut Effort,
         meter: &mut Meter,
-    ) -> Result<(), Setback> {
-        let Departure { key: StateKey { node, demands, usable }, paths, .. } = departure;
-        let (graph, histogram) = (&self.graph, &mut paths.histogram);
-        let (cluster, usable_count) = (graph.cluster_of(*node), usable.len());
+    ) -> Result<(), MergingError> {
+        let Departure { key, paths, .. } = departure;
         let max_bins = if self.keeping == Keeping::LeastSlacks { 1 } else { usize::MAX };
-        histogram.complete(max_bins, ledger)?;
-        // A path that has only just entered its cluster can follow arcs of no slack to the sink. So
-        // it is the beginning of a cycle of its own, if it can afford to miss every prize on the way.
-        let prospects = graph.prospects(*node, usable_count);
-        if usable_count as usize + 1 == cluster.nodes.len() && demands.are_certain(prospects) {
-            let affording = histogram.bins_below(&graph.gap.minus(&cluster.most_missed));
-            let certain =
-                Haul::of(histogram.paths_in(affording), paths.length + prospects.fewest_arcs);
-            self.known.raise_to(certain + &self.closed);
-        }
+        paths.histogram.complete(max_bins, ledger)?;
+        self.count_sure_paths(key, paths);
+        let (StateKey { node, usable, .. }, graph, histogram) =
+            (key, &self.graph, &paths.histogram);
+        let (cluster, usable_count) = (graph.cluster_of(*node), usable.len());
         if cluster.nodes.len() > 1 {
             // The path of least slack has the most room, so what it cannot use, no other can.
             let room = graph.gap.minus(&histogram.bins[0].slack);
@@ -206,10 +215,10 @@ impl<W: Weight> ForwardPass<W> {
         &mut self,
         departure: &Departure<W>,
         arc: usize,
-        met: &[Requirements],
+        met_by_edge: &[Requirements],
         ledger: &mut Ledger,
         meter: &mut Meter,
-    ) -> Result<(), Setback> {
+    ) -> Result<(), MergingError> {
         let Departure { key, paths: Arrivals { id, length, histogram }, .. } = departure;
         let (graph, link) = (&self.graph, &self.graph.slacks.items[arc]);
         let nodes = &graph.cluster_of(link.head).nodes;
@@ -223,15 +232,15 @@ impl<W: Weight> ForwardPass<W> {
             graph.gap.minus(&slack)
         };
         let usable_count = if stays { key.usable.len() } else { nodes.len() as u32 } - 1;
-        let demands = key.demands.after_arc(met[link.edge as usize]);
-        let demands = demands.given(graph.prospects(link.head, usable_count));
+        let demands = key.demands.after_arc(met_by_edge[link.edge as usize]);
+        let demands = demands.normalised(graph.prospects(link.head, usable_count));
         let bins = histogram.bins_below(&limit);
         let Some(demands) = demands.filter(|_| bins > 0) else { return Ok(meter.charge(1)?) };
 
         let mut work = TRANSITION_WORK + histogram.work_for(bins);
         let states = &mut self.diagram.states;
         let to = if link.head == SINK {
-            self.closed = Haul::of(histogram.paths_in(bins), length + 1) + &self.closed;
+            self.closed = KnownCycles::of(histogram.paths_in(bins), length + 1) + &self.closed;
             self.known.raise_to(self.closed.clone());
             if self.keeping != Keeping::Nothing {
                 states[END as usize].histogram.add(histogram, bins, &slack, ledger)?;
@@ -255,7 +264,8 @@ impl<W: Weight> ForwardPass<W> {
             self.diagram.states[*id as usize].transitions.end += 1;
             self.diagram.states[to as usize].entrances += 1;
         }
-        // Memory that has never been touched is slow, and paths that do not merge need ever more of it.
+        // The first use of memory takes longer than all else here. Paths that do not merge need ever more
+        // of it, so without a charge for that they would take far more than their share of the time.
         Ok(meter.charge(work + FRESH_BYTE_WORK * ledger.take_growth())?)
     }
 
@@ -266,7 +276,7 @@ impl<W: Weight> ForwardPass<W> {
             Some(state)
                 if self.keeping == Keeping::All
                     && !state.transitions.is_empty()
-                    && !state.is_passed() =>
+                    && !state.is_in_chain() =>
             {
                 state.histogram = histogram;
             }
@@ -282,7 +292,7 @@ fn arrivals_at<'a, W: Weight>(
     key: StateKey,
     states: Option<&mut Vec<KeptState<W>>>,
     ledger: &mut Ledger,
-) -> Result<&'a mut Arrivals<W>, Setback> {
+) -> Result<&'a mut Arrivals<W>, MergingError> {
     if layer.len() == layer.capacity() {
         let before = table_bytes::<W>(layer.capacity());
         ledger.admit(2 * before)?;

@@ -1,9 +1,9 @@
 //! How many of a state's paths have used each amount of slack.
 
-use super::ledger::{Ledger, Setback};
+use super::ledger::{Ledger, MergingError};
 use crate::exact::count::Count;
 use crate::exact::weight::Weight;
-use crate::search::tuning::BIN_WORK;
+use crate::search::tuning::{BIN_WORK, CACHED_BINS, UNCACHED_BIN_WORK};
 
 /// The bytes that the allocator takes for each block, beyond those that are asked for.
 const BLOCK_OVERHEAD: usize = 16;
@@ -13,21 +13,22 @@ pub(super) struct Bin<W> {
     pub count: Count,
 }
 
-/// It has a bin only for the slacks that occur, so the unit of the weights makes no difference.
+/// The number of paths for each amount of slack. It has a bin only for the amounts that occur, so the
+/// unit of the weights makes no difference.
 #[derive(Default)]
 pub(super) struct Histogram<W> {
     pub bins: Vec<Bin<W>>,
     /// This many bins at the front are in order of slack, with no slack twice.
-    tidy: usize,
+    sorted: usize,
     /// About the most memory that the numbers of one bin take from the heap.
-    pub heap_bytes_each: usize,
+    heap_bytes_each: usize,
 }
 
 impl<W: Weight> Histogram<W> {
-    /// That of one path, which has used no slack.
+    /// The histogram of one path that has used no slack.
     pub fn of_empty_path() -> Self {
         let bins = vec![Bin { slack: W::zero(), count: Count::ONE }];
-        Self { bins, tidy: 1, heap_bytes_each: 0 }
+        Self { bins, sorted: 1, heap_bytes_each: 0 }
     }
 
     pub fn bytes(&self) -> usize {
@@ -37,7 +38,8 @@ impl<W: Weight> Histogram<W> {
 
     /// The work of going through this many of its bins.
     pub fn work_for(&self, bins: usize) -> usize {
-        bins * (BIN_WORK + self.heap_bytes_each)
+        let each = if self.bins.len() > CACHED_BINS { UNCACHED_BIN_WORK } else { BIN_WORK };
+        bins * (each + self.heap_bytes_each)
     }
 
     /// Adds the paths of the first `bins` bins of `other`, each with `added` more slack.
@@ -47,9 +49,9 @@ impl<W: Weight> Histogram<W> {
         bins: usize,
         added: &W,
         ledger: &mut Ledger,
-    ) -> Result<(), Setback> {
+    ) -> Result<(), MergingError> {
         let (before, heap_bytes_each) =
-            (self.bytes(), self.heap_bytes_each.max(other.heap_bytes_each));
+            (self.bytes(), self.heap_bytes_each.max(other.heap_bytes_each + added.heap_bytes()));
         // The vector may double, and the sort needs room of its own.
         ledger.admit((self.bins.len() + bins) * (3 * size_of::<Bin<W>>() + heap_bytes_each))?;
         self.heap_bytes_each = heap_bytes_each;
@@ -57,29 +59,28 @@ impl<W: Weight> Histogram<W> {
         if self.bins.is_empty() {
             let bins = more.map(|(slack, count)| Bin { slack, count: count.clone() });
             self.bins = bins.collect();
-            self.tidy = self.bins.len();
+            self.sorted = self.bins.len();
         } else {
             let mut at = 0;
             for (slack, count) in more {
-                at += gallop(&self.bins[at..self.tidy], &slack);
-                match self.bins[..self.tidy].get_mut(at).filter(|bin| bin.slack == slack) {
+                at += gallop(&self.bins[at..self.sorted], &slack);
+                match self.bins[..self.sorted].get_mut(at).filter(|bin| bin.slack == slack) {
                     Some(bin) => bin.count += count,
                     None => self.bins.push(Bin { slack, count: count.clone() }),
                 }
             }
         }
-        // To put the new bins in their places at once would be quadratic where many small additions
-        // come to a large whole.
-        if self.bins.len() > 2 * self.tidy {
+        // Sorting after every addition would take quadratic time in a state that gets a few bins from each
+        // of many others.
+        if self.bins.len() > 2 * self.sorted {
             self.merge_bins();
         }
         ledger.held = ledger.held + self.bytes() - before;
         Ok(())
     }
 
-    /// Puts it in order once all its paths have come, keeps at most `max_bins` bins of least slack,
-    /// and returns the number of paths in those.
-    pub fn complete(&mut self, max_bins: usize, ledger: &mut Ledger) -> Result<Count, Setback> {
+    /// Puts it in order once all its paths have come, and keeps at most `max_bins` bins of least slack.
+    pub fn complete(&mut self, max_bins: usize, ledger: &mut Ledger) -> Result<(), MergingError> {
         let before = self.bytes();
         ledger.admit(before)?;
         self.merge_bins();
@@ -87,13 +88,13 @@ impl<W: Weight> Histogram<W> {
         self.bins.shrink_to_fit();
         let paths = self.paths_in(self.bins.len());
         let slack_bytes = self.bins.last().map_or(0, |bin| bin.slack.heap_bytes());
-        (self.tidy, self.heap_bytes_each) = (self.bins.len(), slack_bytes + paths.heap_bytes());
+        (self.sorted, self.heap_bytes_each) = (self.bins.len(), slack_bytes + paths.heap_bytes());
         ledger.held = ledger.held + self.bytes() - before;
-        Ok(paths)
+        Ok(())
     }
 
     fn merge_bins(&mut self) {
-        if self.tidy < self.bins.len() {
+        if self.sorted < self.bins.len() {
             // Each addition is in order, and the stable sort merges such runs in linear time.
             self.bins.sort_by(|a, b| a.slack.cmp(&b.slack));
             self.bins.dedup_by(|bin, kept| {
@@ -103,7 +104,7 @@ impl<W: Weight> Histogram<W> {
                 }
                 is_same
             });
-            self.tidy = self.bins.len();
+            self.sorted = self.bins.len();
         }
     }
 

@@ -5,20 +5,20 @@ use crate::support::memory::{Headroom, OutOfMemory};
 use crate::support::meter::Halted;
 
 /// Why a step of merging has not been completed.
-pub(crate) enum Setback {
+pub(crate) enum MergingError {
     /// It would need too much memory. Merging cannot go on, but a listing can.
     TooLarge,
     /// The reason would stop any other search too.
     Stopped(Stopped),
 }
 
-impl From<Halted> for Setback {
+impl From<Halted> for MergingError {
     fn from(halted: Halted) -> Self {
         Self::Stopped(halted.into())
     }
 }
 
-impl From<OutOfMemory> for Setback {
+impl From<OutOfMemory> for MergingError {
     fn from(lack: OutOfMemory) -> Self {
         Self::Stopped(lack.into())
     }
@@ -55,12 +55,12 @@ impl Ledger {
     /// Where the process is short of memory, merging takes only about half of what is free. So it
     /// gives up well before the other search would run out.
     #[inline]
-    pub fn admit(&mut self, bytes: usize) -> Result<(), Setback> {
+    pub fn admit(&mut self, bytes: usize) -> Result<(), MergingError> {
         let needed = self.held.saturating_add(bytes);
         if needed > self.checked {
             let wanted = needed.saturating_add(self.reserved);
             if needed > self.limit || Headroom::default().claim(wanted).is_err() {
-                return Err(Setback::TooLarge);
+                return Err(MergingError::TooLarge);
             }
             self.checked = self.limit.min(needed + needed / 4);
         }
@@ -68,7 +68,7 @@ impl Ledger {
     }
 
     /// Admits this much, and holds it.
-    pub fn take(&mut self, bytes: usize) -> Result<(), Setback> {
+    pub fn take(&mut self, bytes: usize) -> Result<(), MergingError> {
         self.admit(bytes)?;
         self.held += bytes;
         Ok(())
@@ -76,7 +76,7 @@ impl Ledger {
 
     /// Pushes an item, and holds the memory by which the vector grows.
     #[inline]
-    pub fn push<T>(&mut self, items: &mut Vec<T>, item: T) -> Result<(), Setback> {
+    pub fn push<T>(&mut self, items: &mut Vec<T>, item: T) -> Result<(), MergingError> {
         if items.len() == items.capacity() {
             let more = 4 + items.len() / 2;
             // While the items move, the old memory and the new are both in use.

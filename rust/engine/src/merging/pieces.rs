@@ -78,14 +78,14 @@ impl Piece {
         Components::of(arcs, meter)
     }
 
-    /// Whether it has the nodes and edges that a wanted cycle needs. `met` has the requirements
+    /// Whether it has the nodes and edges that a wanted cycle needs. `met_by_edge` has the requirements
     /// that each edge meets.
-    pub fn may_meet(&self, demands: Demands, met: &[Requirements]) -> bool {
+    pub fn may_meet(&self, demands: Demands, met_by_edge: &[Requirements]) -> bool {
         let within_reach =
-            self.arcs.items.iter().fold(0, |all, &(_, edge)| all | met[edge as usize]);
+            self.arcs.items.iter().fold(0, |all, &(_, edge)| all | met_by_edge[edge as usize]);
         let most_arcs = self.arcs.node_count() as u32;
         demands
-            .given(Prospects { fewest_arcs: most_arcs.min(2), most_arcs, within_reach })
+            .normalised(Prospects { fewest_arcs: most_arcs.min(2), most_arcs, within_reach })
             .is_some()
     }
 }

@@ -4,11 +4,14 @@
 //! root is then a path from the one to the other. It passes the strong components, which are called
 //! *clusters* here, in topological order and never returns to one.
 //!
-//! Where a cluster has negative cycles, some of its nodes get a *prize*, which is added to their arcs
-//! out so that none is left. An arc's *slack* is how much it then adds to the lightest way to the
-//! sink. A path weighs the *floor*, plus its slacks, plus the prizes that it has missed in the
-//! clusters that it has entered. Neither of those two is ever negative, and the other modules call
-//! their sum the path's slack. A cycle is light enough if that is below the *gap*.
+//! Where a cluster has negative cycles, some of its nodes get a *prize*. That is added to their arcs
+//! out, so that no negative cycle is left. A path that enters the cluster is credited with all of its
+//! prizes, and is charged again for those of the nodes that it misses.
+//!
+//! The *floor* is then the weight of the lightest way across, and an arc's *slack* is how much taking
+//! it adds to that. The slack of a path is the sum of its arcs' slacks and of the prizes that it has
+//! missed, so it never falls as the path grows. A cycle weighs the floor plus its slack. It is light
+//! enough if its slack is below the *gap*, which is the threshold less the floor.
 
 use std::ops::Range;
 
@@ -22,7 +25,7 @@ use crate::search::tuning::{SETTLE_WORK, Tuning};
 use crate::support::meter::{Halted, Meter};
 use crate::tuned::slacks_and_prizes;
 
-/// The nodes are numbered cluster by cluster, and an arc between two leads to the lower numbers.
+/// The sink's number. Nodes are numbered cluster by cluster, from the sink back to the source.
 pub(super) const SINK: u32 = 0;
 
 pub(super) struct Cluster<W> {
@@ -32,9 +35,9 @@ pub(super) struct Cluster<W> {
     total_prize: W,
     /// No path from here to the sink can miss prizes of more than this in all.
     pub most_missed: W,
-    /// No such path has more arcs than this from its last node in the cluster on.
+    /// A path that is about to leave this cluster reaches the sink within this many arcs.
     most_arcs_beyond: u32,
-    /// The requirements that are met by any arc of such a path.
+    /// The requirements that some arc meets, in this cluster or on the way from it to the sink.
     within_reach: Requirements,
 }
 
@@ -52,12 +55,12 @@ pub(super) struct RootedGraph<W> {
     fewest_arcs: Vec<u32>,
 }
 
-/// What a rooted graph is made from, beside its arcs.
-pub(super) struct Givens<'a, W> {
+/// The parts of the problem that are the same for every piece.
+pub(super) struct Context<'a, W> {
     pub weights: &'a [W],
     pub threshold: &'a W,
     /// The requirements that each edge meets.
-    pub met: &'a [Requirements],
+    pub met_by_edge: &'a [Requirements],
     pub tuning: &'a Tuning,
 }
 
@@ -66,30 +69,35 @@ impl<W: Weight> RootedGraph<W> {
     pub fn new(
         piece: &Piece,
         root: u32,
-        givens: &Givens<W>,
+        context: &Context<W>,
         meter: &mut Meter,
     ) -> Result<Option<Self>, Halted> {
         let sink = piece.arcs.node_count() as u32;
         let mut arcs =
             piece.arcs.map(|&(head, edge), _| (if head == root { sink } else { head }, edge));
         arcs.end_node();
-        let mut graph = Self::of(arcs, root, givens, meter)?;
+        let mut graph = Self::of(arcs, root, context, meter)?;
         if graph.gap.is_positive()
             && graph.clusters.len() < graph.slacks.node_count()
             && let Some(arcs) = graph.trimmed(meter)?
         {
-            graph = Self::of(arcs, graph.source(), givens, meter)?;
+            graph = Self::of(arcs, graph.source(), context, meter)?;
         }
         Ok(graph.gap.is_positive().then_some(graph))
     }
 
     /// Every node that the `source` reaches must lead to one and the same node with no arcs out.
-    fn of(arcs: Arcs, source: u32, givens: &Givens<W>, meter: &mut Meter) -> Result<Self, Halted> {
+    fn of(
+        arcs: Arcs,
+        source: u32,
+        context: &Context<W>,
+        meter: &mut Meter,
+    ) -> Result<Self, Halted> {
         let components = Components::with_single_nodes(arcs, source, meter)?;
         let arcs = components.renumbered(meter)?;
         let (count, into) = (arcs.node_count(), arcs.reversed(|&(head, _)| head, meter)?);
         let mut graph = Self {
-            slacks: weighted(&arcs, givens.weights),
+            slacks: weighted(&arcs, context.weights),
             fewest_arcs: hops(&into, &[SINK], |_, _| true, meter)?,
             into,
             exits: vec![None; count],
@@ -97,19 +105,19 @@ impl<W: Weight> RootedGraph<W> {
             clusters: Vec::new(),
             cluster_ids: Vec::with_capacity(count),
         };
-        // The weight of the lightest way from each node to the sink, with the prizes of the node's
-        // own cluster added to the arcs and those of later clusters taken off again.
+        // The weight of the lightest way from each node to the sink. It has been credited with the prizes
+        // of later clusters only, since a path at the node has had those of the node's own.
         let mut rest = vec![W::zero(); count];
         for id in components.ids() {
             let first = graph.cluster_ids.len() as u32;
             let nodes = first..first + components.nodes(id).len() as u32;
             graph.cluster_ids.resize(nodes.end as usize, id);
             let inner = (nodes.len() > 1).then(|| components.multigraph(id, meter)).transpose()?;
-            let inner = inner.map(|inner| weighted(&inner, givens.weights));
-            graph.add_cluster(nodes, inner, &mut rest, givens, meter)?;
+            let inner = inner.map(|inner| weighted(&inner, context.weights));
+            graph.add_cluster(nodes, inner, &mut rest, context, meter)?;
         }
         let floor = &rest[graph.source() as usize];
-        graph.gap = givens.threshold.minus(floor);
+        graph.gap = context.threshold.minus(floor);
         Ok(graph)
     }
 
@@ -120,12 +128,12 @@ impl<W: Weight> RootedGraph<W> {
         nodes: Range<u32>,
         inner: Option<Graph<W>>,
         rest: &mut [W],
-        givens: &Givens<W>,
+        context: &Context<W>,
         meter: &mut Meter,
     ) -> Result<(), Halted> {
         let span = nodes.start as usize..nodes.end as usize;
         let duals =
-            inner.map(|inner| slacks_and_prizes(inner, givens.tuning, meter)).transpose()?;
+            inner.map(|inner| slacks_and_prizes(inner, context.tuning, meter)).transpose()?;
         let prizes = duals.as_ref().map_or(&[][..], |(_, prizes)| prizes);
         let (mut most_missed, mut most_arcs_beyond, mut within_reach) = (W::zero(), 0, 0);
         for tail in span.clone() {
@@ -135,8 +143,8 @@ impl<W: Weight> RootedGraph<W> {
                 if let Some(prize) = prizes.get(tail - span.start) {
                     link.weight = link.weight.plus(prize);
                 }
-                within_reach |= givens.met[link.edge as usize];
-                // The cluster itself is not among them yet.
+                within_reach |= context.met_by_edge[link.edge as usize];
+                // Only later clusters have been added, so this is for the arcs that leave the cluster.
                 if let Some(next) = self.clusters.get(self.cluster_ids[link.head as usize] as usize)
                 {
                     link.weight = link.weight.minus(&next.total_prize);
@@ -155,7 +163,7 @@ impl<W: Weight> RootedGraph<W> {
                 find_ways_out(
                     inner,
                     exits,
-                    givens.weights,
+                    context.weights,
                     prizes,
                     &mut rest[span.clone()],
                     meter,
@@ -186,8 +194,8 @@ impl<W: Weight> RootedGraph<W> {
         Ok(())
     }
 
-    /// The arcs that a path can take within the gap, unless that is all of them. Without the others
-    /// the clusters often fall apart.
+    /// The arcs that a path can take within the gap, or `None` if it can take all. Without the other
+    /// arcs the clusters often fall apart.
     fn trimmed(&self, meter: &mut Meter) -> Result<Option<Arcs>, Halted> {
         let (mut frontier, mut is_kept) =
             (Frontier::default(), vec![false; self.slacks.items.len()]);
@@ -217,7 +225,7 @@ impl<W: Weight> RootedGraph<W> {
         &self.clusters[self.cluster_ids[node as usize] as usize]
     }
 
-    /// Those of a path at this node, which can use `usable` more nodes of its cluster.
+    /// The prospects of a path at this node, which can use `usable` more nodes of its cluster.
     #[inline]
     pub fn prospects(&self, node: u32, usable: u32) -> Prospects {
         let Cluster { most_arcs_beyond, within_reach, .. } = *self.cluster_of(node);
@@ -237,7 +245,8 @@ fn find_ways_out<W: Weight>(
     rest: &mut [W],
     meter: &mut Meter,
 ) -> Result<(), Halted> {
-    // The nodes are in depth-first order, so an arc from an earlier one gives each its potential.
+    // The potentials are recovered from how the arcs' weights have changed. The nodes are in depth-first
+    // order, so each but the first has an arc from an earlier node, whose potential is known by then.
     let mut potentials = vec![W::zero(); inner.node_count()];
     for tail in inner.nodes() {
         let base = potentials[tail as usize].plus(&prizes[tail as usize]);

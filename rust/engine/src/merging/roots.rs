@@ -5,7 +5,7 @@
 //! Failing that, it is one whose removal leaves few wanted cycles.
 
 use super::pieces::{Arcs, Piece, weighted};
-use super::rooted_graph::Givens;
+use super::rooted_graph::Context;
 use crate::exact::weight::{Weight, total};
 use crate::graph::NONE;
 use crate::search::tuning::{BROKEN_SHARE, Mechanism, ROOT_CANDIDATES, TRAFFIC_SOURCES};
@@ -25,10 +25,10 @@ pub(super) enum Verdict {
 
 pub(super) fn choose<W: Weight>(
     piece: &Piece,
-    givens: &Givens<W>,
+    context: &Context<W>,
     meter: &mut Meter,
 ) -> Result<Verdict, Halted> {
-    let &Givens { weights, threshold, met, tuning } = givens;
+    let &Context { weights, threshold, met_by_edge, tuning } = context;
     let arcs = &piece.arcs;
     if arcs.node_count() == 1 {
         return Ok(Verdict::RootAt(0));
@@ -43,12 +43,13 @@ pub(super) fn choose<W: Weight>(
     // arc whose slack is too much even for all the prizes.
     let gap = threshold.plus(&total(&prizes));
     let is_kept = |at: usize| slacks.items[at].weight < gap;
-    // Each trimming may allow a little more, and to repeat it could take quadratic time.
+    // A trimmed piece may have smaller prizes, and so lose a few more arcs. It is not trimmed again, since
+    // to go on like that could take quadratic time.
     if !gap.is_positive() || (!piece.is_trimmed && !(0..arcs.items.len()).all(is_kept)) {
         return Ok(Verdict::Replace(piece.keeping(&is_kept, true, meter)?));
     }
     let merit = |&node: &u32| {
-        let meets_any = arcs.of(node).iter().any(|&(_, edge)| met[edge as usize] != 0);
+        let meets_any = arcs.of(node).iter().any(|&(_, edge)| met_by_edge[edge as usize] != 0);
         (meets_any, &prizes[node as usize], arcs.of(node).len())
     };
     Ok(Verdict::RootAt(arcs.nodes().max_by_key(merit).unwrap_or(0)))

@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
-use fastrand::Rng;
-
 use super::backward::BackwardPass;
 use super::best_cycles::BestCycles;
 use super::demands::{Demands, Requirements, requirements_met};
 use super::diagram::Diagram;
 use super::forward::{ForwardPass, Keeping};
-use super::haul::Haul;
-use super::ledger::{Ledger, Setback};
+use super::known::KnownCycles;
+use super::ledger::{Ledger, MergingError};
 use super::pieces::Piece;
-use super::rooted_graph::{Givens, RootedGraph};
+use super::rooted_graph::{Context, RootedGraph};
 use super::roots::{Verdict, choose};
+use super::sampler::Sampler;
 use crate::exact::count::Count;
 use crate::exact::weight::{Weight, with_weights};
+use crate::graph::Edges;
+use crate::question::inquiry::Inquiry;
 use crate::question::lead::Lead;
 use crate::question::problem::Problem;
 use crate::search::Status;
@@ -23,11 +24,9 @@ use crate::search::batch::Batch;
 use crate::search::effort::Effort;
 use crate::search::input::Input;
 use crate::search::tuning::{
-    BIN_WORK, DRAW_WORK, Mechanism, PIECE_ARC_WORK, PIECE_WORK, PRICE_MARKUP, SPLIT_ARC_WORK,
-    TRANSITION_WORK,
+    BIN_WORK, Mechanism, PIECE_ARC_WORK, PIECE_WORK, PRICE_MARKUP, SPLIT_ARC_WORK, TRANSITION_WORK,
 };
 use crate::support::meter::Meter;
-use crate::support::outlay::Outlay;
 
 /// The pieces and the rooted graph take at most about this many times [`Problem::working_bytes`].
 const GRAPH_COPIES: usize = 2;
@@ -35,13 +34,8 @@ const GRAPH_COPIES: usize = 2;
 /// What merging is to find out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
-    Count,
-    CountByEdge,
-    Sample {
-        size: usize,
-        seed: u64,
-    },
-    /// Cycles among which each edge has a lightest one, or a shortest.
+    Answer(Inquiry),
+    /// It is to deliver a lightest cycle through each edge, or a shortest.
     Witnesses {
         by_length: bool,
     },
@@ -50,8 +44,8 @@ pub(crate) enum Purpose {
 /// What merging has found out. It is complete once the search is done.
 #[derive(Default)]
 pub(crate) struct Findings {
-    /// The cycles that there are known to be. In the end they are all, unless the purpose is witnesses.
-    pub known: Haul,
+    /// The cycles that are known to exist. Once an inquiry is answered, there are no others.
+    pub known: KnownCycles,
     pub by_edge: Vec<Count>,
     /// The edges of each cycle that has been drawn.
     pub sample: Vec<Box<[u32]>>,
@@ -60,7 +54,7 @@ pub(crate) struct Findings {
 }
 
 /// A merging search, whatever the type of its weights.
-pub(crate) trait Merge: Send {
+pub(crate) trait MergingSearch: Send {
     /// About the work of the next step, if that is more than a little.
     fn price(&self) -> u64;
 
@@ -71,25 +65,25 @@ pub(crate) trait Merge: Send {
         out: &mut Batch,
         precision: Option<u32>,
         meter: &mut Meter,
-    ) -> Result<Status, Setback>;
+    ) -> Result<Status, MergingError>;
 
     fn findings(&mut self) -> &mut Findings;
 }
 
 /// A search that has not begun, and will leave `reserved` bytes free for others. The problem must have
 /// no budgets and no rates, since those tell apart cycles of equal weight.
-pub(crate) fn merging_of(
+pub(crate) fn new_search(
     problem: &Arc<Problem>,
     purpose: Purpose,
     reserved: usize,
-) -> Box<dyn Merge> {
+) -> Box<dyn MergingSearch> {
     fn boxed<W: Weight>(
         _: &[W],
         problem: &Arc<Problem>,
         purpose: Purpose,
         reserved: usize,
-    ) -> Box<dyn Merge> {
-        Box::new(Merging::<W>::new(problem.clone(), purpose, reserved))
+    ) -> Box<dyn MergingSearch> {
+        Box::new(TypedSearch::<W>::new(problem.clone(), purpose, reserved))
     }
     with_weights!(problem.weights(), weights => boxed(weights, problem, purpose, reserved))
 }
@@ -99,58 +93,55 @@ enum Job<W: Weight> {
     Begin,
     ChooseRoot,
     Forward(Box<ForwardPass<W>>),
-    /// After the pass come the draws, if any are wanted. The next is for this `place` in the sample.
-    Backward {
-        pass: Box<BackwardPass<W>>,
-        place: usize,
-    },
+    /// The pass is followed by the draws, if any. The number is of those whose work is still to be charged.
+    Backward(Box<BackwardPass<W>>, usize),
     Witnesses(Box<Diagram<W>>, Option<Box<BestCycles<W>>>),
 }
 
 /// The job that follows a step, or `None` if the same job goes on.
-type Sequel<W> = Result<Option<Job<W>>, Setback>;
+type NextJob<W> = Result<Option<Job<W>>, MergingError>;
 
-struct Merging<W: Weight> {
+struct TypedSearch<W: Weight> {
     problem: Arc<Problem>,
     purpose: Purpose,
     job: Job<W>,
     pieces: Vec<Piece>,
     demands: Demands,
     /// The requirements that each edge meets.
-    met: Vec<Requirements>,
+    met_by_edge: Vec<Requirements>,
     lead_keys: Vec<u32>,
     /// The cycles of the roots whose forward pass is done.
-    counted: Haul,
+    counted: KnownCycles,
     /// The number of cycles of the last of those roots.
     counted_last: Count,
     findings: Findings,
-    rng: Rng,
+    sampler: Option<Sampler>,
     ledger: Ledger,
-    /// The sample is part of the answer, so it is not in the ledger.
-    sample_outlay: Outlay,
 }
 
-impl<W: Weight> Merging<W> {
+impl<W: Weight> TypedSearch<W> {
     fn new(problem: Arc<Problem>, purpose: Purpose, reserved: usize) -> Self {
         Self {
             purpose,
             job: Job::Begin,
             pieces: Vec::new(),
             demands: Demands::default(),
-            met: Vec::new(),
+            met_by_edge: Vec::new(),
             lead_keys: Vec::new(),
-            counted: Haul::default(),
+            counted: KnownCycles::default(),
             counted_last: Count::ZERO,
             findings: Findings::default(),
-            rng: Rng::with_seed(if let Purpose::Sample { seed, .. } = purpose { seed } else { 0 }),
+            sampler: match purpose {
+                Purpose::Answer(Inquiry::Sample { size, seed }) => Some(Sampler::new(size, seed)),
+                _ => None,
+            },
             ledger: Ledger::new(problem.query().tuning.max_merged_bytes, reserved),
-            sample_outlay: Outlay::default(),
             problem,
         }
     }
 
     /// Empties the ledger of all but the graph's own memory.
-    fn reset_ledger(&mut self) -> Result<(), Setback> {
+    fn reset_ledger(&mut self) -> Result<(), MergingError> {
         self.ledger.held = 0;
         self.ledger.take(GRAPH_COPIES * self.problem.working_bytes())?;
         // The work of filling that memory is part of each root's overhead.
@@ -158,21 +149,22 @@ impl<W: Weight> Merging<W> {
         Ok(())
     }
 
-    fn begin(&mut self, meter: &mut Meter) -> Sequel<W> {
+    fn begin(&mut self, meter: &mut Meter) -> NextJob<W> {
         self.reset_ledger()?;
         let (problem, edges) = (&self.problem, self.problem.edges());
         meter.charge(self.overhead_of(&Job::Begin))?;
         let input = Input::new(edges, W::all_of(problem.weights()), problem.query());
         self.pieces = Piece::all_of(&input, meter)?;
-        (self.demands, self.met) = (Demands::of(&input), requirements_met(&input));
+        (self.demands, self.met_by_edge) = (Demands::of(&input), requirements_met(&input));
         self.lead_keys = input.lead_keys;
-        if self.purpose == Purpose::CountByEdge {
+        if self.purpose == Purpose::Answer(Inquiry::CountByEdge) {
             self.findings.by_edge = vec![Count::ZERO; edges.tails.len()];
         }
         Ok(Some(Job::ChooseRoot))
     }
 
-    /// The work that a job's step takes beside that of the graph searches in it, which count their own.
+    /// The work of making and copying arrays in a job's next step. The step charges this up front, and
+    /// its graph searches charge their own work as they go.
     fn overhead_of(&self, job: &Job<W>) -> usize {
         let edges = self.problem.edges();
         match job {
@@ -187,32 +179,32 @@ impl<W: Weight> Merging<W> {
     }
 
     /// Replaces the last piece by smaller ones, and begins on the cycles that those do not have.
-    fn choose_root(&mut self, precision: Option<u32>, meter: &mut Meter) -> Sequel<W> {
+    fn choose_root(&mut self, precision: Option<u32>, meter: &mut Meter) -> NextJob<W> {
         self.reset_ledger()?;
         meter.charge(self.overhead_of(&Job::ChooseRoot))?;
         let Some(piece) = self.pieces.last() else { return Ok(None) };
         let (query, weights) = (self.problem.query(), W::all_of(self.problem.weights()));
         let (threshold, tuning) = (&W::narrow(&query.threshold), &query.tuning);
-        let givens = Givens { weights, threshold, met: &self.met, tuning };
-        let verdict = match piece.may_meet(self.demands, &self.met) {
-            true => choose(piece, &givens, meter)?,
+        let context = Context { weights, threshold, met_by_edge: &self.met_by_edge, tuning };
+        let verdict = match piece.may_meet(self.demands, &self.met_by_edge) {
+            true => choose(piece, &context, meter)?,
             false => Verdict::Replace(Vec::new()),
         };
-        let is_broken = matches!(verdict, Verdict::BreakAt(_));
+        let has_breaking_root = matches!(verdict, Verdict::BreakAt(_));
         let (graph, smaller) = match verdict {
             Verdict::BreakAt(root) | Verdict::RootAt(root) => {
-                (RootedGraph::new(piece, root, &givens, meter)?, piece.without(root, meter)?)
+                (RootedGraph::new(piece, root, &context, meter)?, piece.without(root, meter)?)
             }
             Verdict::Replace(smaller) => (None, smaller),
         };
-        if is_broken {
+        if has_breaking_root {
             self.findings.effort.count(Mechanism::BreakingRoots);
         }
         self.pieces.pop();
         self.pieces.extend(smaller);
         let may_be_noise = precision.is_some_and(|bits| self.problem.weights().may_be_noise(bits));
         let keeping = match self.purpose {
-            Purpose::Count if !may_be_noise => Keeping::Nothing,
+            Purpose::Answer(Inquiry::Count) if !may_be_noise => Keeping::Nothing,
             Purpose::Witnesses { .. } => Keeping::LeastSlacks,
             _ => Keeping::All,
         };
@@ -228,13 +220,14 @@ impl<W: Weight> Merging<W> {
         out: &mut Batch,
         precision: Option<u32>,
         meter: &mut Meter,
-    ) -> Sequel<W> {
-        let status = pass.step(&self.met, &mut self.ledger, &mut self.findings.effort, meter)?;
+    ) -> NextJob<W> {
+        let status =
+            pass.step(&self.met_by_edge, &mut self.ledger, &mut self.findings.effort, meter)?;
         self.findings.known = pass.known.clone() + &self.counted;
         if status == Status::Paused {
             return Ok(None);
         }
-        if pass.closed.cycles == Count::ZERO {
+        if pass.closed.count == Count::ZERO {
             return Ok(Some(Job::ChooseRoot));
         }
         if let Some(bits) = precision.filter(|_| pass.keeping == Keeping::All) {
@@ -244,46 +237,40 @@ impl<W: Weight> Merging<W> {
             }
         }
         self.counted = pass.closed.clone() + &self.counted;
-        self.counted_last = pass.closed.cycles.clone();
+        self.counted_last = pass.closed.count.clone();
         let diagram = std::mem::take(&mut pass.diagram);
         Ok(Some(match self.purpose {
-            Purpose::Count => Job::ChooseRoot,
+            Purpose::Answer(Inquiry::Count) => Job::ChooseRoot,
+            Purpose::Answer(_) => {
+                let (own, total) = (&self.counted_last, &self.counted.count);
+                let draws =
+                    self.sampler.as_ref().map_or(0, |sampler| sampler.likely_draws(own, total));
+                Job::Backward(Box::new(BackwardPass::new(diagram, own)), draws)
+            }
             Purpose::Witnesses { .. } => Job::Witnesses(Box::new(diagram), None),
-            Purpose::CountByEdge | Purpose::Sample { .. } => Job::Backward {
-                pass: Box::new(BackwardPass::new(diagram, &self.counted_last)),
-                place: 0,
-            },
         }))
     }
 
-    fn go_backward(
+    /// Gives the last root one more place in the sample.
+    ///
+    /// The work that is charged is that of the likely number of draws, each of the longest kind. If it
+    /// depended on what was drawn, merging would win a close race more often with a sample of short
+    /// cycles, and samples would not be uniform.
+    fn draw(
         &mut self,
-        pass: &mut BackwardPass<W>,
-        place: &mut usize,
+        pass: &BackwardPass<W>,
+        uncharged: &mut usize,
         meter: &mut Meter,
-    ) -> Sequel<W> {
-        if pass.step(&mut self.findings.by_edge, &mut self.ledger, meter)? == Status::Paused {
-            return Ok(None);
+    ) -> NextJob<W> {
+        let Some(sampler) = &mut self.sampler else { return Ok(Some(Job::ChooseRoot)) };
+        let cycle = |number| turned(pass.cycle(number), self.problem.edges(), &self.lead_keys);
+        let (own, total) = (&self.counted_last, &self.counted.count);
+        let has_drawn = sampler.draw(&mut self.findings.sample, own, total, &cycle)?;
+        if *uncharged == 0 {
+            return Ok((!has_drawn).then_some(Job::ChooseRoot));
         }
-        if !matches!(self.purpose, Purpose::Sample { size, .. } if *place < size) {
-            return Ok(Some(Job::ChooseRoot));
-        }
-        // A place gets a cycle of this root with a chance that is the root's share of all cycles so
-        // far. So it then holds each of those with equal probability. The first root fills every place.
-        let number = self.counted.cycles.random_below(&mut self.rng);
-        if number < self.counted_last {
-            let cycle = Box::<[u32]>::from(&self.turned(pass.cycle(number))[..]);
-            self.sample_outlay.claim(size_of_val(&*cycle))?;
-            let sample = &mut self.findings.sample;
-            match sample.get_mut(*place) {
-                Some(held) => *held = cycle,
-                None => self.sample_outlay.push(sample, cycle)?,
-            }
-        }
-        *place += 1;
-        // The work must not depend on what was drawn, or a race would favour samples of short cycles.
-        let rarity = (self.counted.cycles.bits() - self.counted_last.bits()).min(31);
-        meter.charge(DRAW_WORK + (pass.most_draw_work() >> rarity))?;
+        *uncharged -= 1;
+        meter.charge(TRANSITION_WORK + pass.most_draw_work())?;
         Ok(None)
     }
 
@@ -293,9 +280,9 @@ impl<W: Weight> Merging<W> {
         best: &mut Option<Box<BestCycles<W>>>,
         out: &mut Batch,
         meter: &mut Meter,
-    ) -> Sequel<W> {
+    ) -> NextJob<W> {
         let Some(best) = best else {
-            // A halt frees all that this step has taken, so it has its own copy of the ledger.
+            // If this step is halted, its memory is freed. So it is entered only in a copy of the ledger.
             let ledger = &mut self.ledger.clone();
             let by_length = self.purpose == Purpose::Witnesses { by_length: true };
             *best = Some(Box::new(BestCycles::new(diagram, by_length, ledger, meter)?));
@@ -308,20 +295,20 @@ impl<W: Weight> Merging<W> {
         Ok(None)
     }
 
-    /// A cycle, turned to start where the listing would start it.
-    fn turned(&self, mut cycle: Vec<u32>) -> Vec<u32> {
-        let lead = Lead::of_cycle(&cycle, &self.problem.edges().tails, &self.lead_keys);
-        cycle.rotate_left(lead.position());
-        cycle
-    }
-
     fn deliver(&self, cycle: Vec<u32>, out: &mut Batch) {
-        let cycle = self.turned(cycle);
+        let cycle = turned(cycle, self.problem.edges(), &self.lead_keys);
         out.push(&cycle, self.problem.weight(&cycle));
     }
 }
 
-impl<W: Weight> Merge for Merging<W> {
+/// A cycle, turned to start where the listing would start it.
+fn turned(mut cycle: Vec<u32>, edges: &Edges, lead_keys: &[u32]) -> Vec<u32> {
+    let lead = Lead::of_cycle(&cycle, &edges.tails, lead_keys);
+    cycle.rotate_left(lead.position());
+    cycle
+}
+
+impl<W: Weight> MergingSearch for TypedSearch<W> {
     fn price(&self) -> u64 {
         PRICE_MARKUP * self.overhead_of(&self.job) as u64
     }
@@ -331,18 +318,21 @@ impl<W: Weight> Merge for Merging<W> {
         out: &mut Batch,
         precision: Option<u32>,
         meter: &mut Meter,
-    ) -> Result<Status, Setback> {
+    ) -> Result<Status, MergingError> {
         let mut job = std::mem::replace(&mut self.job, Job::ChooseRoot);
-        let sequel = match &mut job {
+        let next_job = match &mut job {
             Job::Begin => self.begin(meter),
             Job::ChooseRoot if self.pieces.is_empty() => return Ok(Status::Done),
             Job::ChooseRoot => self.choose_root(precision, meter),
             Job::Forward(pass) => self.go_forward(pass, out, precision, meter),
-            Job::Backward { pass, place } => self.go_backward(pass, place, meter),
+            Job::Backward(pass, uncharged) if pass.is_done() => self.draw(pass, uncharged, meter),
+            Job::Backward(pass, _) => {
+                pass.step(&mut self.findings.by_edge, &mut self.ledger, meter).map(|()| None)
+            }
             Job::Witnesses(diagram, best) => self.find_witnesses(diagram, best, out, meter),
         };
         self.job = job;
-        if let Some(next) = sequel? {
+        if let Some(next) = next_job? {
             self.job = next;
         }
         Ok(Status::Paused)

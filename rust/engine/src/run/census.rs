@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::listing::Listing;
-use super::merger::Merger;
+use super::side_merging::SideMerging;
 use super::side_search::SideSearch;
 use super::stats::Stats;
 use crate::exact::weight::Sum;
@@ -27,7 +27,7 @@ pub(super) struct Held {
 
 pub(super) struct Census {
     listing: SideSearch,
-    merger: Merger,
+    merging: SideMerging,
     /// For each item, its best cycle so far and the rank of that. A lower rank is better.
     best: Vec<Option<(Sum, Arc<Held>)>>,
     pub is_complete: bool,
@@ -40,10 +40,10 @@ impl Census {
     pub fn new(whole: &Listing, item_count: usize, by_length: bool) -> Self {
         let mut listing = SideSearch::new(Mechanism::Census, CENSUS_SHARE);
         listing.begin(whole.within(Subquery::ALL));
-        let merger = Merger::new(whole, Purpose::Witnesses { by_length });
+        let merging = SideMerging::new(whole, Purpose::Witnesses { by_length });
         let (best, batch, headroom) =
             (vec![None; item_count], Batch::default(), Headroom::default());
-        Self { listing, merger, best, is_complete: false, batch, headroom }
+        Self { listing, merging, best, is_complete: false, batch, headroom }
     }
 
     /// Looks at some more cycles of the `whole` listing's problem, if this much work of the rounds has
@@ -58,12 +58,12 @@ impl Census {
         poll: Poll,
     ) -> Result<bool, Stopped> {
         let (edges, tuning) = (whole.problem().edges(), &whole.problem().query().tuning);
-        // The listing runs ahead by what a round on the whole graph takes to pose, and so has the first turn.
+        // The listing has a head start of the work that it takes to set up one round on the whole graph.
         let head_start =
             POSING_WORK * (edges.node_count + edges.tails.len()) as u64 + 2 * tuning.turn;
         let earning = whole.earning(work_of_rounds);
-        if let Some(allowance) = self.merger.allowance(earning + self.listing.work()) {
-            let status = self.merger.advance(allowance, &mut self.batch, None, poll)?;
+        if let Some(allowance) = self.merging.allowance(earning + self.listing.work()) {
+            let status = self.merging.advance(allowance, &mut self.batch, None, poll)?;
             self.is_complete = status == Status::Done;
         } else if self.listing.is_due(earning + head_start, 0, tuning) {
             self.is_complete = self.listing.advance(&mut self.batch, poll)? == Status::Done;
@@ -89,7 +89,7 @@ impl Census {
     }
 
     pub fn stats(&self) -> Stats {
-        self.listing.stats() + self.merger.stats()
+        self.listing.stats() + self.merging.stats()
     }
 
     /// The weight or length by which an item's best cycle so far is ranked, and that cycle.

@@ -10,12 +10,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use num_bigint::BigUint;
 
 use super::listing::Listing;
-use super::merger::Merger;
 use super::reservoir::Reservoir;
+use super::side_merging::SideMerging;
 use super::source::Source;
 use super::stats::Stats;
 use crate::exact::count::Count;
 use crate::merging::Purpose;
+use crate::question::inquiry::Inquiry;
 use crate::question::problem::Problem;
 use crate::search::batch::{Batch, MAX_BATCH};
 use crate::search::tuning::WRITE_WORK;
@@ -25,22 +26,6 @@ use crate::support::meter::Poll;
 
 /// A cycle of a sample takes at least this many bytes by the time that its consumer holds it.
 const LEAST_DRAW_BYTES: usize = 64;
-
-/// What is asked about all the cycles together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Inquiry {
-    /// Their number.
-    Count,
-    /// That, and the number that use each edge.
-    CountByEdge,
-    /// Some of them, drawn uniformly and independently. With one worker, the seed decides which.
-    Sample {
-        /// The number of draws.
-        size: usize,
-        /// The seed of the random numbers.
-        seed: u64,
-    },
-}
 
 /// The numbers that a [`Counting`] has found.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -65,11 +50,11 @@ pub struct Counting {
     /// The number of cycles that the listing has delivered.
     delivered: u64,
     /// The sum of their lengths.
-    delivered_edges: u64,
+    delivered_length: u64,
     /// How many of them use each edge, if that is asked.
     delivered_by_edge: Vec<u64>,
     reservoir: Option<Reservoir>,
-    merger: Merger,
+    merging: SideMerging,
     /// The number of cycles that there are known to be.
     known: Count,
     counts: Arc<Mutex<Counts>>,
@@ -83,27 +68,23 @@ impl Counting {
     pub fn new(listing: Listing, inquiry: Inquiry) -> (Self, Arc<Mutex<Counts>>) {
         let problem = listing.problem().clone();
         let (mut delivered_by_edge, mut reservoir, mut draws_left) = (Vec::new(), None, 0);
-        let purpose = match inquiry {
-            Inquiry::Count => Purpose::Count,
-            Inquiry::CountByEdge => {
-                delivered_by_edge = vec![0; problem.edges().tails.len()];
-                Purpose::CountByEdge
-            }
+        match inquiry {
+            Inquiry::Count => {}
+            Inquiry::CountByEdge => delivered_by_edge = vec![0; problem.edges().tails.len()],
             Inquiry::Sample { size, seed } => {
                 (reservoir, draws_left) = (Some(Reservoir::new(size, seed)), size);
-                Purpose::Sample { size, seed }
             }
-        };
+        }
         let counts = Arc::<Mutex<Counts>>::default();
         let counting = Self {
             problem,
             inquiry,
-            merger: Merger::new(&listing, purpose),
+            merging: SideMerging::new(&listing, Purpose::Answer(inquiry)),
             listing: Some(listing),
             listing_stats: Stats::default(),
             batch: Batch::default(),
             delivered: 0,
-            delivered_edges: 0,
+            delivered_length: 0,
             delivered_by_edge,
             reservoir,
             known: Count::ZERO,
@@ -118,15 +99,16 @@ impl Counting {
     fn race(&mut self, out: &mut Batch, poll: Poll) -> Result<Status, Stopped> {
         let Some(listing) = &mut self.listing else { return Ok(Status::Done) };
         // The listing has to write out every edge of every cycle.
-        let needed = self.merger.known.edges.max(self.delivered_edges).saturating_mul(WRITE_WORK);
+        let needed =
+            self.merging.known.total_length.max(self.delivered_length).saturating_mul(WRITE_WORK);
         let needed = needed.max(self.listing_stats.effort.work) / listing.workers() as u64;
-        if let Some(allowance) = self.merger.allowance(needed) {
-            return self.merger.advance(allowance, out, self.precision, poll);
+        if let Some(allowance) = self.merging.allowance(needed) {
+            return self.merging.advance(allowance, out, self.precision, poll);
         }
         let status = listing.advance(&mut self.batch, poll);
         self.listing_stats = listing.stats();
         self.delivered += self.batch.len() as u64;
-        self.delivered_edges += self.batch.edges().len() as u64;
+        self.delivered_length += self.batch.edges().len() as u64;
         if self.inquiry == Inquiry::CountByEdge {
             self.batch.edges().iter().for_each(|&edge| self.delivered_by_edge[edge as usize] += 1);
         }
@@ -143,25 +125,19 @@ impl Counting {
     }
 
     /// Brings the counts up to date.
-    fn publish(&mut self, is_over: bool) -> Result<(), Stopped> {
+    fn publish(&mut self, is_over: bool) {
         let listed = Count::of((self.delivered + self.listing_stats.counted).into());
-        let known = listed.max(self.merger.known.cycles.clone());
-        if self.known == Count::ZERO && known != Count::ZERO {
-            // A sample that could never be held fails now, and not when memory has been filled.
-            Headroom::default().claim(self.draws_left.saturating_mul(LEAST_DRAW_BYTES))?;
-        }
-        self.known = known;
+        self.known = listed.max(self.merging.known.count.clone());
         let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
         counts.cycles = (&self.known).into();
         if is_over {
-            let uses: Box<dyn Iterator<Item = Count>> = match &mut self.merger.findings {
+            let uses: Box<dyn Iterator<Item = Count>> = match &mut self.merging.findings {
                 Some(findings) => Box::new(std::mem::take(&mut findings.by_edge).into_iter()),
                 None => Box::new(self.delivered_by_edge.iter().map(|&uses| Count::of(uses.into()))),
             };
             let used = (0..).zip(uses).filter(|(_, uses)| *uses != Count::ZERO);
-            counts.by_edge = used.map(|(edge, uses)| (edge, (&uses).into())).collect();
+            counts.by_edge = used.map(|(edge, uses)| (edge, uses.into())).collect();
         }
-        Ok(())
     }
 
     /// Appends the next cycles of the winner's sample to `out`.
@@ -171,7 +147,7 @@ impl Counting {
                 return Status::Paused;
             }
             self.draws_left -= 1;
-            let merged = self.merger.findings.as_mut().and_then(|findings| findings.sample.pop());
+            let merged = self.merging.findings.as_mut().and_then(|findings| findings.sample.pop());
             let cycle = merged.as_deref().or_else(|| self.reservoir.as_mut().map(Reservoir::draw));
             cycle.iter().for_each(|cycle| out.push(cycle, self.problem.weight(cycle)));
         }
@@ -184,20 +160,23 @@ impl Source for Counting {
         out.clear();
         if self.listing.is_some() {
             let is_over = self.race(out, poll)? == Status::Done;
-            self.publish(is_over)?;
+            let had_none = self.known == Count::ZERO;
+            self.publish(is_over);
+            if had_none && self.known != Count::ZERO {
+                // A sample that could never be held fails now, and not when memory has been filled.
+                Headroom::default().claim(self.draws_left.saturating_mul(LEAST_DRAW_BYTES))?;
+            }
             if !is_over {
                 return Ok(Status::Paused);
             }
             self.listing = None;
-            self.merger.stop();
+            self.merging.stop();
         }
         Ok(self.deliver_sample(out))
     }
 
     fn stats(&self) -> Stats {
-        // The consumer adds the few cycles that are delivered, and must have room for that.
-        let counted = self.known.saturated().min(u64::MAX / 2);
-        Stats { counted, ..self.listing_stats + self.merger.stats() }
+        self.listing_stats + self.merging.stats()
     }
 
     fn count_only(&mut self, precision: Option<u32>) {

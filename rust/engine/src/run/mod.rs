@@ -6,7 +6,7 @@
 //! 3. Under budgets, the [`budget_race`] runs two runners by turns.
 //! 4. A [`listing`] is a runner or a race, and [`parts`] divides one.
 //! 5. All the rest consume listings: the best k, the orders, the counts and the witnesses. Some of
-//!    them run a [`side_search`] or a [`merger`] beside their main one.
+//!    them run a [`side_search`] or [`side_merging`] beside their main one.
 
 mod budget_race;
 mod by_length;
@@ -17,7 +17,6 @@ mod delivered;
 mod expansion;
 mod lightest;
 mod listing;
-mod merger;
 mod odometer;
 mod parts;
 mod planner;
@@ -30,6 +29,7 @@ mod rounds;
 mod runner;
 mod scout;
 mod scouted;
+mod side_merging;
 mod side_search;
 mod sieve;
 mod source;
@@ -38,7 +38,7 @@ mod witnesses;
 
 pub use by_length::ByLength;
 pub use by_weight::ByWeight;
-pub use counting::{Counting, Counts, Inquiry};
+pub use counting::{Counting, Counts};
 pub use lightest::Lightest;
 pub use listing::Listing;
 pub use parts::split;

@@ -1,9 +1,9 @@
 //! Independent uniform draws from a listing of unknown length, which hold only as many cycles as are
 //! drawn.
 //!
-//! While the cycles go by, Vitter's Algorithm R keeps a uniform subset of them. Once their number is
-//! known, a draw repeats one that has been drawn with just the chance that it would in a draw from all
-//! the cycles. Otherwise it takes a new one from the subset.
+//! While the cycles go by, Vitter's Algorithm R keeps a uniform subset of them. Suppose that there
+//! are `n` in the end, and that `d` different ones have been drawn. The next draw then repeats each of
+//! those with the chance `1 / n`, and otherwise takes a new one from the subset.
 
 use fastrand::Rng;
 

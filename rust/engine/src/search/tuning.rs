@@ -206,7 +206,7 @@ pub(crate) const KEPT_MEMORY_SIZE: usize = 48;
 pub(crate) const FIRST_INSTALMENT: usize = 2;
 pub(crate) const INSTALMENT_GROWTH: f64 = 1.4;
 
-/// The search beside merging does this many times its work.
+/// Merging may do the work of the search that it races, divided by this.
 pub(crate) const MERGING_SHARE: u64 = 16;
 /// The work of each byte by which merging's memory grows.
 pub(crate) const FRESH_BYTE_WORK: usize = 1;
@@ -216,7 +216,7 @@ pub(crate) const SPLIT_ARC_WORK: usize = 8;
 pub(crate) const PIECE_WORK: usize = 4096;
 /// The same for each arc of its piece.
 pub(crate) const PIECE_ARC_WORK: usize = 64;
-/// A long step of merging is expected to take this many times the work that is known beforehand.
+/// A step that splits the graph or prepares a root is expected to take this many times the work above.
 pub(crate) const PRICE_MARKUP: u64 = 3;
 /// The work of taking up a state, apart from narrowing it.
 pub(crate) const STATE_WORK: usize = 128;
@@ -226,6 +226,10 @@ pub(crate) const NARROWING_ARC_WORK: usize = 4;
 pub(crate) const TRANSITION_WORK: usize = 128;
 /// The work of carrying one bin of a histogram over a transition.
 pub(crate) const BIN_WORK: usize = 12;
+/// A histogram of more bins than this does not fit the processor's cache.
+pub(crate) const CACHED_BINS: usize = 1 << 17;
+/// The work of one bin of such a histogram.
+pub(crate) const UNCACHED_BIN_WORK: usize = 64;
 /// The work of trying one transition while a cycle is drawn.
 pub(crate) const DRAW_WORK: usize = 32;
 /// The number of nodes from which shortest paths are traced, to find the candidates for a root.

@@ -16,7 +16,7 @@ const INTERVAL: usize = 1 << 20;
 /// heap, and maps a whole page for each of its allocations, however small.
 const PAGE: usize = 4 << 10;
 /// glibc reserves this much address space at a time for each thread's heap.
-const THREAD_HEAP: usize = 64 << 20;
+pub(crate) const THREAD_HEAP: usize = 64 << 20;
 /// Before threads start, there must be room for the heaps of up to this many.
 const CHECKED_HEAPS: usize = 8;
 /// Freeing more items than this can take a noticeable time.
@@ -34,13 +34,9 @@ pub(crate) fn widen_margin_of_worker() {
     OWN_MARGIN.set(MARGIN + THREAD_HEAP);
 }
 
-/// The memory in which this many workers could each take a heap, and still have their margin.
-pub(crate) fn bytes_for_workers(count: usize) -> usize {
-    THREAD_HEAP * (1 + count.min(CHECKED_HEAPS))
-}
-
+/// Whether this many workers could each take a heap, and still have their margin.
 pub(crate) fn has_room_for_workers(count: usize) -> bool {
-    Headroom::default().check(bytes_for_workers(count)).is_ok()
+    Headroom::default().check(THREAD_HEAP * (1 + count.min(CHECKED_HEAPS))).is_ok()
 }
 
 /// The margin of free memory is used up.

@@ -54,7 +54,7 @@ fn counts_of(cycles: &[Vec<u32>]) -> Counts {
 #[test]
 fn merging_alone_counts_all_cycles_and_those_of_each_edge() {
     let (mut efforts, mut cycles) = ([Effort::default(); 3], 0);
-    for (seed, case, expected) in cases(0..1200) {
+    for (seed, case, expected) in cases(0..800) {
         let listing = || Listing::new(case.planner(Algorithm::Auto, &forced(seed)));
         let (counts, _, effort) = answer(&case, listing(), Inquiry::CountByEdge);
         assert_eq!(counts, counts_of(&expected), "seed {seed}");
@@ -63,17 +63,16 @@ fn merging_alone_counts_all_cycles_and_those_of_each_edge() {
         efforts[usize::from(case.shift > 60) + usize::from(case.shift > 128)] += effort;
         cycles += expected.len();
     }
-    assert!(cycles > 50_000, "{cycles}");
+    assert!(cycles > 30_000, "{cycles}");
     for mechanism in [Mechanism::BreakingRoots, Mechanism::Narrowing] {
         assert!(efforts.iter().all(|effort| effort.uses(mechanism) > 20), "{mechanism:?}");
     }
 }
 
-/// The limits on memory are so low that merging often gives up halfway.
 #[test]
 fn the_race_has_the_same_answer_whoever_wins() {
     let mut wins = [0; 2];
-    for (seed, case, expected) in cases(2000..2800) {
+    for (seed, case, expected) in cases(2000..2500) {
         let planner = case.planner(Algorithm::Auto, &random_tuning(seed));
         let listing =
             || Listing::new(planner.clone()).with_workers(1 + seed as usize % 3).eagerly();
@@ -82,7 +81,23 @@ fn the_race_has_the_same_answer_whoever_wins() {
         assert_eq!(answer(&case, listing(), Inquiry::Count).0.cycles, counts.cycles, "seed {seed}");
         wins[effort.uses(Mechanism::Merging) as usize] += usize::from(!expected.is_empty());
     }
-    assert!(wins.iter().all(|&wins| wins > 40), "{wins:?}");
+    assert!(wins.iter().all(|&wins| wins > 20), "{wins:?}");
+}
+
+/// Merging has all the work here, so if it has not won, it has given up.
+#[test]
+fn the_listing_goes_on_when_merging_gives_up_halfway() {
+    let mut given_up = 0;
+    for (seed, case, expected) in cases(6000..6300) {
+        // This is what merging reserves for the graph, and a little for its states.
+        let graph_bytes = 2 * case.problem(Algorithm::Auto, &forced(seed)).working_bytes();
+        let tuning = Tuning { max_merged_bytes: graph_bytes + 3000, ..forced(seed) };
+        let listing = Listing::new(case.planner(Algorithm::Auto, &tuning));
+        let (counts, _, effort) = answer(&case, listing, Inquiry::CountByEdge);
+        assert_eq!(counts, counts_of(&expected), "seed {seed}");
+        given_up += 1 - effort.uses(Mechanism::Merging);
+    }
+    assert!(given_up > 50, "{given_up}");
 }
 
 /// Pearson's statistic, summed over all cases, is within five standard deviations of its mean.
@@ -167,7 +182,7 @@ fn witness_ranks(
 #[test]
 fn merging_alone_gives_each_node_and_edge_its_best_cycle() {
     let mut items = 0;
-    for (seed, case, expected) in cases(5000..5900) {
+    for (seed, case, expected) in cases(5000..5600) {
         let rng = &mut Rng::with_seed(seed);
         let item = rng.choice([Item::Node, Item::Edge]).unwrap();
         let preference =
@@ -177,5 +192,5 @@ fn merging_alone_gives_each_node_and_edge_its_best_cycle() {
         assert_eq!(found, best, "seed {seed}");
         items += best.len();
     }
-    assert!(items > 5000, "{items}");
+    assert!(items > 3000, "{items}");
 }

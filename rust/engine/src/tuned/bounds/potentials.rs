@@ -140,7 +140,7 @@ pub(crate) fn slacks_and_prizes<W: Weight>(
     let mut cover = potentials.cover(graph, meter)?;
     if !potentials.removed.is_empty() && tuning.uses(Mechanism::Cover) {
         let until = meter.work() + COVER_EFFORT * cover.slacks.items.len() as u64;
-        // The empty cover weighs 0, so with a threshold of 1 this cannot fail.
+        // The empty cover weighs 0. So some cover is below the threshold 1, and the duals stay valid.
         cover.solve(NONE, &W::one(), until, meter)?;
     }
     Ok((cover.slacks, cover.prizes))

@@ -1,37 +1,37 @@
 //! Merging, beside another search and on a share of that search's work.
 //!
 //! Some steps of merging read the whole graph and cannot pause. Such a step waits until its likely
-//! work has been earned. If it takes more than that, it is dropped, and waits for twice as much. So
-//! merging keeps to its share even if the other search ends at once.
+//! work has been earned. If it takes more work than has been earned, it is dropped, and is tried again
+//! once twice its work so far has been earned. So merging keeps to its share even if the other search ends at once.
 
 use std::sync::Arc;
 
 use super::listing::Listing;
 use super::stats::Stats;
-use crate::merging::{Findings, Haul, Merge, Purpose, Setback, merging_of};
+use crate::merging::{Findings, KnownCycles, MergingError, MergingSearch, Purpose, new_search};
 use crate::question::problem::Problem;
 use crate::question::query::Algorithm;
 use crate::search::batch::{Batch, MAX_BATCH};
 use crate::search::tuning::{MERGING_SHARE, Mechanism};
 use crate::search::{Slice, Status, Stopped};
-use crate::support::memory::bytes_for_workers;
+use crate::support::memory::THREAD_HEAP;
 use crate::support::meter::Poll;
 
-pub(super) struct Merger {
+pub(super) struct SideMerging {
     problem: Arc<Problem>,
     /// `None` if it does not apply to the problem, has given up, or is done.
-    search: Option<Box<dyn Merge>>,
+    search: Option<Box<dyn MergingSearch>>,
     /// What it has found out, once it is done.
     pub findings: Option<Findings>,
     /// The cycles that it has shown there to be.
-    pub known: Haul,
+    pub known: KnownCycles,
     /// The work of the last step, if that was dropped for taking too much.
     overrun: u64,
     stats: Stats,
 }
 
-impl Merger {
-    /// For the problem of a listing that it is to leave room for.
+impl SideMerging {
+    /// It works on the listing's problem, and leaves the memory free that the listing needs.
     pub fn new(listing: &Listing, purpose: Purpose) -> Self {
         let (problem, workers) = (listing.problem().clone(), listing.workers());
         let query = problem.query();
@@ -40,11 +40,12 @@ impl Merger {
             && query.tuning.uses(Mechanism::Merging)
             && problem.resources().is_empty()
             && problem.rates().is_none();
-        let threads = if workers > 1 { bytes_for_workers(workers) } else { 0 };
+        // A worker's margin of free memory is larger by one heap.
+        let threads = if workers > 1 { THREAD_HEAP } else { 0 };
         let reserved = problem.working_bytes().saturating_mul(workers).saturating_add(threads);
-        let search = applies.then(|| merging_of(&problem, purpose, reserved));
+        let search = applies.then(|| new_search(&problem, purpose, reserved));
         let stats = Stats::default();
-        Self { problem, search, findings: None, known: Haul::default(), overrun: 0, stats }
+        Self { problem, search, findings: None, known: KnownCycles::default(), overrun: 0, stats }
     }
 
     /// The work that it may do now, if this much work of the other search has earned it a turn.
@@ -58,7 +59,7 @@ impl Merger {
     }
 
     /// Merges for a short time, within an `allowance` that it has just been given. It replaces the
-    /// contents of `out` with the cycles that [`Merge::step`] delivers for this `precision`.
+    /// contents of `out` with the cycles that [`MergingSearch::step`] delivers for this `precision`.
     pub fn advance(
         &mut self,
         allowance: u64,
@@ -92,14 +93,14 @@ impl Merger {
                 self.search = None;
                 return Ok(Status::Done);
             }
-            Err(Setback::TooLarge) => self.search = None,
-            Err(Setback::Stopped(Stopped::Halted)) if meter.work() >= allowance => {
+            Err(MergingError::TooLarge) => self.search = None,
+            Err(MergingError::Stopped(Stopped::Halted)) if meter.work() >= allowance => {
                 self.stats.effort.count(Mechanism::MergingShare);
                 self.overrun = last_work;
             }
-            // Cycles found before a halt are delivered, and the halt is left for the poll to repeat.
-            Err(Setback::Stopped(Stopped::Halted)) if !out.is_empty() => {}
-            Err(Setback::Stopped(stopped)) => {
+            // Cycles found before a halt are delivered. The poll will ask for the halt again on the next call.
+            Err(MergingError::Stopped(Stopped::Halted)) if !out.is_empty() => {}
+            Err(MergingError::Stopped(stopped)) => {
                 out.clear();
                 return Err(stopped);
             }
