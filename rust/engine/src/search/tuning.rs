@@ -229,7 +229,7 @@ pub(crate) const BIN_WORK: usize = 12;
 /// A histogram of more bins than this does not fit the processor's cache.
 pub(crate) const CACHED_BINS: usize = 1 << 17;
 /// The work of one bin of such a histogram.
-pub(crate) const UNCACHED_BIN_WORK: usize = 64;
+pub(crate) const UNCACHED_BIN_WORK: usize = 128;
 /// The work of trying one transition while a cycle is drawn.
 pub(crate) const DRAW_WORK: usize = 32;
 /// The number of nodes from which shortest paths are traced, to find the candidates for a root.
