@@ -57,7 +57,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError as error:
         _say("error", str(error) or "out of memory")
         return 1
-    except (ImportError, OSError, TypeError, ValueError, nx.NetworkXException) as error:
+    except (
+        ImportError,
+        OSError,
+        OverflowError,
+        TypeError,
+        ValueError,
+        nx.NetworkXException,
+    ) as error:
         _say("error", error)
         return 1
     return 0
@@ -100,7 +107,12 @@ def _run(args: Namespace) -> None:
 def _repair(G: AnyGraph, args: Namespace) -> tuple[list[Any], list[Any]]:
     """Prints the changes. For a picture, it returns some cycles that they break and the edges."""
     repair = repair_negative_cycles(
-        G, minimize=args.repair, cost=args.cost, timeout=args.run.timeout, progress=args.progress
+        G,
+        minimize=args.repair,
+        cost=args.cost,
+        max_rise=args.max_rise,
+        timeout=args.run.timeout,
+        progress=args.progress,
     )
     formatter = _formatter(G, args, "node" if args.repair == "nodes" else "edge")
     lines = [*starmap(formatter.change, repair.edges.items()), *map(formatter.change, repair.nodes)]

@@ -136,6 +136,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--by-edge", action="store_true", help="the same for each edge; with --count, its count")
     add("--repair", choices=MINIMIZE, help="the cheapest changes that leave no negative cycle")
     add("--cost", metavar="COLUMN", help="with --repair: what each costs; inf is fixed")
+    add("--max-rise", metavar="COLUMN", help="with --repair: the most that each edge may rise")
     add("--plot", metavar="PNG", help="also draw the first cycles")
     add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
 
@@ -164,6 +165,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--seed needs --sample")
     if args.cost is not None and not args.repair:
         parser.error("--cost needs --repair")
+    if args.max_rise is not None and args.repair not in ("amount", "edges"):
+        parser.error("--max-rise needs --repair amount or --repair edges")
     if args.order == "profit" and (args.by_node or args.by_edge):
         parser.error("--order profit cannot go with --by-node or --by-edge")
     used = {name for name, value in vars(args).items() if value is not parser.get_default(name)}

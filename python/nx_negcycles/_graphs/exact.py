@@ -30,6 +30,7 @@ MAX_DIGITS = int(MAX_BITS * math.log10(2))
 KINDS: tuple[type[Number], ...] = (int, Decimal, Fraction, float)
 
 _ADVICE = dict.fromkeys(("weight", "transit"), ", or inf to hide the edge")
+_ADVICE["max_rise"] = ", or inf for no limit"
 _MISSING = dict.fromkeys(("weight", "transit"), ", and a missing value counts as 1")
 
 UNROUNDED = decimal.Context(prec=decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)

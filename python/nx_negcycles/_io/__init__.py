@@ -61,6 +61,7 @@ def read_graph(
     fee: str | None = None,
     transit: str | None = None,
     budgets: Iterable[str] | None = None,
+    max_rise: str | None = None,
     format: str | None = None,
 ) -> Graph:
     """Read a graph from a file, as the ``nx-negcycles`` command does.
@@ -91,7 +92,7 @@ def read_graph(
         As for :func:`from_quotes`, which reads any rows with a bid and an ask.
     key : string or int, optional
         The column that names parallel edges. The graph is then a MultiDiGraph with those keys.
-    fee, transit : string, optional
+    fee, transit, max_rise : string, optional
         Further columns of numbers, which become edge attributes of the same names.
     budgets : collection of strings, optional
         The same, for the amounts of budgets or the costs of a repair.
@@ -122,6 +123,7 @@ def read_graph(
         *(input_format or format, source, target, weight, rates, direction, delimiter, decimal),
         *(encoding, sheet, quote_first, key, fee, transit),
         (budgets,) if isinstance(budgets, str) else tuple(budgets or ()),
+        max_rise,
     )
     graph = read(path, options)
     if isinstance(graph, EdgeTable):

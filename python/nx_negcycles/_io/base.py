@@ -65,6 +65,7 @@ class Options:
     fee: str | None = None
     transit: str | None = None
     budgets: tuple[str, ...] = ()
+    max_rise: str | None = None
     cost: str | None = None
     #: Called now and then with the share of a long step that is done.
     progress: Callable[[float], object] | None = field(default=None, compare=False)
@@ -85,7 +86,7 @@ class Options:
     @property
     def further_numbers(self) -> list[tuple[str, str]]:
         """The further columns of numbers, each after the option that names it."""
-        single = [("fee", self.fee), ("transit", self.transit), ("cost", self.cost)]
+        single = [(role, getattr(self, role)) for role in ("fee", "transit", "cost", "max_rise")]
         given = [(role, name) for role, name in single if name is not None]
         return given + [("budgets", name) for name in self.budgets]
 
@@ -107,7 +108,7 @@ CHOICES = {
 
 def option(name: str) -> str:
     """How a message names an option, for users of the command and of `read_graph` alike."""
-    flag = {"format": "input-format", "budgets": "budget"}.get(name, name)
+    flag = {"format": "input-format", "budgets": "budget"}.get(name, name.replace("_", "-"))
     return f"--{flag} ({name}=)"
 
 

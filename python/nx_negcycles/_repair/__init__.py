@@ -4,14 +4,15 @@ from collections.abc import Callable, Hashable
 from contextlib import ExitStack
 from typing import Any
 
-from .._deadline import Overdue, deadline
+from .._deadline import Overdue, check_deadline, deadline
 from .._extras import require
 from .._graphs.input import AnyGraph
 from .._graphs.snapshot import Weight
 from .._search.options import Run, one_of
 from .._search.progress import rounds_bar
 from .hitting_set import HittingSet
-from .task import Repair, Task
+from .result import Repair
+from .task import Task
 
 __all__ = ["MINIMIZE", "Repair", "repair_negative_cycles"]
 
@@ -24,6 +25,7 @@ def repair_negative_cycles(
     weight: Weight = "weight",
     minimize: str = "amount",
     cost: Hashable | Callable[..., Any] = None,
+    max_rise: Hashable | Callable[..., Any] = None,
     timeout: float | None = None,
     progress: bool = False,
 ) -> Repair:
@@ -43,6 +45,10 @@ def repair_negative_cycles(
     cost : string or function, optional
         An attribute, which counts as 1 where missing, or a function that is called as `weight`
         is; for nodes, ``f(node, data)``. It is above 0, and ``inf`` keeps an edge or node as it is.
+    max_rise : string or function, optional
+        The most that an edge may rise, in the unit of the weights and at least 0. It is an attribute,
+        or a function that is called as `weight` is. Where it is missing, None or ``inf`` there is no
+        limit. It cannot go with ``minimize="nodes"``.
     timeout : float, optional
         Seconds after which it raises ``TimeoutError``. Its attribute ``best`` is the cheapest
         valid repair so far, or None.
@@ -56,9 +62,15 @@ def repair_negative_cycles(
     Raises
     ------
     NetworkXUnfeasible
-        If some negative cycle cannot be changed. Its attribute ``cycle`` has that cycle's nodes.
+        If some negative cycle cannot be changed, or is still negative with its edges at their limits.
+        Its attribute ``cycle`` has that cycle's nodes.
     TypeError, ValueError
-        If a cost is 0, negative or not a number.
+        If a cost is 0, negative or not a number, or a limit is negative, NaN or in the wrong unit.
+
+    Warns
+    -----
+    UserWarning
+        If the costs in conflicts lie too far apart for HiGHS to be sure of the cheapest.
 
     Examples
     --------
@@ -67,6 +79,9 @@ def repair_negative_cycles(
     >>> repair = nxn.repair_negative_cycles(G, minimize="edges")
     >>> repair.edges, repair.cost
     ({(0, 1): 3}, 1)
+    >>> G.edges[0, 1]["most"] = 2
+    >>> nxn.repair_negative_cycles(G, max_rise="most").edges
+    {(0, 1): 1, (1, 0): 2}
 
     Notes
     -----
@@ -75,18 +90,23 @@ def repair_negative_cycles(
     """
     one_of("minimize", minimize, MINIMIZE)
     run = Run.checked(1, timeout, progress)
+    if minimize == "nodes" and max_rise is not None:
+        raise ValueError("max_rise cannot go with minimize='nodes', which raises no edge")
     if minimize != "amount":
         require("highspy", f"minimize={minimize!r}")
-    search = None
+    repair, search = None, None
     with ExitStack() as stack:
         stack.enter_context(deadline(run.started, run.timeout))
         show = stack.enter_context(rounds_bar()) if progress else lambda _: None
         try:
-            task = Task(G, weight, cost, by_nodes=minimize == "nodes")
-            if minimize == "amount":
-                return task.least_amount()
-            search = HittingSet(task, show)
-            return search.run()
+            task = Task(G, weight, cost, max_rise, by_nodes=minimize == "nodes")
+            if minimize != "amount":
+                search = HittingSet(task, show)
+                return search.run()
+            repair, is_least = task.least_amount()
+            if not is_least:
+                check_deadline()
+            return repair
         except Overdue as error:
-            error.best = search and search.best  # type: ignore[attr-defined]
+            error.best = search.best() if search else repair  # type: ignore[attr-defined]
             raise

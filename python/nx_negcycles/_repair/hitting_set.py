@@ -1,7 +1,7 @@
 """The fewest edges or nodes, as an implicit hitting set.
 
-The cheapest way to hit the cycles found so far is a lower bound. It is the answer if no negative
-cycle avoids it. Otherwise it is completed greedily, which finds more cycles and a valid repair.
+The cheapest way to hit the cycles found so far is a lower bound. It is the answer if it leaves no
+negative cycle. Otherwise it is completed greedily, which finds more cycles and a valid repair.
 """
 
 from collections import defaultdict
@@ -10,8 +10,9 @@ from contextlib import closing
 from heapq import heapify, heappop, heappush
 
 from .._deadline import check_deadline
+from .result import Repair
 from .solver import Solver
-from .task import Repair, Task
+from .task import Conflict, Outcome, Task
 
 
 class HittingSet:
@@ -20,36 +21,50 @@ class HittingSet:
         self._show = show
         self._least = min(filter(None, task.costs), default=1)
         #: The conflicts so far, and those that hold each item.
-        self._conflicts: list[list[int]] = []
+        self._conflicts: list[Conflict] = []
         self._holding: defaultdict[int, list[int]] = defaultdict(list)
-        #: The cheapest valid repair so far.
-        self.best: Repair | None = None
+        #: The items and the outcome of the cheapest valid repair so far.
+        self._best: tuple[list[int], Outcome] | None = None
+
+    def best(self) -> Repair | None:
+        """The cheapest valid repair so far."""
+        return self._best and self._repair(*self._best)
+
+    def _repair(self, items: list[int], outcome: Outcome) -> Repair:
+        task = self._task
+        return task.repair(outcome, items * task.by_nodes, task.cost_unit(task.cost_of(items)))
 
     def run(self) -> Repair:
-        with closing(Solver(self._task.costs)) as solver:
-            return self._run(solver)
+        task, known = self._task, 0
+        with closing(Solver(task)) as solver:
+            items, outcome = self._improved(set())
+            while least := task.cost_of(items):
+                chosen = solver.cheapest(self._conflicts[known:], outcome, least)
+                known = len(self._conflicts)
+                self._show(f"{known} conflicts, cost {task.cost_unit(least)}")
+                if task.cost_of(chosen) < least:
+                    items, outcome = self._improved(chosen)
+                if task.cost_of(items) <= task.cost_of(chosen):
+                    break
+        return self._repair(items, outcome)
 
-    def _run(self, solver: Solver) -> Repair:
-        task, least = self._task, None
-        chosen: set[int] = set()
-        while True:
-            known = len(self._conflicts)
-            complete = self._completed(chosen)
-            if self.best is None or least is None or task.cost_of(complete) < least:
-                self.best, least = task.changing(complete), task.cost_of(complete)
-            if least <= task.cost_of(chosen):
-                return self.best
-            chosen = solver.cheapest(self._conflicts[known:])
-            self._show(f"{len(self._conflicts)} conflicts, cost {self.best.cost}")
-            if least <= task.cost_of(chosen):
-                return self.best
+    def _improved(self, chosen: set[int]) -> tuple[list[int], Outcome]:
+        """The cheapest repair so far, once these items have been completed to one."""
+        task, complete = self._task, self._completed(chosen)
+        if self._best is None or task.cost_of(complete) < task.cost_of(self._best[0]):
+            outcome = task.changing(complete)
+            items = sorted(complete) if task.by_nodes else [edge for edge, _ in outcome.rises]
+            self._best = items, outcome
+            if not outcome.is_least:
+                check_deadline()
+        return self._best
 
     def _completed(self, chosen: set[int]) -> set[int]:
-        """These items, and more until no negative cycle avoids them."""
+        """These items, and more until changing them all leaves no negative cycle."""
         items = chosen
         while found := self._task.conflicts(items):
             for conflict in found:
-                for item in conflict:
+                for item in conflict.items:
                     self._holding[item].append(len(self._conflicts))
                 self._conflicts.append(conflict)
             items = self._greedy(items)
@@ -64,7 +79,9 @@ class HittingSet:
             hits = len(unhit.intersection(holding[item]))
             return -hits * self._least / costs[item], -len(holding[item]), item
 
-        queue = [rank(item) for item in {item for at in unhit for item in self._conflicts[at]}]
+        queue = [
+            rank(item) for item in {item for at in unhit for item in self._conflicts[at].items}
+        ]
         heapify(queue)
         while unhit:
             check_deadline()

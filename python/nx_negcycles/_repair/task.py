@@ -1,172 +1,154 @@
-"""A graph and the costs of changing it, and the engine's answers in the user's terms."""
+"""A graph and the terms on which it may change, as the engine takes them.
 
-import math
-from collections.abc import Collection, Sequence
-from fractions import Fraction
+A limit on an edge's rise becomes a *limit arc*: a fixed edge beside it, which weighs what the edge would
+weigh at its limit. No potentials can then climb along the edge by more than that.
+"""
+
+from collections.abc import Collection
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import networkx as nx
 
 from .._deadline import check_deadline
-from .._graphs.exact import KINDS, Unit, divide, exactly
-from .._graphs.input import AnyGraph, Column, Copy, read_weighted, warn_of_missing
+from .._graphs.input import AnyGraph, read_weighted
 from .._graphs.snapshot import Weight
-from .._native import Numbers
+from .._native import Edges, Numbers, Problem
 from .._search.query import Query
-from .._search.search import Search
 from .._text import brief
+from .result import Repair, cost_of_amounts, potential_by_node, rises_by_edge
+from .terms import Limits, optional_column, read_costs, read_limits
 
 #: What a repair may do with an edge or a node, as the engine takes it.
 FIXED, CHANGEABLE, REMOVED = range(3)
 
 
-class Repair(NamedTuple):
-    """A change after which a graph has no negative cycle.
+class Conflict(NamedTuple):
+    """A negative cycle that a repair must break."""
 
-    Attributes
-    ----------
-    edges : dict
-        The rise in weight of each edge that rises. A float is rounded up so far that adding it in
-        floating point leaves no negative cycle.
-    nodes : list
-        The nodes to remove, in the graph's order.
-    cost : number
-    potential : dict
-        A number for each node that stays, with ``potential[v] - potential[u] <= weight + rise`` on
-        every edge between them. For a schedule these are times that work. The lowest is 0.
-    """
-
-    edges: dict[tuple[Any, ...], Any]
-    nodes: list[Any]
-    cost: Any
-    potential: dict[Any, Any]
+    #: Its items that have not been changed yet, and can be. At least one of them must be.
+    items: list[int]
+    #: All its edges, of which those that have been changed are at their limits.
+    edges: list[int]
 
 
-Repair.__module__ = "nx_negcycles"
+class Outcome(NamedTuple):
+    """A repair in the engine's integers."""
+
+    rises: list[tuple[int, int]]
+    potentials: list[int]
+    #: Whether the engine has proved its rises to be the cheapest, before the deadline.
+    is_least: bool
 
 
 class Task:
     """An *item* is the position of an edge, or of a node if the repair is `by_nodes`."""
 
-    def __init__(self, G: AnyGraph, weight: Weight, cost: Any, *, by_nodes: bool) -> None:
-        of_edges = Column(cost, "cost", 1, is_numeric=False, is_optional=True)
-        others = [] if by_nodes or cost is None else [of_edges]
-        self.graph, copy = read_weighted(G, weight, others, shows_all=True)
+    def __init__(
+        self, G: AnyGraph, weight: Weight, cost: Any, max_rise: Any, *, by_nodes: bool
+    ) -> None:
+        columns = [] if by_nodes or cost is None else [optional_column(cost, "cost", 1)]
+        columns += [] if max_rise is None else [optional_column(max_rise, "max_rise", None)]
+        self.graph, copy = read_weighted(G, weight, columns, shows_all=True)
         self.by_nodes = by_nodes
-        self._problem = Search.posing(self.graph, Query()).problem
         count = len(self.graph.nodes if by_nodes else self.graph.edges)
-        self._numbers, self._unit = self._read_costs(copy, cost, count)
+        self._cost_numbers, self.cost_unit = read_costs(copy, cost, by_nodes=by_nodes)
         #: The scaled cost of each item, or None where it is fixed.
-        self.costs: list[Any] = self._numbers.integers() if self._numbers else [1] * count
+        self.costs: list[Any] = self._cost_numbers.integers() if self._cost_numbers else [1] * count
         self.standings = bytes([CHANGEABLE]) * count
-        if self._numbers:
+        if self._cost_numbers:
             self.standings = bytes([FIXED if one is None else CHANGEABLE for one in self.costs])
+        self.limits = Limits(self.graph.unit, {})
+        if max_rise is not None:
+            self.limits = read_limits(self.graph, copy.columns[-1])
+        #: The edge that each limit arc stands beside. The arcs come after the graph's own edges.
+        self._limited: list[int] = []
+        self._problem = self._with_limit_arcs() if self.limits.scaled else self._without_limits()
 
-    def _read_costs(self, copy: Copy, cost: Any, count: int) -> tuple[Numbers | None, Unit]:
-        graph = self.graph
-        if cost is None or not count:
-            return None, Unit()
-        if self.by_nodes:
-            values = copy.of_nodes(cost, 1)
-        else:
-            values = copy.columns[0].objects() if copy.columns[0].is_found else None
-        if values is None:
-            warn_of_missing(cost, "cost", 1, "node" if self.by_nodes else "edge")
-            return None, Unit()
-        name = graph.name_node if self.by_nodes else graph.name_edge
-        if callable(cost) and any(value is None for value in values):
-            at = next(at for at, value in enumerate(values) if value is None)
-            raise TypeError(f"the cost None of {name(at)} is not a real number")
-        numbers, unit = exactly(values, 1, name, "cost")
-        scaled = numbers.integers()
-        if unit.tick:
-            at = next((at for at, one in enumerate(scaled) if one is not None), 0)
-            raise TypeError(f"the cost {brief(values[at])} of {name(at)} is not a real number")
-        if (negative := numbers.first_negative()) is not None or 0 in scaled:
-            at = scaled.index(0) if negative is None else negative
-            raise ValueError(f"the cost {brief(values[at])} of {name(at)} must be above 0")
-        return numbers, unit
+    def _without_limits(self) -> Problem:
+        return Problem(self.graph.edges, self.graph.numbers, 0, Query())
 
-    def conflicts(self, removed: Collection[int]) -> list[list[int]]:
-        """The changeable items of some negative cycles that avoid these, with none in common.
+    def _with_limit_arcs(self) -> Problem:
+        limits, weights, (tails, heads) = self.limits.scaled, self.weights, self.ends
+        self.standings = _changed(self.standings, [e for e in limits if not limits[e]], FIXED)
+        limited = [e for e in limits if self.standings[e] == CHANGEABLE and weights[e] is not None]
+        self._limited, self.standings = limited, self.standings + bytes([FIXED]) * len(limited)
+        if self._cost_numbers:
+            self._cost_numbers = self._cost_numbers.take([*range(len(weights)), *limited])
+        ends = ([*side, *(side[edge] for edge in limited)] for side in (tails, heads))
+        raised = Numbers([*weights, *(weights[e] + limits[e] for e in limited)], floats=False)
+        return Problem(Edges(len(self.graph.nodes), *ends), raised, 0, Query())
 
-        Without those items too, no negative cycle is left.
+    @cached_property
+    def ends(self) -> tuple[list[int], list[int]]:
+        """The tail of each edge, and its head."""
+        return self.graph.edges.to_lists()
+
+    @cached_property
+    def weights(self) -> list[Any]:
+        """The weight of each edge in the unit of the limits, or None where it is hidden."""
+        factor = int(self.graph.unit.size / self.limits.unit.size)
+        return [weight and weight * factor for weight in self.graph.numbers.integers()]
+
+    def conflicts(self, changed: Collection[int]) -> list[Conflict]:
+        """Some cycles that are negative although these items are removed, or raised to their limits.
+
+        No two have an item in common. If all their items are changed too, no negative cycle is left.
         """
-        standings = _changed(self.standings, removed, REMOVED)
-        conflicts = self._problem.conflicts(self.by_nodes, standings, check_deadline)
-        if conflicts and not conflicts[-1]:
-            changeable = [at for at, cost in enumerate(self.costs) if cost is not None]
-            self._rises(self._without(changeable), None)  # This raises, with the fixed cycle.
+        standings, conflicts = _changed(self.standings, changed, REMOVED), []
+        for cycle in self._problem.conflicts(self.by_nodes, standings, check_deadline):
+            owners = [self.ends[0][edge] for edge in cycle] if self.by_nodes else cycle
+            if not (items := [item for item in owners if standings[item] == CHANGEABLE]):
+                raise self._unfeasible(cycle)
+            conflicts.append(Conflict(items, self._own_edges(cycle)))
         return conflicts
 
-    def least_amount(self) -> Repair:
-        rises, potentials = self._rises(self.standings, self._numbers)
-        total = sum(self.costs[edge] * rise for edge, rise in rises)
-        weights, costs = self.graph.unit, self._unit
-        if weights.tick:
-            cost = weights.tick.nearest(total * weights.size * costs.size)
-        else:
-            kind = max(weights.kind, costs.kind, key=KINDS.index)
-            cost = Unit(kind, weights.denominator * costs.denominator)(total)
-        return self._repair(rises, [], cost, potentials)
+    def least_amount(self) -> tuple[Repair, bool]:
+        """The cheapest rises, or after the deadline the cheapest so far; and whether it is the former."""
+        outcome = self._raise(self.standings, self._cost_numbers)
+        total = sum(self.costs[edge] * rise for edge, rise in outcome.rises)
+        cost = cost_of_amounts(total, self.limits.unit, self.cost_unit)
+        return self.repair(outcome, [], cost), outcome.is_least
 
-    def changing(self, items: Collection[int]) -> Repair:
-        """The repair that changes only these items, which must hit every negative cycle."""
+    def changing(self, items: Collection[int]) -> Outcome:
+        """The outcome of changing only these items, which must be enough for a repair."""
+        edges = self.graph.edges
         if self.by_nodes:
-            _, potentials = self._rises(self._without(items), None)
-            return self._repair([], sorted(items), self._unit(self.cost_of(items)), potentials)
-        standings = _changed(bytes([FIXED]) * len(self.costs), items, CHANGEABLE)
-        rises, potentials = self._rises(standings, None)
-        cost = self._unit(self.cost_of([edge for edge, _ in rises]))
-        return self._repair(rises, [], cost, potentials)
+            gone = set(items)
+            staying = edges.among([node for node in range(len(self.costs)) if node not in gone])
+            return self._raise(_changed(bytes([REMOVED]) * len(edges), staying, FIXED), None)
+        return self._raise(_changed(bytes([FIXED]) * len(self.standings), items, CHANGEABLE), None)
 
     def cost_of(self, items: Collection[int]) -> int:
         return sum(self.costs[item] for item in items)
 
-    def _without(self, items: Collection[int]) -> bytes:
-        """The standings of the edges, if these items are removed and all else is fixed."""
-        edges = self.graph.edges
-        if not self.by_nodes:
-            return _changed(bytes([FIXED]) * len(edges), items, REMOVED)
-        gone = set(items)
-        staying = edges.among([node for node in range(len(self.costs)) if node not in gone])
-        return _changed(bytes([REMOVED]) * len(edges), staying, FIXED)
-
-    def _rises(
-        self, standings: bytes, costs: Numbers | None
-    ) -> tuple[list[tuple[int, int]], list[int]]:
-        check_deadline()
-        rises, potentials, fixed = self._problem.least_rises(standings, costs, check_deadline)
-        if fixed:
-            cycle = [self.graph.edge(edge)[0] for edge in self.graph.turned(fixed)]
-            error = nx.NetworkXUnfeasible(
-                f"the negative cycle {brief(cycle)} cannot be changed: the cost of each of its "
-                f"{'nodes' if self.by_nodes else 'edges'} is inf"
-            )
-            error.cycle = cycle  # type: ignore[attr-defined]
-            raise error
-        return rises, potentials
-
-    def _repair(
-        self, rises: list[tuple[int, int]], removed: list[int], cost: Any, potentials: Sequence[int]
-    ) -> Repair:
-        graph, unit = self.graph, self.graph.unit
-        if unit.kind is float:
-            weights = graph.values([edge for edge, _ in rises])
-            amounts = [
-                _float_rise(weight, rise * unit.size)
-                for weight, (_, rise) in zip(weights, rises, strict=True)
-            ]
-        else:
-            amounts = [unit(rise) for _, rise in rises]
-        potential = dict(zip(graph.nodes, potentials, strict=True))
+    def repair(self, outcome: Outcome, removed: list[int], cost: Any) -> Repair:
+        graph, limits = self.graph, self.limits
+        potential = potential_by_node(graph, limits.unit, outcome.potentials, removed)
         nodes = [graph.nodes[node] for node in removed]
-        for node in nodes:
-            del potential[node]
-        if (lowest := min(potential.values(), default=0)) or not unit.is_int:
-            potential = {node: unit(value - lowest) for node, value in potential.items()}
-        edges = dict(zip((graph.edge(edge) for edge, _ in rises), amounts, strict=True))
-        return Repair(edges, nodes, cost, potential)
+        return Repair(rises_by_edge(graph, limits, outcome.rises), nodes, cost, potential)
+
+    def _raise(self, standings: bytes, costs: Numbers | None) -> Outcome:
+        check_deadline()
+        *outcome, fixed = self._problem.least_rises(standings, costs, check_deadline)
+        if fixed:
+            raise self._unfeasible(fixed)
+        return Outcome(*outcome)
+
+    def _own_edges(self, cycle: list[int]) -> list[int]:
+        """The same cycle, with each limit arc replaced by the edge that it stands beside."""
+        count = len(self.graph.edges)
+        return [edge if edge < count else self._limited[edge - count] for edge in cycle]
+
+    def _unfeasible(self, cycle: list[int]) -> nx.NetworkXUnfeasible:
+        edges = self.graph.turned(self._own_edges(cycle))
+        nodes = [self.graph.edge(edge)[0] for edge in edges]
+        reason = f"changed: the cost of each of its {'nodes' if self.by_nodes else 'edges'} is inf"
+        if any(edge in self.limits.scaled and self.costs[edge] is not None for edge in edges):
+            reason = "changed enough: it is still negative when its edges rise by their max_rise"
+        error = nx.NetworkXUnfeasible(f"the negative cycle {brief(nodes)} cannot be {reason}")
+        error.cycle = nodes  # type: ignore[attr-defined]
+        return error
 
 
 def _changed(standings: bytes, items: Collection[int], standing: int) -> bytes:
@@ -174,20 +156,3 @@ def _changed(standings: bytes, items: Collection[int], standing: int) -> bytes:
     for item in items:
         changed[item] = standing
     return bytes(changed)
-
-
-def _float_rise(weight: Any, rise: Fraction) -> Any:
-    """A float that takes `weight` at least this far, whether it is added exactly or as a float."""
-    exact = Fraction(weight)
-    # Rounding never takes a sum below a float that the exact sum has reached.
-    target = _round_up(exact + rise)
-    if math.isinf(target):
-        return math.inf if target > 0 else rise
-    rounded = divide(exact.numerator, exact.denominator)
-    start = min(exact, Fraction(rounded)) if math.isfinite(rounded) else exact
-    return _round_up(Fraction(target) - start)
-
-
-def _round_up(value: Fraction) -> float:
-    nearest = divide(value.numerator, value.denominator)
-    return math.nextafter(nearest, math.inf) if nearest < value else nearest

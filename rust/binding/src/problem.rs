@@ -6,7 +6,7 @@ use negcycles::{
     Algorithm, Item, LeastMean, Mechanism, Number, Planner, Query, Rises, Standing, Trade, Tuning,
 };
 use num_bigint::BigInt;
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::budgets::within;
@@ -19,8 +19,9 @@ use crate::values::{Reader, to_number};
 
 type Object<'py> = Bound<'py, PyAny>;
 type Ratio = (BigInt, BigInt);
-/// The edges that rise and by how much, the potentials, and else a cycle that cannot be changed.
-type PlainRises = (Vec<(u32, BigInt)>, Vec<BigInt>, Vec<u32>);
+/// The edges that rise and by how much, the potentials, whether the repair is known to be a cheapest one,
+/// and else a cycle that cannot be changed.
+type PlainRises = (Vec<(u32, BigInt)>, Vec<BigInt>, bool, Vec<u32>);
 
 /// The names of the tuned search's mechanisms, which a benchmark may switch off.
 #[pyfunction]
@@ -155,7 +156,8 @@ impl Problem {
         )
     }
 
-    /// The cheapest rises, with a byte for the standing of each edge. `check` is as above.
+    /// The cheapest rises, with a byte for the standing of each edge. `check` is as above. If that
+    /// raises `TimeoutError` once there is a valid repair, this gives the repair instead.
     fn least_rises(
         &self,
         py: Python<'_>,
@@ -165,16 +167,24 @@ impl Problem {
     ) -> PyResult<PlainRises> {
         make_room(standings.len(), costs.map_or(1, Numbers::bytes_each))?;
         let costs = costs.map(|numbers| numbers.weights(self.engine().edges().node_count).0);
-        let rises = interruptible(py, 3 * self.engine().working_bytes(), Some(&check), |poll| {
-            self.engine().least_rises(&to_standings(standings), costs.as_ref(), poll)
-        })?;
-        Ok(match rises {
-            Rises::Least { rises, potentials } => (rises, potentials, Vec::new()),
-            Rises::Impossible(cycle) => (Vec::new(), Vec::new(), cycle),
-        })
+        let mut rises = None;
+        let outcome = interruptible(py, 4 * self.engine().working_bytes(), Some(&check), |poll| {
+            let found = self.engine().least_rises(&to_standings(standings), costs.as_ref(), poll);
+            found.map(|found| rises = Some(found))
+        });
+        match (outcome, rises) {
+            (Err(error), None) => Err(error),
+            (Err(error), _) if !error.is_instance_of::<PyTimeoutError>(py) => Err(error),
+            (_, Some(Rises::Found { rises, potentials, is_least })) => {
+                Ok((rises, potentials, is_least, Vec::new()))
+            }
+            (_, Some(Rises::Impossible(cycle))) => Ok((Vec::new(), Vec::new(), false, cycle)),
+            (Ok(()), None) => unreachable!("a search that has ended has an outcome"),
+        }
     }
 
-    /// Negative cycles with no changeable edge or node in common, with a byte for the standing of each.
+    /// Negative cycles of edges with no changeable edge or node in common, given a byte for the standing
+    /// of each edge or node.
     fn conflicts(
         &self,
         py: Python<'_>,

@@ -39,10 +39,11 @@ pub(super) fn disjoint<W: Weight>(
         } else {
             return Ok(conflicts);
         };
-        let conflict = Vec::from_iter(cycle.into_iter().filter(|&e| is_changeable(e)).map(owner));
-        conflict.iter().for_each(|&one| is_out[one as usize] = true);
-        let is_fixed = conflict.is_empty();
-        conflicts.push(conflict);
+        let is_fixed = !cycle.iter().any(|&edge| is_changeable(edge));
+        for &edge in cycle.iter().filter(|&&edge| is_changeable(edge)) {
+            is_out[owner(edge) as usize] = true;
+        }
+        conflicts.push(cycle);
         if is_fixed {
             return Ok(conflicts);
         }

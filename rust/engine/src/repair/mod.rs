@@ -5,9 +5,13 @@
 
 mod circulation;
 mod conflicts;
+mod cost_scaling;
+mod network;
+mod shortest_paths;
 
 use num_bigint::BigInt;
 
+use self::network::RepairNetwork;
 use crate::exact::weight::{Weight, Weights};
 use crate::graph::{Adjacency, Edges, Graph, Link};
 use crate::question::problem::Problem;
@@ -40,12 +44,15 @@ pub enum Item {
 /// The outcome of [`Problem::least_rises`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Rises {
-    /// The cheapest.
-    Least {
+    /// A repair.
+    Found {
         /// Each edge that rises, and by how much.
         rises: Vec<(u32, BigInt)>,
-        /// For each node. No edge climbs by more than its weight and its rise. The lowest is 0.
+        /// For each node. No edge climbs by more than its weight and its rise. The lowest is 0, and
+        /// none could be higher unless the highest were.
         potentials: Vec<BigInt>,
+        /// Whether it is a cheapest one. Otherwise the search was halted.
+        is_least: bool,
     },
     /// The edges of a negative cycle that are all fixed.
     Impossible(Vec<u32>),
@@ -54,24 +61,33 @@ pub enum Rises {
 impl Problem {
     /// The rises of least total cost after which no cycle is negative, whatever the query. Each
     /// edge has a standing and a cost above 0 for each unit, which is 1 if there are no `costs`.
+    ///
+    /// If it is halted, it gives the cheapest repair so far, if it has one.
     pub fn least_rises(
         &self,
         standings: &[Standing],
         costs: Option<&Weights>,
         poll: Poll,
     ) -> Result<Rises, Halted> {
-        let (edges, weights, meter) = (self.edges(), self.weights(), &mut self.meter(poll));
-        if costs.into_iter().chain([weights]).all(|one| one.span_bits() <= NARROW_BITS) {
-            let costs = costs.map(Weights::converted::<i128>);
-            circulation::least_rises(edges, &weights.converted(), standings, costs, meter)
-        } else {
-            let costs = costs.map(Weights::converted::<BigInt>);
-            circulation::least_rises(edges, &weights.converted(), standings, costs, meter)
+        match costs.into_iter().chain([self.weights()]).all(|one| one.span_bits() <= NARROW_BITS) {
+            true => self.least_rises_in::<i128>(standings, costs, poll),
+            false => self.least_rises_in::<BigInt>(standings, costs, poll),
         }
     }
 
-    /// Negative cycles, each as its changeable edges or nodes, which no two share. Without all of
-    /// those the graph has no negative cycle, unless the last list is empty: that cycle is fixed.
+    fn least_rises_in<W: Weight>(
+        &self,
+        standings: &[Standing],
+        costs: Option<&Weights>,
+        poll: Poll,
+    ) -> Result<Rises, Halted> {
+        let (weights, costs) = (self.weights().converted::<W>(), costs.map(Weights::converted));
+        let network = RepairNetwork { edges: self.edges(), weights, standings, costs };
+        circulation::least_rises(&network, &self.query().tuning, &mut self.meter(poll))
+    }
+
+    /// Negative cycles, as lists of edges, of which no two share a changeable edge or node. Without all of
+    /// those items the graph has no negative cycle, unless the last cycle has nothing changeable.
     pub fn conflicts(
         &self,
         item: Item,

@@ -239,6 +239,11 @@ pub(crate) const ROOT_CANDIDATES: usize = 4;
 /// A root breaks a piece up if every strong component without it has less than this share of the nodes.
 pub(crate) const BROKEN_SHARE: f64 = 0.75;
 
+/// The first potentials of a repair scan each node at most this often. Any would do, but good ones save paths.
+pub(crate) const FIRST_SCANS: u8 = 32;
+/// Each phase of cost scaling divides its epsilon by this.
+pub(crate) const EPSILON_DIVISOR: i64 = 8;
+
 /// Where a beam's paths begin.
 #[derive(Clone, Copy)]
 pub(crate) enum BeamKind {
@@ -489,6 +494,8 @@ pub struct Tuning {
     pub weight_bits: u64,
     /// Merging gives up rather than hold more bytes than this.
     pub max_merged_bytes: usize,
+    /// The work for each edge that a repair spends on shortest paths, before it turns to cost scaling.
+    pub path_effort: u64,
     /// The constants of the label search.
     pub labels: LabelTuning,
 }
@@ -571,6 +578,7 @@ impl Default for Tuning {
             unspliced_length: 6,
             weight_bits: 48,
             max_merged_bytes: 700_000_000,
+            path_effort: 16,
             labels: LabelTuning::default(),
         }
     }

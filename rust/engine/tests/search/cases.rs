@@ -52,6 +52,7 @@ pub fn random_tuning(seed: u64) -> Tuning {
         unspliced_length: rng.usize(..4),
         weight_bits: rng.choice([2, 6, 12, 48]).unwrap(),
         max_merged_bytes: 1 << rng.u32(13..24),
+        path_effort: rng.u64(..3),
     }
 }
 

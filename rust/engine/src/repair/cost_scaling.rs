@@ -1,0 +1,304 @@
+//! A cheapest circulation by Goldberg and Tarjan's cost scaling, whose time hardly depends on the
+//! capacities.
+//!
+//! Each *phase* finds a circulation and prices under which no arc with room left has a reduced weight
+//! below `-epsilon`, and the next divides `epsilon`. A phase fills every arc of negative reduced weight.
+//! It then pushes the excess on along such arcs, and lowers the price of a node that has none. The
+//! weights are multiplied by more than the number of nodes, so at an `epsilon` of 1 no cycle with room
+//! left is negative. That often holds sooner, and Bellman-Ford tests for it after each phase.
+
+use std::collections::VecDeque;
+
+use num_bigint::BigInt;
+
+use super::network::RepairNetwork;
+use crate::exact::weight::{Weight, bit_length};
+use crate::graph::{Adjacency, Link};
+use crate::paths::detect::Detector;
+use crate::paths::frontier::Frontier;
+use crate::search::tuning::{EPSILON_DIVISOR, SETTLE_WORK};
+use crate::support::meter::{Halted, Meter};
+
+/// The potentials of a cheapest repair. No fixed edge may violate the `first` potentials. After each phase
+/// but the last, `offer` is given those of a valid repair.
+pub(super) fn scale_costs<W: Weight>(
+    network: &RepairNetwork<W>,
+    first: &[W],
+    offer: &mut dyn FnMut(Vec<W>),
+    meter: &mut Meter,
+) -> Result<Vec<W>, Halted> {
+    let bits = |value: W| value.widen().bit_length();
+    let weight_bits = network.arcs().map(|edge| bits(network.reduced(first, edge))).max();
+    let cost_bits = network.arcs().map(|edge| bits(network.cost(edge))).max();
+    let node_bits = bit_length(network.edges.node_count as u64 + 1);
+    // The weights are multiplied by n + 1. A phase lowers a price by up to n times what the last one left
+    // of a violation, which the repair of the fixed edges may have multiplied by n too.
+    let price_bits = weight_bits.unwrap_or(0) + 3 * node_bits + 4;
+    let flow_bits = cost_bits.unwrap_or(0) + bit_length(network.weights.len() as u64) + node_bits;
+    let lifted = |changes: Vec<BigInt>| {
+        first.iter().zip(&changes).map(|(first, change)| first.plus(&W::narrow(change))).collect()
+    };
+    let offer = &mut |changes| offer(lifted(changes));
+    let changes = match price_bits.max(flow_bits) {
+        ..64 => Scaling::<i64>::new(network, first, meter)?.run(offer, meter),
+        64..128 => Scaling::<i128>::new(network, first, meter)?.run(offer, meter),
+        128.. => Scaling::<BigInt>::new(network, first, meter)?.run(offer, meter),
+    };
+    changes.map(lifted)
+}
+
+/// An edge, forwards or backwards.
+#[derive(Clone, Default)]
+struct Channel<N> {
+    head: u32,
+    /// The position of the same edge in the other direction.
+    opposite: u32,
+    /// Whether it is a fixed edge, forwards. Its `room` then stays at 1, however much it carries.
+    is_unlimited: bool,
+    weight: N,
+    room: N,
+}
+
+struct Scaling<N> {
+    channels: Adjacency<Channel<N>>,
+    /// What the weights have been multiplied by.
+    factor: N,
+    epsilon: N,
+    /// None is above 0.
+    prices: Vec<N>,
+    /// For each node: what comes in less what goes out.
+    excess: Vec<N>,
+    /// The nodes that have excess.
+    active: VecDeque<u32>,
+    /// For each node, the first of its channels that may be worth a push.
+    cursors: Vec<u32>,
+    frontier: Frontier<i64>,
+}
+
+impl<N: Weight> Scaling<N> {
+    /// A circulation of nothing, on the weights as the `first` potentials reduce them.
+    fn new<W: Weight>(
+        network: &RepairNetwork<W>,
+        first: &[W],
+        meter: &mut Meter,
+    ) -> Result<Self, Halted> {
+        let (edges, count) = (network.edges, network.edges.node_count);
+        let convert = |value: W| {
+            value.to_i128().and_then(N::from_i128).unwrap_or_else(|| N::narrow(&value.into()))
+        };
+        let ends = network.arcs().flat_map(|edge| {
+            [(edges.tails[edge], (edge as u32, true)), (edges.heads[edge], (edge as u32, false))]
+        });
+        let (ends, factor) = (Adjacency::group(count, ends, meter)?, N::from(count as i64 + 1));
+        let mut positions = vec![[0; 2]; network.weights.len()];
+        for (&(edge, is_forward), at) in ends.items.iter().zip(0..) {
+            positions[edge as usize][usize::from(is_forward)] = at;
+        }
+        let channels = ends.map(|&(edge, is_forward), _| {
+            let (edge, is_unlimited) =
+                (edge as usize, is_forward && network.is_fixed(edge as usize));
+            let weight = convert(network.reduced(first, edge)) * factor.clone();
+            let room = if is_unlimited { N::one() } else { convert(network.cost(edge)) };
+            let (head, weight, room) = match is_forward {
+                true => (edges.heads[edge], weight, room),
+                false => (edges.tails[edge], -weight, N::zero()),
+            };
+            Channel {
+                head,
+                opposite: positions[edge][usize::from(!is_forward)],
+                is_unlimited,
+                weight,
+                room,
+            }
+        });
+        let open = channels.items.iter().filter(|channel| channel.room.is_positive());
+        let epsilon = open.map(|channel| -channel.weight.clone()).max().unwrap_or_default();
+        Ok(Self {
+            channels,
+            factor,
+            epsilon,
+            prices: vec![N::zero(); count],
+            excess: vec![N::zero(); count],
+            active: VecDeque::new(),
+            cursors: vec![0; count],
+            frontier: Frontier::default(),
+        })
+    }
+
+    /// By how much each of the first potentials must change. `offer` gets the same for valid repairs.
+    fn run(
+        mut self,
+        offer: &mut dyn FnMut(Vec<BigInt>),
+        meter: &mut Meter,
+    ) -> Result<Vec<BigInt>, Halted> {
+        loop {
+            self.epsilon = (self.epsilon / N::from(EPSILON_DIVISOR)).max(N::one());
+            self.run_phase(meter)?;
+            if self.satisfy(|channel| channel.room.is_positive(), meter)? {
+                return Ok(self.unscaled_prices());
+            }
+            // The next phase could not fill a fixed edge, so none may be negative by then.
+            if self.channels.items.iter().any(|channel| channel.is_unlimited) {
+                self.satisfy(|channel| channel.is_unlimited, meter)?;
+            }
+            offer(self.unscaled_prices());
+        }
+    }
+
+    /// No price is above 0, so all are rounded the same way. That keeps every reduced weight at 0 or above
+    /// that was so before, since the weights are multiples of the factor.
+    fn unscaled_prices(&self) -> Vec<BigInt> {
+        self.prices.iter().map(|price| (price.clone() / self.factor.clone()).into()).collect()
+    }
+
+    #[inline(always)]
+    fn reduced(&self, tail: u32, channel: &Channel<N>) -> N {
+        channel.weight.plus(&self.prices[tail as usize]).minus(&self.prices[channel.head as usize])
+    }
+
+    /// Lowers the prices until none of some channels has a negative reduced weight, and returns whether
+    /// that is possible. If it is not, the prices stay as they are.
+    fn satisfy(
+        &mut self,
+        is_chosen: fn(&Channel<N>) -> bool,
+        meter: &mut Meter,
+    ) -> Result<bool, Halted> {
+        let mut graph = Adjacency::with_capacity(self.prices.len(), 0);
+        for tail in self.channels.nodes() {
+            meter.charge(self.channels.of(tail).len())?;
+            let chosen = self.channels.of(tail).iter().filter(|channel| is_chosen(channel));
+            graph.items.extend(chosen.map(|one| Link {
+                head: one.head,
+                edge: 0,
+                weight: self.reduced(tail, one),
+            }));
+            graph.end_node();
+        }
+        let mut detector = Detector::new(&graph);
+        if detector.next_cycle(|_| true, meter)?.is_some() {
+            return Ok(false);
+        }
+        let falls = detector.into_distances(meter)?;
+        self.prices.iter_mut().zip(&falls).for_each(|(price, fall)| *price = price.plus(fall));
+        Ok(true)
+    }
+
+    fn run_phase(&mut self, meter: &mut Meter) -> Result<(), Halted> {
+        for tail in self.channels.nodes() {
+            meter.charge(self.channels.range(tail).len())?;
+            for at in self.channels.range(tail) {
+                let channel = &self.channels.items[at];
+                if channel.room.is_positive() && self.reduced(tail, channel).is_negative() {
+                    self.push(tail, at, channel.room.clone());
+                }
+            }
+        }
+        self.active = self
+            .channels
+            .nodes()
+            .filter(|&node| self.excess[node as usize].is_positive())
+            .collect();
+        // One update of all prices costs about as much as lowering each of them once.
+        while !self.active.is_empty() {
+            self.update_prices(meter)?;
+            let mut lowerings = 0;
+            while lowerings < self.prices.len()
+                && let Some(node) = self.active.pop_front()
+            {
+                lowerings += self.discharge(node, meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn push(&mut self, tail: u32, at: usize, amount: N) {
+        let channel = &mut self.channels.items[at];
+        let (head, opposite) = (channel.head as usize, channel.opposite as usize);
+        if !channel.is_unlimited {
+            channel.room = channel.room.minus(&amount);
+        }
+        let opposite = &mut self.channels.items[opposite];
+        if !opposite.is_unlimited {
+            opposite.room = opposite.room.plus(&amount);
+        }
+        self.excess[tail as usize] = self.excess[tail as usize].minus(&amount);
+        self.excess[head] = self.excess[head].plus(&amount);
+    }
+
+    /// Pushes all of a node's excess on, and returns how often its price has had to be lowered.
+    fn discharge(&mut self, node: u32, meter: &mut Meter) -> Result<usize, Halted> {
+        let (range, mut lowerings) = (self.channels.range(node), 0);
+        loop {
+            for at in self.cursors[node as usize] as usize..range.end {
+                let (channel, excess) = (&self.channels.items[at], &self.excess[node as usize]);
+                if !(channel.room.is_positive() && self.reduced(node, channel).is_negative()) {
+                    continue;
+                }
+                let amount = if channel.is_unlimited { excess } else { excess.min(&channel.room) };
+                let (head, had_excess) =
+                    (channel.head, self.excess[channel.head as usize].is_positive());
+                self.push(node, at, amount.clone());
+                if !had_excess && self.excess[head as usize].is_positive() {
+                    self.active.push_back(head);
+                }
+                if self.excess[node as usize].is_zero() {
+                    self.cursors[node as usize] = at as u32;
+                    meter.charge(range.len())?;
+                    return Ok(lowerings);
+                }
+            }
+            meter.charge(2 * range.len())?;
+            // The excess has come in by some channel, so there is one with room to go back by.
+            let open = self.channels.of(node).iter().filter(|channel| channel.room.is_positive());
+            let least = open.map(|channel| self.reduced(node, channel)).min().unwrap_or_default();
+            self.prices[node as usize] =
+                self.prices[node as usize].minus(&least).minus(&self.epsilon);
+            (self.cursors[node as usize], lowerings) = (range.start as u32, lowerings + 1);
+        }
+    }
+
+    /// Lowers the prices by whole epsilons, so far that each node with excess has a way of negative
+    /// channels to a node that is short (Goldberg's global update).
+    fn update_prices(&mut self, meter: &mut Meter) -> Result<(), Halted> {
+        let (mut frontier, mut unreached, mut reach) =
+            (std::mem::take(&mut self.frontier), self.active.len(), 0);
+        frontier.reset(self.prices.len());
+        let short = self.channels.nodes().filter(|&node| self.excess[node as usize].is_negative());
+        short.for_each(|node| _ = frontier.offer(node, 0));
+        while let Some((head, steps)) = frontier.settle() {
+            (unreached, reach) =
+                (unreached - usize::from(self.excess[head as usize].is_positive()), steps);
+            if unreached == 0 {
+                break;
+            }
+            meter.charge(SETTLE_WORK + 2 * self.channels.of(head).len())?;
+            for back in self.channels.of(head) {
+                if frontier.distance(back.head).is_none()
+                    && self.channels.items[back.opposite as usize].room.is_positive()
+                {
+                    let reduced = -self.reduced(head, back);
+                    // To take a very long channel for shorter than it is only lowers prices by less.
+                    let length = match reduced.is_negative() {
+                        true => 0,
+                        false => {
+                            1 + i64::from(
+                                (reduced / self.epsilon.clone()).to_i32().unwrap_or(i32::MAX),
+                            )
+                        }
+                    };
+                    frontier.offer(back.head, steps + length);
+                }
+            }
+        }
+        meter.charge(self.prices.len())?;
+        for node in self.channels.nodes() {
+            let steps = N::from(frontier.distance(node).copied().unwrap_or(reach));
+            self.prices[node as usize] =
+                self.prices[node as usize].minus(&(steps * self.epsilon.clone()));
+            self.cursors[node as usize] = self.channels.range(node).start as u32;
+        }
+        self.frontier = frontier;
+        Ok(())
+    }
+}
