@@ -1,5 +1,6 @@
 """Pairs of neighbouring questions. A small change to a question should not multiply its cost."""
 
+import random
 from collections import deque
 from functools import partial
 from itertools import islice
@@ -87,12 +88,38 @@ def plateau():
     return counted(G, 20), one_pass(G)
 
 
+def repairs(ours, theirs):
+    """Each graph is given by its number of nodes, and by whether its costs are random floats."""
+
+    def job(nodes, has_costs):
+        rng, G = random.Random(1), instances.graph_of(f"sparse({nodes}, 5, -300, 1)")
+        costs = {edge: rng.random() + 0.01 if has_costs else 1 for edge in G.edges}
+        nx.set_edge_attributes(G, costs, "cost")
+        ask = partial(nxn.repair_negative_cycles, G, cost="cost" if has_costs else None)
+        repair = ask()
+        at, rises = repair.potential, repair.edges
+        check(
+            all(at[v] - at[u] <= w + rises.get((u, v), 0) for u, v, w in G.edges(data="weight")),
+            True,
+        )
+        return ask
+
+    return job(*ours), job(*theirs)
+
+
 #: The question, its neighbour, the most that their ratio may be, and what makes the two jobs.
 PAIRS = [
     *(
         (f"The first cycle of {n:,} nodes", "The paper's search", 2, partial(first_cycle, n))
         for n in (16384, 163840)
     ),
+    (
+        "A repair of 20,000 nodes in conflict",
+        "One of 2,000",
+        25,
+        partial(repairs, (20000, False), (2000, False)),
+    ),
+    ("A repair with float costs", "With none", 4, partial(repairs, (5000, True), (5000, False))),
     ("The first through a node, within 6", "One pass", 4, first_near_a_node),
     *(
         (

@@ -31,6 +31,20 @@ def by_linear_program(G, is_soft):
     )
 
 
+def within_limits(G, is_soft, is_whole):
+    """The same with limits. A variable says which share of its limit an edge rises by."""
+    limits = np.array([most for *_, most in G.edges(data="most")]) * is_soft
+    rows = sparse.hstack([nx.incidence_matrix(G, oriented=True).T, -sparse.diags(limits * 1.0)])
+    free, none = np.full(len(G), np.inf), np.zeros(len(G))
+    result = optimize.milp(
+        np.r_[none, np.ones(G.size()) if is_whole else limits],
+        constraints=(rows, -np.inf, [w for *_, w in G.edges(data="weight")]),
+        integrality=np.r_[none, np.full(G.size(), is_whole)],
+        bounds=(np.r_[-free, 0 * limits], np.r_[free, limits > 0]),
+    )
+    return round(result.fun)
+
+
 def by_hitting(G, is_soft, by_nodes):
     """Thirty shortest cycles at a time, and an integer program over all of them."""
     tails, heads, weights = np.array(
@@ -63,6 +77,8 @@ def by_hitting(G, is_soft, by_nodes):
 
 
 def plain(G, question, is_soft, bound):
+    if G.graph.get("max_rise"):
+        return within_limits(G, is_soft, question == "edges")
     if question == "amount":
         return by_linear_program(G, is_soft)
     if question == "each":
@@ -88,7 +104,10 @@ def ours(G, question, is_soft, bound):
             for _, w in nxn.negative_cycles_by_node(G, order="weight", length_bound=bound).values()
         )
     return nxn.repair_negative_cycles(
-        G, minimize=question, cost=None if is_soft.all() else "cost"
+        G,
+        minimize=question,
+        cost=None if is_soft.all() else "cost",
+        max_rise=G.graph.get("max_rise"),
     ).cost
 
 
@@ -97,6 +116,9 @@ def row(case, ratios):
     G.add_weighted_edges_from(edges)
     if case["fixed"]:
         G.edges[edges[-1][:2]]["cost"] = math.inf
+    if case["fixed"] == "half":
+        G.graph["max_rise"] = "most"
+        nx.set_edge_attributes(G, {(u, v): abs(w) // 2 for u, v, w in edges}, "most")
     is_soft = np.array([cost is None for *_, cost in G.edges(data="cost")])
     times = []
     for way in (ours, plain):
@@ -109,7 +131,7 @@ def row(case, ratios):
     ratios[case["question"]].append(times[0] / times[1])
     return (
         f"`{case['graph']}`",
-        case["question"],
+        case["question"] + ", each rise within half" * (case["fixed"] == "half"),
         *map(seconds, times),
         f"{times[0] / times[1]:.2f}x",
     )

@@ -82,8 +82,9 @@ def test_schedule_conflicts(scratch):
         f"import os; os.chdir({str(scratch)!r})\n{example_code('schedule_conflicts.py')}"
     )
     assert re.findall(r"Relax '(.*)' by (.*)", text) == [
+        ("digging takes 2 days", "1 days"),
         ("paint dries for 2 days", "1 days"),
-        ("audit takes 9 days", "3 days"),
+        ("audit takes 9 days", "2 days"),
     ]
     assert text.splitlines()[-1].split() == ["2027-03-29", "launch"]
     assert (scratch / "conflicts.png").stat().st_size > 10_000

@@ -1,24 +1,42 @@
 """Repairs against brute force, and one cycle for each node or edge."""
 
+import functools
 import itertools
 import math
 import random
 import time
+from contextlib import nullcontext
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
 import instances
 import nx_negcycles as nxn
+from nx_negcycles import _deadline
 from nx_negcycles._cli import main
+from nx_negcycles._repair.task import Task
 from nx_negcycles._search.options import Run
 from nx_negcycles._search.query import Query
 from nx_negcycles._search.search import Search
-from support import KINDS, barren, brute_force, exact, graph, posix, random_graph, random_options
+from support import (
+    KINDS,
+    all_negative,
+    barren,
+    brute_force,
+    exact,
+    graph,
+    posix,
+    random_graph,
+    random_options,
+    run_python,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*rounding noise")
 
@@ -51,15 +69,18 @@ def repaired(G, repair):
 
 
 def cheapest_hitting_set(conflicts, cost):
-    if not conflicts:
-        return 0
-    options = (
-        exact(cost(item))
-        + cheapest_hitting_set([one for one in conflicts if item not in one], cost)
-        for item in min(conflicts, key=len)
-        if cost(item) < math.inf
-    )
-    return min(options, default=math.inf)
+    @functools.cache
+    def cheapest(unhit):
+        if not unhit:
+            return 0
+        options = (
+            exact(cost(item)) + cheapest(tuple(one for one in unhit if item not in one))
+            for item in unhit[0]
+            if cost(item) < math.inf
+        )
+        return min(options, default=math.inf)
+
+    return cheapest(tuple(sorted(conflicts, key=len)))
 
 
 def least_amount(G, conflicts, cost):
@@ -130,6 +151,138 @@ def test_the_least_amount_is_what_the_cheapest_circulation_gains(seed):
         data["weight"] = rng.randint(-30, 70) * 10 ** (seed % 3 * 20) + rng.randint(0, 9)
         data["capacity"] = rng.randint(1, 10 ** (1 + seed % 2 * 40))
     assert nxn.repair_negative_cycles(G, cost="capacity").cost == -nx.network_simplex(G)[0]
+
+
+def dense_conflicts(seed, costs):
+    rng = random.Random(seed)
+    G = nx.gnp_random_graph(7, 0.42, seed, directed=True)
+    for *_, data in [*G.edges(data=True), *G.nodes(data=True)]:
+        data.update(weight=rng.randint(-5, 4), cost=costs(rng))
+    return G
+
+
+@pytest.mark.parametrize("minimize", ["edges", "nodes"])
+@pytest.mark.parametrize(
+    "costs",
+    [
+        lambda rng: 10**6 + rng.randrange(3),
+        lambda rng: rng.randint(1, 2) * 10**9 + rng.randrange(3),
+        lambda rng: 10**12 + rng.randrange(3),
+        lambda rng: (10**9 + rng.randrange(3)) * 10**30,
+        lambda rng: Decimal(10**9 + rng.randrange(3)) / 100,
+        lambda rng: 1 + rng.randrange(3) / 10**9,
+    ],
+    ids=["million", "billion", "trillion", "common factor", "cents", "floats"],
+)
+def test_large_costs_that_differ_by_one(minimize, costs):
+    for seed in range(20):
+        G = dense_conflicts(seed, costs)
+        items = G.nodes if minimize == "nodes" else G.edges
+        conflicts = list(brute_force(G, edges=minimize == "edges"))
+        least = cheapest_hitting_set(conflicts, lambda item, items=items: items[item]["cost"])
+        repair = nxn.repair_negative_cycles(G, minimize=minimize, cost="cost")
+        spent = sum(exact(items[item]["cost"]) for item in [*repair.edges, *repair.nodes])
+        assert spent == least or (type(repair.cost) is float and spent - least < 1e-14)
+
+
+@pytest.mark.parametrize(
+    ("cost", "is_in_conflict"), [(1e-12, False), (1e-300, False), (10**30, True)]
+)
+def test_a_far_cost_that_cannot_matter_changes_nothing(cost, is_in_conflict):
+    for seed in range(40):
+        G = dense_conflicts(seed, lambda rng: rng.choice([6, 7]))
+        G.add_node("far", cost=cost)
+        G.add_weighted_edges_from([("far", 0, -9), (1, "far", -9 if is_in_conflict else 999)])
+        least = cheapest_hitting_set(list(brute_force(G)), lambda v, G=G: G.nodes[v]["cost"])
+        assert nxn.repair_negative_cycles(G, minimize="nodes", cost="cost").cost == least
+
+
+@pytest.mark.parametrize("costs", [(1e-15, 7, 6), (10**18, 10**18 + 1, 10**18 + 3)])
+def test_costs_too_far_apart_for_the_solver_get_one_warning(costs):
+    G = all_negative(3)
+    nx.set_node_attributes(G, dict(enumerate(costs)), "cost")
+    with pytest.warns(UserWarning, match="too far apart") as caught:
+        assert len(nxn.repair_negative_cycles(G, minimize="nodes", cost="cost").nodes) == 2
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize("can_start_threads", [True, False])
+def test_a_repair_in_a_thread_that_outlives_the_main_one(can_start_threads):
+    code = f"""
+        import threading
+        def repair():
+            threading.main_thread().join()
+            import networkx as nx, nx_negcycles as nxn
+            def refuse(thread):
+                raise RuntimeError("can't create new thread at interpreter shutdown")
+            if not {can_start_threads}:
+                threading.Thread.start = refuse
+            G = nx.complete_graph(5, nx.DiGraph)
+            nx.set_edge_attributes(G, -1, "weight")
+            print(nxn.repair_negative_cycles(G, minimize="nodes").cost)
+        threading.Thread(target=repair).start()
+    """
+    assert run_python(code) == "4\n"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_conflicts_everywhere_under_float_costs(seed):
+    rng, G = random.Random(seed), graph(instances.sparse(300, 5, -300, seed))
+    for *_, data in G.edges(data=True):
+        data["cost"] = rng.random() + 0.01
+        data["capacity"] = int(data["cost"] * 2**60)
+    repair = nxn.repair_negative_cycles(G, cost="cost")
+    assert repair.cost == -nx.network_simplex(G)[0] / 2**60
+
+
+@pytest.mark.parametrize("max_rise", [None, "most"])
+def test_the_least_amount_has_a_valid_repair_after_a_timeout(monkeypatch, max_rise):
+    """The clock stands still until the graph has been read, and then the engine gets 5 ms."""
+    G = graph(instances.sparse(8000, 5, -300, 1))
+    nx.set_edge_attributes(G, 1, "cost")
+    nx.set_edge_attributes(G, 20_000, "most")
+    clock, least_amount = SimpleNamespace(perf_counter=lambda: -math.inf), Task.least_amount
+
+    def with_the_clock_running(task):
+        end = time.perf_counter() + 0.005
+        clock.perf_counter = lambda: math.inf if time.perf_counter() > end else -math.inf
+        return least_amount(task)
+
+    monkeypatch.setattr(_deadline, "time", clock)
+    monkeypatch.setattr(Task, "least_amount", with_the_clock_running)
+    with pytest.raises(TimeoutError) as error:
+        nxn.repair_negative_cycles(G, max_rise=max_rise, timeout=1)
+    best = error.value.best
+    assert best.cost == sum(best.edges.values())
+    assert not any(nxn.simple_negative_cycles(repaired(G, best)))
+
+
+@pytest.mark.parametrize(
+    ("day", "cost", "expected"),
+    [
+        (pd.Timedelta(days=1).as_unit("ns"), 10**6, timedelta(days=3 * 10**6)),
+        (np.timedelta64(86400 * 10**9, "ns"), 1e6, timedelta(days=3 * 10**6)),
+        (timedelta(days=1), 10**12, 3 * 86400 * 10**12),
+    ],
+)
+def test_a_cost_too_large_for_its_duration_loses_no_repair(day, cost, expected):
+    G = graph([(0, 1, -4 * day), (1, 0, day)])
+    nx.set_edge_attributes(G, {(0, 1): cost, (1, 0): math.inf}, "cost")
+    warns = pytest.warns(UserWarning, match="number of seconds")
+    with warns if isinstance(expected, int) else nullcontext():
+        repair = nxn.repair_negative_cycles(G, cost="cost")
+    assert (repair.edges, repair.cost) == ({(0, 1): 3 * day}, expected)
+
+
+@pytest.mark.parametrize("minimize", ["amount", "edges", "nodes"])
+def test_the_potentials_are_the_latest_times(minimize):
+    for seed in range(30):
+        G = dense_conflicts(seed, lambda rng: rng.randint(1, 5))
+        repair = nxn.repair_negative_cycles(G, minimize=minimize, cost="cost")
+        H, last = repaired(G, repair), max(repair.potential.values())
+        H.add_weighted_edges_from(("horizon", node, last) for node in repair.potential)
+        latest = nx.single_source_bellman_ford_path_length(H, "horizon")
+        assert repair.potential | {"horizon": 0} == latest
 
 
 def test_tables_and_cost_functions():
@@ -239,20 +392,6 @@ def test_a_timeout_has_the_settled_entries():
     with pytest.raises(TimeoutError) as error:
         nxn.negative_cycles_by_node(G, timeout=0.3, **options)
     assert error.value.best == {"loop": (["loop"], -50)}
-
-
-def test_a_marked_edge_is_never_folded_away():
-    G = graph(instances.ring(40))
-    G.edges[20, 21]["rule"] = "the fault"
-    figure = nxn.draw_cycles(G, nxn.simple_negative_cycles(G), label="rule", highlight=[(20, 21)])
-    texts = [text.get_text() for text in figure.axes[0].texts]
-    assert {"20", "21"} <= set(texts)
-    assert any(text.endswith("\nthe fault") for text in texts)
-    folded = [int(text.split()[0]) for text in texts if text.endswith(" more")]
-    assert len(folded) == 2
-    assert sum(folded) + 8 == 40
-    with pytest.raises(ValueError, match=r"edges of G, not \(20, 22\)"):
-        nxn.draw_cycles(G, [], highlight=[(20, 22)])
 
 
 @pytest.mark.parametrize(

@@ -46,9 +46,9 @@ def repair_negative_cycles(
         An attribute, which counts as 1 where missing, or a function that is called as `weight`
         is; for nodes, ``f(node, data)``. It is above 0, and ``inf`` keeps an edge or node as it is.
     max_rise : string or function, optional
-        The most that an edge may rise, in the unit of the weights and at least 0. It is an attribute,
-        or a function that is called as `weight` is. Where it is missing, None or ``inf`` there is no
-        limit. It cannot go with ``minimize="nodes"``.
+        The most that an edge may rise, in the unit of the weights and at least 0. It is an
+        attribute, or a function that is called as `weight` is. Where it is missing, None or ``inf``
+        there is no limit. It cannot go with ``minimize="nodes"``.
     timeout : float, optional
         Seconds after which it raises ``TimeoutError``. Its attribute ``best`` is the cheapest
         valid repair so far, or None.
@@ -62,8 +62,8 @@ def repair_negative_cycles(
     Raises
     ------
     NetworkXUnfeasible
-        If some negative cycle cannot be changed, or is still negative with its edges at their limits.
-        Its attribute ``cycle`` has that cycle's nodes.
+        If some negative cycle cannot be changed, or is still negative with its edges at their
+        limits. Its attribute ``cycle`` has that cycle's nodes.
     TypeError, ValueError
         If a cost is 0, negative or not a number, or a limit is negative, NaN or in the wrong unit.
 

@@ -12,11 +12,13 @@ from .._extras import require
 
 
 class Model:
-    """It minimises over *choices*, which are 0 or 1 and have a cost, and over free columns, which have
-    none. Each column has a name, which is an int for a choice and anything else for a free column.
+    """It minimises over *choices*, which are 0 or 1 and have a cost, and over free columns, which
+    have none. Each column has a name, which is an int for a choice and anything else for a free
+    column.
 
-    HiGHS runs on a thread of its own, which leaves the caller's free for Ctrl-C and the deadline. That
-    is a plain thread, since the executors of `concurrent.futures` stop working when the main thread ends.
+    HiGHS runs on a thread of its own, which leaves the caller's free for Ctrl-C and the deadline.
+    That is a plain thread, since the executors of `concurrent.futures` stop working when the main
+    thread ends.
     """
 
     def __init__(self) -> None:
@@ -32,7 +34,8 @@ class Model:
         self._is_stopped = False
         for event in (self._highs.cbMipInterrupt, self._highs.cbSimplexInterrupt):
             event.subscribe(self._answer)
-        #: True asks the thread for a solve, and False ends it. It reports None or an error for each.
+        #: True asks the thread for a solve, and False ends it. It reports None or an error for
+        #: each.
         self._requests: SimpleQueue[bool] = SimpleQueue()
         self._reports: SimpleQueue[BaseException | None] = SimpleQueue()
         self._thread: Thread | None = None
@@ -52,7 +55,7 @@ class Model:
         return [name for name in self._columns if isinstance(name, int)]
 
     def cheapest(self, costs: Mapping[int, float]) -> set[int]:
-        """The cheapest choices that satisfy every row. Those that have no cost here are not allowed."""
+        """The cheapest choices that satisfy every row. One that has no cost here is ruled out."""
         highs, choices = self._highs, self.choices()
         columns, count = [self._columns[choice] for choice in choices], len(choices)
         highs.changeColsCost(count, columns, [costs.get(choice, 0.0) for choice in choices])
@@ -60,6 +63,8 @@ class Model:
         # The linear relaxation starts from its last basis, and is often whole already.
         values = self._solve(columns, "kContinuous")
         if any(1e-9 < value < 1 - 1e-9 for value in values):
+            # HiGHS would take the fractional solution for a hint, and spend long on completing it.
+            highs.clearSolver()
             values = self._solve(columns, "kInteger")
         return {choice for choice, value in zip(choices, values, strict=True) if value > 0.5}
 
@@ -115,7 +120,7 @@ class Model:
                 self._reports.put(error)
 
     def _answer(self, event: Any) -> None:
-        """Tells HiGHS whether to stop. The deadline is seen here only if it runs on the caller's thread."""
+        """Tells HiGHS whether to stop. Only on the caller's thread does this see the deadline."""
         try:
             check_deadline()
         except Overdue:

@@ -1,8 +1,8 @@
 """The cheapest items that could break the conflicts so far, as an integer program.
 
-Each conflict needs one of its items to change. Where an edge's limit is less than what its cycle lacks,
-one is not enough, and such rows alone would take a great many rounds. So the edges of those cycles also
-get the rows of a model over potentials, which covers every other cycle that they form.
+Each conflict needs one of its items to change. Where an edge's limit is less than what its cycle
+lacks, one is not enough, and such rows alone would take a great many rounds. So the edges of those
+cycles also get the rows of a model over potentials, which covers every other cycle that they form.
 
 All rows hold for every repair, so the solution is a lower bound. The caller checks it exactly.
 """
@@ -32,8 +32,8 @@ class Solver:
         self._model.close()
 
     def cheapest(self, conflicts: Iterable[Conflict], best: Outcome, least: int) -> set[int]:
-        """The cheapest items for these conflicts and all earlier ones, given the `best` repair so far,
-        which costs `least`."""
+        """The cheapest items for these conflicts and all earlier ones, given the `best` repair so
+        far, which costs `least`."""
         task, model = self._task, self._model
         if task.limits.scaled:
             self._potential_rows = self._potential_rows or _PotentialRows(task, model, best)
@@ -41,7 +41,8 @@ class Solver:
             model.require(1, dict.fromkeys(conflict.items, 1))
             if self._potential_rows:
                 self._potential_rows.add(conflict.edges)
-        # An item that costs more than a whole repair is in no cheapest one, and must not set the scale.
+        # An item that costs more than a whole repair is in no cheapest one, and must not set the
+        # scale.
         costs = {item: task.costs[item] for item in model.choices() if task.costs[item] <= least}
         return model.cheapest(self._scaled(costs))
 
@@ -59,8 +60,8 @@ class Solver:
             small, large = map(self._task.cost_unit, (finest, distinct[-1]))
             warn(
                 f"the costs lie too far apart for HiGHS, which cannot see a difference of {small} "
-                f"beside a cost of {large}; the repair is valid, but may not be the cheapest. Round "
-                "the costs, or use inf for what must not change"
+                f"beside a cost of {large}; the repair is valid, but may not be the cheapest. "
+                "Round the costs, or use inf for what must not change"
             )
         return {item: cost * _MOST_COST / distinct[-1] for item, cost in costs.items()}
 
@@ -68,8 +69,9 @@ class Solver:
 class _PotentialRows:
     """The rows ``potential[head] - potential[tail] <= weight + limit * chosen`` of some edges.
 
-    HiGHS needs small numbers. So the weights are reduced by the potentials of a known repair, and are
-    counted in whole steps. They and the limits are rounded up, which lets no fewer repairs pass.
+    HiGHS needs small numbers. So the weights are reduced by the potentials of a known repair, and
+    are counted in whole steps. They and the limits are rounded up, which lets no fewer repairs
+    pass.
     """
 
     def __init__(self, task: Task, model: Model, known: Outcome) -> None:
@@ -81,7 +83,8 @@ class _PotentialRows:
         self._edges: set[int] = set()
 
     def add(self, cycle: list[int]) -> None:
-        """Adds the rows of a negative cycle, unless any one of its changeable edges could mend it."""
+        """Adds the rows of a negative cycle, unless any one of its changeable edges could mend
+        it."""
         task, (tails, heads) = self._task, self._task.ends
         lack = -sum(task.weights[edge] for edge in cycle)
         changeable = [edge for edge in cycle if task.standings[edge] == CHANGEABLE]

@@ -1,7 +1,7 @@
 """A graph and the terms on which it may change, as the engine takes them.
 
-A limit on an edge's rise becomes a *limit arc*: a fixed edge beside it, which weighs what the edge would
-weigh at its limit. No potentials can then climb along the edge by more than that.
+A limit on an edge's rise becomes a *limit arc*: a fixed edge beside it, which weighs what the edge
+would weigh at its limit. No potentials can then climb along the edge by more than that.
 """
 
 from collections.abc import Collection
@@ -91,9 +91,11 @@ class Task:
         return [weight and weight * factor for weight in self.graph.numbers.integers()]
 
     def conflicts(self, changed: Collection[int]) -> list[Conflict]:
-        """Some cycles that are negative although these items are removed, or raised to their limits.
+        """Some cycles that are negative although these items are removed, or raised to their
+        limits.
 
-        No two have an item in common. If all their items are changed too, no negative cycle is left.
+        No two have an item in common. If all their items are changed too, no negative cycle is
+        left.
         """
         standings, conflicts = _changed(self.standings, changed, REMOVED), []
         for cycle in self._problem.conflicts(self.by_nodes, standings, check_deadline):
@@ -104,11 +106,13 @@ class Task:
         return conflicts
 
     def least_amount(self) -> tuple[Repair, bool]:
-        """The cheapest rises, or after the deadline the cheapest so far; and whether it is the former."""
+        """The cheapest rises so far, and whether the search has ended before the deadline."""
         outcome = self._raise(self.standings, self._cost_numbers)
         total = sum(self.costs[edge] * rise for edge, rise in outcome.rises)
+        # The cost comes last, so that it gives no warning if the rises themselves cannot be given.
+        repair = self.repair(outcome, [], None)
         cost = cost_of_amounts(total, self.limits.unit, self.cost_unit)
-        return self.repair(outcome, [], cost), outcome.is_least
+        return repair._replace(cost=cost), outcome.is_least
 
     def changing(self, items: Collection[int]) -> Outcome:
         """The outcome of changing only these items, which must be enough for a repair."""

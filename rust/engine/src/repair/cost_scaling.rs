@@ -10,13 +10,14 @@
 use std::collections::VecDeque;
 
 use num_bigint::BigInt;
+use smallvec::SmallVec;
 
 use super::network::RepairNetwork;
 use crate::exact::weight::{Weight, bit_length};
 use crate::graph::{Adjacency, Link};
 use crate::paths::detect::Detector;
 use crate::paths::frontier::Frontier;
-use crate::search::tuning::{EPSILON_DIVISOR, SETTLE_WORK};
+use crate::search::tuning::{EPSILON_DIVISOR, LOWERINGS_PER_UPDATE, PUSHED_ARCS, SETTLE_WORK};
 use crate::support::meter::{Halted, Meter};
 
 /// The potentials of a cheapest repair. No fixed edge may violate the `first` potentials. After each phase
@@ -68,8 +69,9 @@ struct Scaling<N> {
     prices: Vec<N>,
     /// For each node: what comes in less what goes out.
     excess: Vec<N>,
-    /// The nodes that have excess.
-    active: VecDeque<u32>,
+    /// All nodes that have excess, and some that have lost it since.
+    queue: VecDeque<u32>,
+    is_queued: Vec<bool>,
     /// For each node, the first of its channels that may be worth a push.
     cursors: Vec<u32>,
     frontier: Frontier<i64>,
@@ -119,7 +121,8 @@ impl<N: Weight> Scaling<N> {
             epsilon,
             prices: vec![N::zero(); count],
             excess: vec![N::zero(); count],
-            active: VecDeque::new(),
+            queue: VecDeque::new(),
+            is_queued: vec![false; count],
             cursors: vec![0; count],
             frontier: Frontier::default(),
         })
@@ -193,19 +196,15 @@ impl<N: Weight> Scaling<N> {
                 }
             }
         }
-        self.active = self
-            .channels
-            .nodes()
-            .filter(|&node| self.excess[node as usize].is_positive())
-            .collect();
-        // One update of all prices costs about as much as lowering each of them once.
-        while !self.active.is_empty() {
+        self.channels.nodes().for_each(|node| self.note_excess(node));
+        while !self.queue.is_empty() {
             self.update_prices(meter)?;
             let mut lowerings = 0;
-            while lowerings < self.prices.len()
-                && let Some(node) = self.active.pop_front()
+            while lowerings < LOWERINGS_PER_UPDATE * self.prices.len()
+                && let Some(node) = self.queue.pop_front()
             {
                 lowerings += self.discharge(node, meter)?;
+                self.is_queued[node as usize] = false;
             }
         }
         Ok(())
@@ -226,43 +225,75 @@ impl<N: Weight> Scaling<N> {
         self.excess[head] = self.excess[head].plus(&amount);
     }
 
-    /// Pushes all of a node's excess on, and returns how often its price has had to be lowered.
-    fn discharge(&mut self, node: u32, meter: &mut Meter) -> Result<usize, Halted> {
-        let (range, mut lowerings) = (self.channels.range(node), 0);
-        loop {
-            for at in self.cursors[node as usize] as usize..range.end {
-                let (channel, excess) = (&self.channels.items[at], &self.excess[node as usize]);
-                if !(channel.room.is_positive() && self.reduced(node, channel).is_negative()) {
-                    continue;
+    /// Pushes all of a node's excess on, and returns how often a price has had to be lowered.
+    ///
+    /// It finds a short path before it pushes anything, and backs out of a node that leads nowhere. So
+    /// excess seldom goes to a node that can only send it back (Goldberg's partial augmentation).
+    fn discharge(&mut self, source: u32, meter: &mut Meter) -> Result<usize, Halted> {
+        let (mut path, mut tip, mut lowerings) = (SmallVec::<[u32; PUSHED_ARCS]>::new(), source, 0);
+        while self.excess[source as usize].is_positive() {
+            let range = self.channels.range(tip);
+            meter.charge(range.len())?;
+            let is_worth_a_push = |&at: &usize| {
+                let channel = &self.channels.items[at];
+                channel.room.is_positive() && self.reduced(tip, channel).is_negative()
+            };
+            if let Some(at) = (self.cursors[tip as usize] as usize..range.end).find(is_worth_a_push)
+            {
+                self.cursors[tip as usize] = at as u32;
+                path.push(at as u32);
+                tip = self.channels.items[at].head;
+                if path.len() == PUSHED_ARCS || self.excess[tip as usize].is_negative() {
+                    self.push_along(source, &path);
+                    path.clear();
+                    tip = source;
                 }
-                let amount = if channel.is_unlimited { excess } else { excess.min(&channel.room) };
-                let (head, had_excess) =
-                    (channel.head, self.excess[channel.head as usize].is_positive());
-                self.push(node, at, amount.clone());
-                if !had_excess && self.excess[head as usize].is_positive() {
-                    self.active.push_back(head);
-                }
-                if self.excess[node as usize].is_zero() {
-                    self.cursors[node as usize] = at as u32;
-                    meter.charge(range.len())?;
-                    return Ok(lowerings);
-                }
+                continue;
             }
-            meter.charge(2 * range.len())?;
-            // The excess has come in by some channel, so there is one with room to go back by.
-            let open = self.channels.of(node).iter().filter(|channel| channel.room.is_positive());
-            let least = open.map(|channel| self.reduced(node, channel)).min().unwrap_or_default();
-            self.prices[node as usize] =
-                self.prices[node as usize].minus(&least).minus(&self.epsilon);
-            (self.cursors[node as usize], lowerings) = (range.start as u32, lowerings + 1);
+            // The way back counts as open, so that there is always some channel. At the source, it is the
+            // one by which the excess has come in.
+            let back = path
+                .pop()
+                .map(|at| &self.channels.items[self.channels.items[at as usize].opposite as usize]);
+            let open = self.channels.of(tip).iter().filter(|channel| channel.room.is_positive());
+            let least = open.chain(back).map(|channel| self.reduced(tip, channel)).min();
+            let fall = least.unwrap_or_default().plus(&self.epsilon);
+            self.prices[tip as usize] = self.prices[tip as usize].minus(&fall);
+            (self.cursors[tip as usize], lowerings) = (range.start as u32, lowerings + 1);
+            tip = back.map_or(source, |back| back.head);
+        }
+        Ok(lowerings)
+    }
+
+    /// Pushes as much as fits along each of these channels in turn.
+    fn push_along(&mut self, source: u32, path: &[u32]) {
+        let mut tail = source;
+        for at in path.iter().map(|&at| at as usize) {
+            let (channel, excess) = (&self.channels.items[at], &self.excess[tail as usize]);
+            let amount = if channel.is_unlimited { excess } else { excess.min(&channel.room) };
+            let head = channel.head;
+            self.push(tail, at, amount.clone());
+            self.note_excess(tail);
+            tail = head;
+        }
+        self.note_excess(tail);
+    }
+
+    /// Queues a node if it has excess and is not queued yet.
+    #[inline]
+    fn note_excess(&mut self, node: u32) {
+        if self.excess[node as usize].is_positive()
+            && !std::mem::replace(&mut self.is_queued[node as usize], true)
+        {
+            self.queue.push_back(node);
         }
     }
 
     /// Lowers the prices by whole epsilons, so far that each node with excess has a way of negative
     /// channels to a node that is short (Goldberg's global update).
     fn update_prices(&mut self, meter: &mut Meter) -> Result<(), Halted> {
-        let (mut frontier, mut unreached, mut reach) =
-            (std::mem::take(&mut self.frontier), self.active.len(), 0);
+        let (mut frontier, mut reach) = (std::mem::take(&mut self.frontier), 0);
+        let mut unreached = self.excess.iter().filter(|excess| excess.is_positive()).count();
         frontier.reset(self.prices.len());
         let short = self.channels.nodes().filter(|&node| self.excess[node as usize].is_negative());
         short.for_each(|node| _ = frontier.offer(node, 0));

@@ -243,6 +243,10 @@ pub(crate) const BROKEN_SHARE: f64 = 0.75;
 pub(crate) const FIRST_SCANS: u8 = 32;
 /// Each phase of cost scaling divides its epsilon by this.
 pub(crate) const EPSILON_DIVISOR: i64 = 8;
+/// Cost scaling pushes excess along paths of up to this many arcs.
+pub(crate) const PUSHED_ARCS: usize = 4;
+/// It updates all prices at once when each has been lowered this often on average, which costs about as much.
+pub(crate) const LOWERINGS_PER_UPDATE: usize = 3;
 
 /// Where a beam's paths begin.
 #[derive(Clone, Copy)]

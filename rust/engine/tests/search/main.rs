@@ -4,6 +4,7 @@ mod budgets;
 mod cases;
 mod merging;
 mod pricing;
+mod repair;
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -1,0 +1,60 @@
+"""Which edges of long cycles stay on show. Each stretch of the others becomes one step."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from .rings import Ring, Step
+
+#: A ring with more steps than this is folded.
+USUAL_STEPS = 10
+#: It may keep up to this many, to show how it differs from the other rings.
+MOST_STEPS = 30
+
+
+def folded(rings: Sequence[Ring]) -> list[list[Step]]:
+    """The steps to draw for each ring."""
+    holders: defaultdict[Any, set[int]] = defaultdict(set)
+    for index, ring in enumerate(rings):
+        for edge in ring.edges:
+            holders[edge].add(index)
+    return [list(_steps(ring, [holders[edge] for edge in ring.edges])) for ring in rings]
+
+
+def _steps(ring: Ring, holders: list[set[int]]) -> Iterator[Step]:
+    shown = _shown(ring, holders)
+    for is_shown, group in groupby(range(len(ring.steps)), shown.__contains__):
+        stretch = list(group)
+        if is_shown or len(stretch) == 1:
+            yield from (ring.steps[at] for at in stretch)
+        else:
+            yield Step(f"{len(stretch)} more", ring.subtotal(stretch), is_folded=True)
+
+
+def _shown(ring: Ring, holders: list[set[int]]) -> set[int]:
+    """The positions of the nodes that stay. `holders` has the rings that hold each of its edges."""
+    count = len(ring.steps)
+    if count <= USUAL_STEPS:
+        return set(range(count))
+    shown = {
+        (at + end) % count for at in range(count) if ring.steps[at].is_marked for end in (0, 1)
+    }
+
+    def size() -> int:
+        return len(shown) + sum((at + 1) % count not in shown for at in shown)
+
+    # A ring that shares no edge with this one is no reason to show any. Where there is no room for
+    # every difference, the edges at which rings part come first, and then those that the fewest
+    # rings hold.
+    related = set().union(*holders)
+    differing = [at for at in range(count) if holders[at] != related]
+    for at in sorted(differing, key=lambda at: (holders[at] >= holders[at - 1], len(holders[at]))):
+        if size() + 3 > MOST_STEPS:
+            break
+        shown.update((at, (at + 1) % count))
+    # Then come the first seven nodes and the last two, as far as there is room.
+    for at in (0, 1, count - 1, 2, count - 2, 3, 4, 5, 6):
+        if size() < USUAL_STEPS:
+            shown.add(at)
+    return shown
