@@ -69,6 +69,7 @@ def test_a_fold_looks_unlike_a_node_and_the_numbers_add_up():
     title, *others = [text for text in axes.texts if text.get_text()]
     nodes, labels = others[::2], others[1::2]
     is_dashed = [text.get_bbox_patch().get_linestyle() == "dashed" for text in nodes]
+    assert sum(is_dashed) == 1
     assert is_dashed == [text.get_text() == "41 more" for text in nodes]
     assert is_dashed == [text.get_text().endswith("\nin all") for text in labels]
     assert (
@@ -121,3 +122,16 @@ def test_a_weight_or_a_mean_is_no_profit_although_the_graph_has_rates():
     assert texts(G, nxn.most_negative_cycles(G, 1)) == ["-2", "a", "-3", "b", "1"]
     assert texts(G, [nxn.minimum_mean_cycle(G)]) == ["-1", "a", "-3", "b", "1"]
     assert texts(G, nxn.arbitrage_cycles(G)) == ["2%", "a", "2", "b", "0.51"]
+
+
+@pytest.mark.parametrize("rate", [40, "high", None])
+@pytest.mark.parametrize("title", [-0.4, 7])
+def test_an_attribute_that_is_only_called_rate_makes_no_arbitrage(rate, title):
+    G = graph([("a", "b", -3), ("b", "a", 1)])
+    nx.set_edge_attributes(G, rate, "rate")
+    assert texts(G, [(["a", "b"], title)]) == [str(title), "a", "-3", "b", "1"]
+
+
+def test_a_deadline_stays_on_show():
+    G = graph((v, (v + 1) % 60, 50 if v == 30 else -1) for v in range(60))
+    assert {"30", "50", "31"} <= set(texts(G, nxn.simple_negative_cycles(G)))

@@ -235,6 +235,18 @@ def test_conflicts_everywhere_under_float_costs(seed):
     assert repair.cost == -nx.network_simplex(G)[0] / 2**60
 
 
+def test_the_fewest_edges_have_a_valid_repair_before_the_first_round_has_ended(monkeypatch):
+    def overdue(*_):
+        raise _deadline.Overdue
+
+    G = hard_to_hit()
+    monkeypatch.setattr(Task, "conflicts", overdue)
+    with pytest.raises(TimeoutError) as error:
+        nxn.repair_negative_cycles(G, minimize="edges")
+    assert error.value.best.cost == len(error.value.best.edges)
+    assert not any(nxn.simple_negative_cycles(repaired(G, error.value.best)))
+
+
 @pytest.mark.parametrize("max_rise", [None, "most"])
 def test_the_least_amount_has_a_valid_repair_after_a_timeout(monkeypatch, max_rise):
     """The clock stands still until the graph has been read, and then the engine gets 5 ms."""
@@ -326,6 +338,21 @@ def test_a_timeout_has_a_valid_repair():
     with pytest.raises(TimeoutError) as error:
         nxn.repair_negative_cycles(G, timeout=0)
     assert error.value.best is None
+
+
+@posix
+def test_a_timeout_from_a_signal_handler_is_never_swallowed(monkeypatch, on_alarm):
+    def time_out(*_):
+        raise TimeoutError("not ours")
+
+    def with_alarm(task):
+        on_alarm(time_out, 0.01)
+        return least_amount(task)
+
+    G, least_amount = graph(instances.sparse(8000, 5, -300, 1)), Task.least_amount
+    monkeypatch.setattr(Task, "least_amount", with_alarm)
+    with pytest.raises(TimeoutError, match="not ours"):
+        nxn.repair_negative_cycles(G)
 
 
 @posix

@@ -145,6 +145,20 @@ def test_no_float_rise_passes_its_limit():
         rises = nxn.repair_negative_cycles(G, cost="cost", max_rise="most").edges
         assert all(rise <= G.edges[edge].get("most", math.inf) for edge, rise in rises.items())
         assert sum(map(Fraction, [-3.3, 1.1, 0.7, *rises.values()])) >= 0
+        for edge, rise in rises.items():
+            G.edges[edge]["weight"] += rise
+        assert not brute_force(G)
+
+
+def test_a_far_larger_conflict_elsewhere_does_not_blur_the_limits():
+    rng = random.Random(1)
+    lengths = [rng.randint(10, 100) for _ in range(24)]
+    G = nx.DiGraph((v + 1, v, {"weight": -w, "most": w // 2}) for v, w in enumerate(lengths))
+    G.add_edge(0, 24, weight=sum(lengths) * 65 // 100, most=0)
+    alone = nxn.repair_negative_cycles(G, minimize="edges", max_rise="most").cost
+    G.add_weighted_edges_from([("x", "y", -(10**8)), ("y", "x", 0)])
+    both = nxn.repair_negative_cycles(G, minimize="edges", max_rise="most", timeout=30).cost
+    assert both == alone + 1 == 13
 
 
 def test_whole_limits_keep_whole_rises_whatever_their_type():
@@ -201,6 +215,17 @@ def test_a_limit_that_cannot_apply_is_not_passed_over():
         nxn.repair_negative_cycles(G, minimize="nodes", max_rise="most")
     with pytest.warns(UserWarning, match="no edge has the attribute 'most'"):
         assert nxn.repair_negative_cycles(G, max_rise="most").cost == 1
+    with pytest.warns(UserWarning, match="None for every edge.*on a multigraph"):
+        nxn.repair_negative_cycles(nx.MultiDiGraph(G), max_rise=lambda u, v, d: d.get("most"))
+    for constant in 2, MINUTE:
+        with pytest.raises(TypeError, match="for the same limit on every edge, pass a function"):
+            nxn.repair_negative_cycles(G, max_rise=constant)
+
+
+def test_limits_that_are_not_enough_say_by_how_much():
+    G = graph([(0, 1, -9), (1, 0, 1)])
+    with pytest.raises(nx.NetworkXUnfeasible, match=r"\[0, 1\] .* still lacks 2 when"):
+        nxn.repair_negative_cycles(G, max_rise=lambda *_: 3)
 
 
 def test_the_limits_of_a_table_may_be_a_column_or_a_function():

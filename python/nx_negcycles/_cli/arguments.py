@@ -18,7 +18,7 @@ from .._text import printable
 _EXIT_CODES = """\
 exit codes:
   0    the answer is complete, with or without cycles
-  1    the file or a node in --through is faulty, or an extra is missing
+  1    the file or a node in --through is faulty, an extra is missing, or no repair exists
   2    the flags are wrong
   3    --timeout ran out, so the output is incomplete
   130  interrupted with Ctrl-C

@@ -41,15 +41,28 @@ def _shown(ring: Ring, holders: list[set[int]]) -> set[int]:
         (at + end) % count for at in range(count) if ring.steps[at].is_marked for end in (0, 1)
     }
 
+    # The start always stays, and so does the edge that weighs the most either way, such as a
+    # deadline.
+    shown.add(0)
+    if ring.values and not ring.values.are_rates:
+        sizes = list(map(abs, ring.values.scaled))
+        heaviest = sizes.index(max(sizes))
+        shown.update((heaviest, (heaviest + 1) % count))
+
     def size() -> int:
         return len(shown) + sum((at + 1) % count not in shown for at in shown)
 
-    # A ring that shares no edge with this one is no reason to show any. Where there is no room for
-    # every difference, the edges at which rings part come first, and then those that the fewest
-    # rings hold.
+    # Only the rings that share an edge with this one are compared with it.
     related = set().union(*holders)
     differing = [at for at in range(count) if holders[at] != related]
-    for at in sorted(differing, key=lambda at: (holders[at] >= holders[at - 1], len(holders[at]))):
+
+    def rank(at: int) -> tuple[bool, int]:
+        """First come the edges at which another ring turns off, then those on the fewest rings."""
+        turns_off = bool(holders[at - 1] - holders[at])
+        return not turns_off, len(holders[at])
+
+    for at in sorted(differing, key=rank):
+        # An edge adds its two ends, and may cut a fold in two.
         if size() + 3 > MOST_STEPS:
             break
         shown.update((at, (at + 1) % count))

@@ -4,6 +4,7 @@ import math
 import numbers
 import textwrap
 from collections.abc import Collection, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -18,6 +19,8 @@ from .._text import brief, printable
 _MAX_LABEL = 16
 #: The width and the most lines of an edge's label.
 _NOTE_SHAPE = 14, 4
+#: A title is taken for a profit only if fees of at most this share of each trade explain it.
+_MOST_FEE = 0.1
 
 
 class Step(NamedTuple):
@@ -107,29 +110,32 @@ def _edges_of(G: Any, cycle: Sequence[Any]) -> list[Any]:
 def _values_to_show(G: Any, edges: list[Any], title: Any, weight: Weight) -> _Values | None:
     """The cycle's rates if it is one of arbitrage, and otherwise its weights if it has any.
 
-    Nothing marks a profit as one. So a cycle counts as arbitrage if it has rates, and came with no
-    number or with one that is not the sum or the mean of its weights.
+    A profit is a plain float like any other. So a title counts as a profit if it is not the sum or
+    the mean of the weights, and is what the rates would gain after some fee. With no title, the
+    rates are shown if they were asked for or if there are no weights.
     """
 
     def any_has(name: Weight) -> bool:
         return callable(name) or any(name in data for *_, data in G.edges(data=True))
 
-    has_rates = weight == "weight" and any_has("rate")
-    weights = None
-    if any_has(weight) or (title is None and not has_rates):
+    rate = "rate" if weight == "weight" and any_has("rate") else weight
+    weights = rates = None
+    if any_has(weight) or (title is None and rate == weight):
         weights = _read(G, edges, weight, are_rates=False)
-        whole = weights.whole()
-        if weights.unit.tick or (title is None and weight != "rate"):
+    if any_has(rate):
+        with suppress(TypeError, ValueError):
+            rates = _read(G, edges, rate, are_rates=True)
+    if rates is None or rates.unit.tick or min(rates.scaled) <= 0 or is_duration(title):
+        return weights or (None if title is not None else _read(G, edges, weight, are_rates=False))
+    if title is None:
+        return rates if weight == "rate" or not weights else weights
+    if weights and not weights.unit.tick:
+        whole = _float(weights.whole())
+        if any(math.isclose(_float(title) * count, whole) for count in (1, len(edges))):
             return weights
-        if title is not None and (_is_close(title, whole) or _is_close(title * len(edges), whole)):
-            return weights
-    if not (has_rates or weights):
-        return None
-    rates = _read(G, edges, "rate" if has_rates else weight, are_rates=True)
-    is_named_so = has_rates or weight == "rate"
-    if min(rates.scaled) > 0 and (is_named_so or _is_close(title, rates.whole())):
-        return rates
-    return weights
+    net, gross = 1 + _float(title), _float(rates.whole() + 1)
+    is_profit = gross * (1 - _MOST_FEE) ** len(edges) <= net <= gross * (1 + 1e-9)
+    return rates if is_profit else weights
 
 
 def _read(G: Any, edges: list[Any], name: Weight, *, are_rates: bool) -> _Values:
@@ -146,10 +152,6 @@ def _read(G: Any, edges: list[Any], name: Weight, *, are_rates: bool) -> _Values
         raise ValueError(f"the edge {brief(hidden[0])} is hidden by its weight")
     scaled, keyed = zip(*(known[edge] for edge in edges), strict=True)
     return _Values(list(keyed), list(scaled), snapshot.unit, are_rates)
-
-
-def _is_close(one: Any, other: Any) -> bool:
-    return not is_duration(one) and math.isclose(_float(one), _float(other), rel_tol=1e-6)
 
 
 def _float(value: Any) -> float:

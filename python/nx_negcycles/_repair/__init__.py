@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from contextlib import ExitStack
 from typing import Any
 
-from .._deadline import Overdue, check_deadline, deadline
+from .._deadline import Overdue, deadline
 from .._extras import require
 from .._graphs.input import AnyGraph
 from .._graphs.snapshot import Weight
@@ -40,8 +40,8 @@ def repair_negative_cycles(
         As for :func:`simple_negative_edge_cycles`.
     minimize : {"amount", "edges", "nodes"}, optional (default="amount")
         "amount" raises weights, at each edge's cost times its rise. "edges" raises weights, at
-        the costs of the edges that rise, and then by the least total. "nodes" removes nodes, at
-        their costs. The last two need the extra ``repair``.
+        the costs of the edges that rise; those then rise by the least total. "nodes" removes nodes,
+        at their costs. The last two need the extra ``repair``.
     cost : string or function, optional
         An attribute, which counts as 1 where missing, or a function that is called as `weight`
         is; for nodes, ``f(node, data)``. It is above 0, and ``inf`` keeps an edge or node as it is.
@@ -103,9 +103,9 @@ def repair_negative_cycles(
             if minimize != "amount":
                 search = HittingSet(task, show)
                 return search.run()
-            repair, is_least = task.least_amount()
-            if not is_least:
-                check_deadline()
+            repair, halt = task.least_amount()
+            if halt:
+                raise halt
             return repair
         except Overdue as error:
             error.best = search.best() if search else repair  # type: ignore[attr-defined]

@@ -33,9 +33,9 @@ class Model:
         self._rows: list[tuple[float, Mapping[Any, int]]] = []
         self._is_stopped = False
         for event in (self._highs.cbMipInterrupt, self._highs.cbSimplexInterrupt):
-            event.subscribe(self._answer)
-        #: True asks the thread for a solve, and False ends it. It reports None or an error for
-        #: each.
+            event.subscribe(self._on_interrupt_check)
+        #: True asks the thread for a solve, and False ends it. It reports None or an error for each
+        #: solve.
         self._requests: SimpleQueue[bool] = SimpleQueue()
         self._reports: SimpleQueue[BaseException | None] = SimpleQueue()
         self._thread: Thread | None = None
@@ -71,7 +71,7 @@ class Model:
     def _pass_rows(self) -> None:
         """Hands the new rows and their new columns to HiGHS, which is far quicker in bulk."""
         rows, self._rows, columns, known = self._rows, [], self._columns, len(self._columns)
-        starts, entries, values = [], [], []
+        starts, entries, values = list[int](), list[int](), list[float]()
         for _, coefficients in rows:
             starts.append(len(entries))
             entries += [columns.setdefault(name, len(columns)) for name in coefficients]
@@ -119,8 +119,9 @@ class Model:
             except BaseException as error:
                 self._reports.put(error)
 
-    def _answer(self, event: Any) -> None:
-        """Tells HiGHS whether to stop. Only on the caller's thread does this see the deadline."""
+    def _on_interrupt_check(self, event: Any) -> None:
+        """Tells HiGHS whether to stop. It minds the deadline itself if no thread could be
+        started."""
         try:
             check_deadline()
         except Overdue:

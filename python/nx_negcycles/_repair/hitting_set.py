@@ -19,7 +19,7 @@ class HittingSet:
     def __init__(self, task: Task, show: Callable[[str], object]) -> None:
         self._task = task
         self._show = show
-        self._least = min(filter(None, task.costs), default=1)
+        self._smallest_cost = min(filter(None, task.costs), default=1)
         #: The conflicts so far, and those that hold each item.
         self._conflicts: list[Conflict] = []
         self._holding: defaultdict[int, list[int]] = defaultdict(list)
@@ -28,6 +28,8 @@ class HittingSet:
 
     def best(self) -> Repair | None:
         """The cheapest valid repair so far."""
+        if not (self._best or self._task.by_nodes) and (outcome := self._task.any_rises()):
+            self._best = [edge for edge, _ in outcome.rises], outcome
         return self._best and self._repair(*self._best)
 
     def _repair(self, items: list[int], outcome: Outcome) -> Repair:
@@ -38,11 +40,11 @@ class HittingSet:
         task, known = self._task, 0
         with closing(Solver(task)) as solver:
             items, outcome = self._improved(set())
-            while least := task.cost_of(items):
-                chosen = solver.cheapest(self._conflicts[known:], outcome, least)
+            while best_cost := task.cost_of(items):
+                chosen = solver.cheapest(self._conflicts[known:], outcome, best_cost)
                 known = len(self._conflicts)
-                self._show(f"{known} conflicts, cost {task.cost_unit(least)}")
-                if task.cost_of(chosen) < least:
+                self._show(f"{known} conflicts, cost {task.cost_unit(best_cost)}")
+                if task.cost_of(chosen) < best_cost:
                     items, outcome = self._improved(chosen)
                 if task.cost_of(items) <= task.cost_of(chosen):
                     break
@@ -55,8 +57,8 @@ class HittingSet:
             outcome = task.changing(complete)
             items = sorted(complete) if task.by_nodes else [edge for edge, _ in outcome.rises]
             self._best = items, outcome
-            if not outcome.is_least:
-                check_deadline()
+            if outcome.timeout:
+                raise outcome.timeout
         return self._best
 
     def _completed(self, chosen: set[int]) -> set[int]:
@@ -77,7 +79,7 @@ class HittingSet:
 
         def rank(item: int) -> tuple[float, int, int]:
             hits = len(unhit.intersection(holding[item]))
-            return -hits * self._least / costs[item], -len(holding[item]), item
+            return -hits * self._smallest_cost / costs[item], -len(holding[item]), item
 
         queue = [
             rank(item) for item in {item for at in unhit for item in self._conflicts[at].items}

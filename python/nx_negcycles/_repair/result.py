@@ -20,7 +20,7 @@ class Repair(NamedTuple):
     ----------
     edges : dict
         The rise in weight of each edge that rises. A float is rounded up so far that adding it in
-        floating point leaves no negative cycle, but never past the edge's `max_rise`.
+        floating point leaves no negative cycle, unless that would take it past its `max_rise`.
     nodes : list
         The nodes to remove, in the graph's order.
     cost : number
@@ -44,7 +44,7 @@ Repair.__module__ = "nx_negcycles"
 def rises_by_edge(
     graph: Snapshot, limits: Limits, rises: list[tuple[int, int]]
 ) -> dict[tuple[Any, ...], Any]:
-    """Each edge that rises and its rise, from their positions and multiples of the limits' unit."""
+    """The engine's rises, by the user's edges and in the user's kind of number."""
     unit = limits.unit
     if unit.kind is not float:
         return {graph.edge(edge): unit(rise) for edge, rise in rises}
@@ -83,6 +83,12 @@ def cost_of_amounts(total: int, weights: Unit, costs: Unit) -> Any:
         "the cost of the repair is too large for a duration, so it is given as a number of seconds"
     )
     return seconds.numerator if seconds.denominator == 1 else seconds
+
+
+def float_below(scaled: int, unit: Unit) -> int:
+    """A scaled number, rounded down to a float if it is within their range."""
+    rounded = -_round_up(-scaled * unit.size)
+    return math.floor(Fraction(rounded) / unit.size) if math.isfinite(rounded) else scaled
 
 
 def _float_rise(weight: Any, rise: Fraction) -> Any:

@@ -1,14 +1,14 @@
 """The cheapest items that could break the conflicts so far, as an integer program.
 
-Each conflict needs one of its items to change. Where an edge's limit is less than what its cycle
-lacks, one is not enough, and such rows alone would take a great many rounds. So the edges of those
-cycles also get the rows of a model over potentials, which covers every other cycle that they form.
+Each conflict gives a *row*, or constraint: one of its items must change. A cycle *lacks* the amount
+by which it is negative. Where an edge's limit is less than that, one change is not enough, and such
+rows alone would take a great many rounds. So the edges of those cycles also get the rows that their
+ends' potentials must satisfy, which cover every other cycle that those edges form.
 
 All rows hold for every repair, so the solution is a lower bound. The caller checks it exactly.
 """
 
 import math
-from collections.abc import Iterable
 from itertools import pairwise
 
 from .._text import warn
@@ -17,34 +17,35 @@ from .task import CHANGEABLE, Conflict, Outcome, Task
 
 #: HiGHS tells whole costs apart up to this size, and larger ones are scaled down to it.
 _MOST_COST = 2**40
-#: Rows count rises in whole steps, of which no cycle lacks more than this many.
+#: The rows of limits count in whole steps, and divide what a cycle lacks into at most this many.
 _MOST_STEPS = 10**5
+#: A row with a number larger than this is left out, since HiGHS could not be trusted with it.
+_MOST_COEFFICIENT = 10**8
 
 
 class Solver:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._model = Model()
-        self._potential_rows: _PotentialRows | None = None
+        self._limit_rows: _LimitRows | None = None
         self._has_warned = False
 
     def close(self) -> None:
         self._model.close()
 
-    def cheapest(self, conflicts: Iterable[Conflict], best: Outcome, least: int) -> set[int]:
-        """The cheapest items for these conflicts and all earlier ones, given the `best` repair so
-        far, which costs `least`."""
+    def cheapest(self, conflicts: list[Conflict], best: Outcome, best_cost: int) -> set[int]:
+        """The cheapest items for these conflicts and all earlier ones, given the best repair so
+        far."""
         task, model = self._task, self._model
-        if task.limits.scaled:
-            self._potential_rows = self._potential_rows or _PotentialRows(task, model, best)
         for conflict in conflicts:
             model.require(1, dict.fromkeys(conflict.items, 1))
-            if self._potential_rows:
-                self._potential_rows.add(conflict.edges)
+        if task.limits.scaled:
+            self._limit_rows = self._limit_rows or _LimitRows(task, model, best)
+            self._limit_rows.add([conflict.edges for conflict in conflicts])
         # An item that costs more than a whole repair is in no cheapest one, and must not set the
         # scale.
-        costs = {item: task.costs[item] for item in model.choices() if task.costs[item] <= least}
-        return model.cheapest(self._scaled(costs))
+        items = [item for item in model.choices() if task.costs[item] <= best_cost]
+        return model.cheapest(self._scaled({item: task.costs[item] for item in items}))
 
     def _scaled(self, costs: dict[int, int]) -> dict[int, float]:
         """Whole numbers if they fit. Their differences are then far above HiGHS's tolerances."""
@@ -52,7 +53,7 @@ class Solver:
         unit = math.gcd(*distinct)
         if distinct[-1] <= unit * _MOST_COST:
             return {item: cost // unit for item, cost in costs.items()}
-        # Floats that differ only in their last digits were not meant to differ.
+        # Floats often differ by a mere rounding, so of those only the least is compared with 0.
         compared = distinct[:2] if self._task.cost_unit.kind is float else distinct
         finest = min(higher - lower for lower, higher in pairwise(compared))
         if finest * _MOST_COST < distinct[-1] and not self._has_warned:
@@ -66,43 +67,61 @@ class Solver:
         return {item: cost * _MOST_COST / distinct[-1] for item, cost in costs.items()}
 
 
-class _PotentialRows:
-    """The rows ``potential[head] - potential[tail] <= weight + limit * chosen`` of some edges.
+class _LimitRows:
+    """The rows for cycles that one edge at its limit may not mend.
 
-    HiGHS needs small numbers. So the weights are reduced by the potentials of a known repair, and
-    are counted in whole steps. They and the limits are rounded up, which lets no fewer repairs
-    pass.
+    HiGHS needs small numbers. So weights and limits are counted in whole steps, and are rounded up.
+    That excludes no valid repair.
     """
 
     def __init__(self, task: Task, model: Model, known: Outcome) -> None:
-        self._task, self._model, self._potentials = task, model, known.potentials
-        #: No cycle lacks more than the known repair's total rise, so no edge needs to rise further.
+        self._task, self._model = task, model
+        #: The potentials of a known repair. The weights are small once those have reduced them.
+        self._potentials = known.potentials
+        #: No cycle lacks more than that repair's total rise, so no edge needs to rise further.
         self._enough = sum(rise for _, rise in known.rises)
-        common = math.gcd(*filter(None, task.weights), *task.limits.scaled.values())
-        self._step = common * -(-self._enough // (common * _MOST_STEPS))
+        self._divisor = math.gcd(*filter(None, task.weights), *task.limits.scaled.values())
+        #: The step of all rows over potentials, once there are any, and the edges that have one.
+        self._step = 0
         self._edges: set[int] = set()
 
-    def add(self, cycle: list[int]) -> None:
-        """Adds the rows of a negative cycle, unless any one of its changeable edges could mend
-        it."""
-        task, (tails, heads) = self._task, self._task.ends
-        lack = -sum(task.weights[edge] for edge in cycle)
-        changeable = [edge for edge in cycle if task.standings[edge] == CHANGEABLE]
-        limits = {edge: task.limits.scaled.get(edge, self._enough) for edge in changeable}
-        if min(limits.values()) >= lack:
-            return
-        # The limits of the chosen edges must make up the lack, and none can do more than all of it.
-        shares = {edge: self._steps(min(limit, lack)) for edge, limit in limits.items()}
-        self._model.require(self._steps(lack), shares)
-        for edge in (edge for edge in cycle if edge not in self._edges and len(cycle) > 1):
-            self._edges.add(edge)
-            tail, head = tails[edge], heads[edge]
-            reduced = task.weights[edge] + self._potentials[tail] - self._potentials[head]
-            row: dict[object, int] = {("potential", tail): 1, ("potential", head): -1}
-            if edge in limits:
-                row[edge] = self._steps(min(limits[edge], self._enough))
-            self._model.require(-self._steps(reduced), row)
+    def add(self, cycles: list[list[int]]) -> None:
+        task, binding = self._task, []
+        for cycle in cycles:
+            lack = -sum(task.weights[edge] for edge in cycle)
+            limits = {e: self._limit(e) for e in cycle if task.standings[e] == CHANGEABLE}
+            if min(limits.values()) < lack:
+                binding.append((lack, cycle))
+                # The chosen edges must make up the lack, and none can do more than all of it.
+                step = self._step_for(lack)
+                shares = {edge: _steps(min(limit, lack), step) for edge, limit in limits.items()}
+                self._model.require(_steps(lack, step), shares)
+        for _, cycle in binding:
+            self._step = self._step or self._step_for(max(lack for lack, _ in binding))
+            for edge in cycle:
+                self._add_potential_row(edge)
 
-    def _steps(self, amount: int) -> int:
-        """Rounded up."""
-        return -(-amount // self._step)
+    def _add_potential_row(self, edge: int) -> None:
+        """``potential[head] - potential[tail] <= weight + limit * chosen``, unless it has that."""
+        task, tail, head = self._task, self._task.ends[0][edge], self._task.ends[1][edge]
+        if edge in self._edges or tail == head:
+            return
+        self._edges.add(edge)
+        reduced = task.weights[edge] + self._potentials[tail] - self._potentials[head]
+        row: dict[object, int] = {("potential", tail): 1, ("potential", head): -1}
+        if task.standings[edge] == CHANGEABLE:
+            row[edge] = _steps(self._limit(edge), self._step)
+        weight = _steps(reduced, self._step)
+        if max(abs(weight), *row.values()) <= _MOST_COEFFICIENT:
+            self._model.require(-weight, row)
+
+    def _limit(self, edge: int) -> int:
+        return min(self._task.limits.scaled.get(edge, self._enough), self._enough)
+
+    def _step_for(self, lack: int) -> int:
+        return self._divisor * _steps(lack, self._divisor * _MOST_STEPS)
+
+
+def _steps(amount: int, step: int) -> int:
+    """The amount in steps, rounded up."""
+    return -(-amount // step)

@@ -5,6 +5,7 @@ would weigh at its limit. No potentials can then climb along the edge by more th
 """
 
 from collections.abc import Collection
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from .._graphs.snapshot import Weight
 from .._native import Edges, Numbers, Problem
 from .._search.query import Query
 from .._text import brief
-from .result import Repair, cost_of_amounts, potential_by_node, rises_by_edge
+from .result import Repair, cost_of_amounts, float_below, potential_by_node, rises_by_edge
 from .terms import Limits, optional_column, read_costs, read_limits
 
 #: What a repair may do with an edge or a node, as the engine takes it.
@@ -28,7 +29,7 @@ class Conflict(NamedTuple):
 
     #: Its items that have not been changed yet, and can be. At least one of them must be.
     items: list[int]
-    #: All its edges, of which those that have been changed are at their limits.
+    #: All its edges, whether or not they can be changed.
     edges: list[int]
 
 
@@ -37,8 +38,8 @@ class Outcome(NamedTuple):
 
     rises: list[tuple[int, int]]
     potentials: list[int]
-    #: Whether the engine has proved its rises to be the cheapest, before the deadline.
-    is_least: bool
+    #: The time-out, if one came before the engine had proved these rises the cheapest.
+    timeout: TimeoutError | None
 
 
 class Task:
@@ -63,21 +64,35 @@ class Task:
             self.limits = read_limits(self.graph, copy.columns[-1])
         #: The edge that each limit arc stands beside. The arcs come after the graph's own edges.
         self._limited: list[int] = []
-        self._problem = self._with_limit_arcs() if self.limits.scaled else self._without_limits()
+        if self.limits.scaled:
+            self._add_limit_arcs()
+        self._problem = self._problem_with(self._limit_weights())
+        #: The same with limits that floats can reach, if those are tighter.
+        self._float_problem = None
+        if self._limited and self.limits.unit.kind is float:
+            below = (float_below(weight, self.limits.unit) for weight in self._limit_weights())
+            reachable = list(map(max, below, (self.weights[edge] for edge in self._limited)))
+            if reachable != self._limit_weights():
+                self._float_problem = self._problem_with(reachable)
 
-    def _without_limits(self) -> Problem:
-        return Problem(self.graph.edges, self.graph.numbers, 0, Query())
-
-    def _with_limit_arcs(self) -> Problem:
-        limits, weights, (tails, heads) = self.limits.scaled, self.weights, self.ends
-        self.standings = _changed(self.standings, [e for e in limits if not limits[e]], FIXED)
+    def _add_limit_arcs(self) -> None:
+        limits, weights = self.limits.scaled, self.weights
+        self.standings = _with_standing(self.standings, [e for e in limits if not limits[e]], FIXED)
         limited = [e for e in limits if self.standings[e] == CHANGEABLE and weights[e] is not None]
         self._limited, self.standings = limited, self.standings + bytes([FIXED]) * len(limited)
         if self._cost_numbers:
             self._cost_numbers = self._cost_numbers.take([*range(len(weights)), *limited])
-        ends = ([*side, *(side[edge] for edge in limited)] for side in (tails, heads))
-        raised = Numbers([*weights, *(weights[e] + limits[e] for e in limited)], floats=False)
-        return Problem(Edges(len(self.graph.nodes), *ends), raised, 0, Query())
+
+    def _limit_weights(self) -> list[int]:
+        return [self.weights[edge] + self.limits.scaled[edge] for edge in self._limited]
+
+    def _problem_with(self, limit_weights: list[int]) -> Problem:
+        """The engine's problem, given the weight of each limit arc."""
+        if not self.limits.scaled:
+            return Problem(self.graph.edges, self.graph.numbers, 0, Query())
+        ends = ([*side, *(side[edge] for edge in self._limited)] for side in self.ends)
+        weights = Numbers([*self.weights, *limit_weights], floats=False)
+        return Problem(Edges(len(self.graph.nodes), *ends), weights, 0, Query())
 
     @cached_property
     def ends(self) -> tuple[list[int], list[int]]:
@@ -97,7 +112,7 @@ class Task:
         No two have an item in common. If all their items are changed too, no negative cycle is
         left.
         """
-        standings, conflicts = _changed(self.standings, changed, REMOVED), []
+        standings, conflicts = _with_standing(self.standings, changed, REMOVED), []
         for cycle in self._problem.conflicts(self.by_nodes, standings, check_deadline):
             owners = [self.ends[0][edge] for edge in cycle] if self.by_nodes else cycle
             if not (items := [item for item in owners if standings[item] == CHANGEABLE]):
@@ -105,14 +120,15 @@ class Task:
             conflicts.append(Conflict(items, self._own_edges(cycle)))
         return conflicts
 
-    def least_amount(self) -> tuple[Repair, bool]:
-        """The cheapest rises so far, and whether the search has ended before the deadline."""
-        outcome = self._raise(self.standings, self._cost_numbers)
+    def least_amount(self) -> tuple[Repair, TimeoutError | None]:
+        """The cheapest rises. After a time-out, the cheapest so far and that error."""
+        outcome = self._least_rises(self.standings, self._cost_numbers)
         total = sum(self.costs[edge] * rise for edge, rise in outcome.rises)
-        # The cost comes last, so that it gives no warning if the rises themselves cannot be given.
+        # A rise may be too long for a duration too. That error comes before any warning of the
+        # cost.
         repair = self.repair(outcome, [], None)
         cost = cost_of_amounts(total, self.limits.unit, self.cost_unit)
-        return repair._replace(cost=cost), outcome.is_least
+        return repair._replace(cost=cost), outcome.timeout
 
     def changing(self, items: Collection[int]) -> Outcome:
         """The outcome of changing only these items, which must be enough for a repair."""
@@ -120,8 +136,20 @@ class Task:
         if self.by_nodes:
             gone = set(items)
             staying = edges.among([node for node in range(len(self.costs)) if node not in gone])
-            return self._raise(_changed(bytes([REMOVED]) * len(edges), staying, FIXED), None)
-        return self._raise(_changed(bytes([FIXED]) * len(self.standings), items, CHANGEABLE), None)
+            return self._least_rises(
+                _with_standing(bytes([REMOVED]) * len(edges), staying, FIXED), None
+            )
+        return self._least_rises(
+            _with_standing(bytes([FIXED]) * len(self.standings), items, CHANGEABLE), None
+        )
+
+    def any_rises(self) -> Outcome | None:
+        """After the deadline: a repair by edges, if the engine has one by the time that it is
+        halted."""
+        with suppress(TimeoutError):
+            *_, fixed = found = self._problem.least_rises(self.standings, None, check_deadline)
+            return None if fixed else Outcome(*found[:3])
+        return None
 
     def cost_of(self, items: Collection[int]) -> int:
         return sum(self.costs[item] for item in items)
@@ -132,12 +160,17 @@ class Task:
         nodes = [graph.nodes[node] for node in removed]
         return Repair(rises_by_edge(graph, limits, outcome.rises), nodes, cost, potential)
 
-    def _raise(self, standings: bytes, costs: Numbers | None) -> Outcome:
-        check_deadline()
-        *outcome, fixed = self._problem.least_rises(standings, costs, check_deadline)
-        if fixed:
-            raise self._unfeasible(fixed)
-        return Outcome(*outcome)
+    def _least_rises(self, standings: bytes, costs: Numbers | None) -> Outcome:
+        """With floats it stays a rounding short of the limits if it can, so that adding the rises
+        in floating point is enough too."""
+        for problem in filter(None, (self._float_problem, self._problem)):
+            check_deadline()
+            rises, potentials, timeout, fixed = problem.least_rises(
+                standings, costs, check_deadline
+            )
+            if not fixed:
+                return Outcome(rises, potentials, timeout)
+        raise self._unfeasible(fixed)
 
     def _own_edges(self, cycle: list[int]) -> list[int]:
         """The same cycle, with each limit arc replaced by the edge that it stands beside."""
@@ -149,13 +182,15 @@ class Task:
         nodes = [self.graph.edge(edge)[0] for edge in edges]
         reason = f"changed: the cost of each of its {'nodes' if self.by_nodes else 'edges'} is inf"
         if any(edge in self.limits.scaled and self.costs[edge] is not None for edge in edges):
-            reason = "changed enough: it is still negative when its edges rise by their max_rise"
+            rises = (self.limits.scaled.get(e, 0) for e in edges if self.costs[e] is not None)
+            lack = self.limits.unit(-sum(self.weights[edge] for edge in edges) - sum(rises))
+            reason = f"changed enough: it still lacks {lack} when its edges rise by their max_rise"
         error = nx.NetworkXUnfeasible(f"the negative cycle {brief(nodes)} cannot be {reason}")
         error.cycle = nodes  # type: ignore[attr-defined]
         return error
 
 
-def _changed(standings: bytes, items: Collection[int], standing: int) -> bytes:
+def _with_standing(standings: bytes, items: Collection[int], standing: int) -> bytes:
     changed = bytearray(standings)
     for item in items:
         changed[item] = standing

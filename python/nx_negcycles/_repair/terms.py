@@ -1,6 +1,7 @@
 """What each change costs, and how far each edge may rise."""
 
 import math
+from numbers import Number
 from typing import Any, NamedTuple
 
 from .._deadline import checking_deadline
@@ -9,7 +10,7 @@ from .._graphs.exact import Unit, exactly
 from .._graphs.input import Column, Copy, Values, warn_of_missing
 from .._graphs.snapshot import Snapshot
 from .._native import Numbers
-from .._text import brief
+from .._text import brief, warn
 
 
 def optional_column(name: Any, role: str, default: object) -> Column:
@@ -53,9 +54,18 @@ class Limits(NamedTuple):
 
 
 def read_limits(graph: Snapshot, column: Values) -> Limits:
+    source = column.column.name
+    if not column.is_found and (isinstance(source, Number) or is_duration(source)):
+        raise TypeError(
+            f"max_rise must be an attribute or a function, not {brief(source)}; for the same limit "
+            "on every edge, pass a function that returns it"
+        )
     column.warn_if_missing(math.inf)
     given = column.objects() if column.is_found else []
     edges = [edge for edge, value in enumerate(checking_deadline(given)) if value is not None]
+    if callable(source) and given and not edges:
+        keyed = "; on a multigraph or a table it is given {key: attributes}" * bool(graph.keys)
+        warn(f"max_rise returned None for every edge, so no rise has a limit{keyed}")
 
     def name(at: int) -> str:
         return graph.name_edge(edges[at])
@@ -67,7 +77,7 @@ def read_limits(graph: Snapshot, column: Values) -> Limits:
     if (negative := numbers.first_negative()) is not None:
         raise ValueError(fault(negative, "must be at least 0"))
     limits = {at: limit for at, limit in enumerate(numbers.integers()) if limit is not None}
-    # 0 and inf go with either kind of weight. Weights that are all 0 are of neither kind.
+    # 0 and inf go with durations and with plain numbers, both as limits and as weights.
     if unit.tick and not graph.unit.tick and not graph.numbers.is_blank():
         at = next(at for at in limits if is_duration(given[edges[at]]))
         raise TypeError(fault(at, "is a duration, but the weights are plain numbers"))

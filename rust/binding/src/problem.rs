@@ -19,9 +19,9 @@ use crate::values::{Reader, to_number};
 
 type Object<'py> = Bound<'py, PyAny>;
 type Ratio = (BigInt, BigInt);
-/// The edges that rise and by how much, the potentials, whether the repair is known to be a cheapest one,
-/// and else a cycle that cannot be changed.
-type PlainRises = (Vec<(u32, BigInt)>, Vec<BigInt>, bool, Vec<u32>);
+/// A repair's rises by edge, its potentials, and the time-out that has cut its search short, if any. The
+/// last list is empty, unless there is no repair. It then has a negative cycle that cannot be changed.
+type PlainRises = (Vec<(u32, BigInt)>, Vec<BigInt>, Option<PyErr>, Vec<u32>);
 
 /// The names of the tuned search's mechanisms, which a benchmark may switch off.
 #[pyfunction]
@@ -157,7 +157,7 @@ impl Problem {
     }
 
     /// The cheapest rises, with a byte for the standing of each edge. `check` is as above. If that
-    /// raises `TimeoutError` once there is a valid repair, this gives the repair instead.
+    /// raises `TimeoutError` once there is a valid repair, this returns the error with the repair.
     fn least_rises(
         &self,
         py: Python<'_>,
@@ -175,10 +175,12 @@ impl Problem {
         match (outcome, rises) {
             (Err(error), None) => Err(error),
             (Err(error), _) if !error.is_instance_of::<PyTimeoutError>(py) => Err(error),
-            (_, Some(Rises::Found { rises, potentials, is_least })) => {
-                Ok((rises, potentials, is_least, Vec::new()))
+            (outcome, Some(Rises::Found { rises, potentials, .. })) => {
+                Ok((rises, potentials, outcome.err(), Vec::new()))
             }
-            (_, Some(Rises::Impossible(cycle))) => Ok((Vec::new(), Vec::new(), false, cycle)),
+            (outcome, Some(Rises::Impossible(cycle))) => {
+                outcome.map(|()| (Vec::new(), Vec::new(), None, cycle))
+            }
             (Ok(()), None) => unreachable!("a search that has ended has an outcome"),
         }
     }

@@ -5,7 +5,7 @@
 //! weight. Raising each by the difference costs exactly what the circulation gains, so nothing cheaper
 //! can exist.
 //!
-//! Successive shortest paths are the quicker where faults are few, and cost scaling where they are
+//! Successive shortest paths are the quicker where conflicts are few, and cost scaling where they are
 //! everywhere. So the first gets a few passes over the graph, and the second takes over if that is not
 //! enough.
 
@@ -17,7 +17,7 @@ use crate::exact::weight::Weight;
 use crate::search::tuning::Tuning;
 use crate::support::meter::{Halted, Meter};
 
-/// The potentials of the cheapest repair so far, and about its cost.
+/// The potentials of the cheapest repair so far, and its approximate cost.
 struct Incumbent<W>(Option<(f64, Vec<W>)>);
 
 impl<W: Weight> Incumbent<W> {
@@ -40,8 +40,8 @@ pub(super) fn least_rises<W: Weight>(
         Ok(Ok(potentials)) => (potentials, true),
         Ok(Err(cycle)) => return Ok(Rises::Impossible(cycle)),
         Err(halted) => {
-            let potentials = incumbent.0.map(|(_, potentials)| potentials);
-            (potentials.or_else(|| network.level_potentials()).ok_or(halted)?, false)
+            network.zero_potentials().into_iter().for_each(|zeros| incumbent.offer(network, zeros));
+            (incumbent.0.ok_or(halted)?.1, false)
         }
     };
     // This takes only a pass or two. It is never halted, so that a repair is not lost at the last moment.

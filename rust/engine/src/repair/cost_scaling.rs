@@ -2,7 +2,7 @@
 //! capacities.
 //!
 //! Each *phase* finds a circulation and prices under which no arc with room left has a reduced weight
-//! below `-epsilon`, and the next divides `epsilon`. A phase fills every arc of negative reduced weight.
+//! below `-epsilon`, and each has a smaller `epsilon` than the last. A phase fills every arc of negative reduced weight.
 //! It then pushes the excess on along such arcs, and lowers the price of a node that has none. The
 //! weights are multiplied by more than the number of nodes, so at an `epsilon` of 1 no cycle with room
 //! left is negative. That often holds sooner, and Bellman-Ford tests for it after each phase.
@@ -32,25 +32,26 @@ pub(super) fn scale_costs<W: Weight>(
     let weight_bits = network.arcs().map(|edge| bits(network.reduced(first, edge))).max();
     let cost_bits = network.arcs().map(|edge| bits(network.cost(edge))).max();
     let node_bits = bit_length(network.edges.node_count as u64 + 1);
-    // The weights are multiplied by n + 1. A phase lowers a price by up to n times what the last one left
-    // of a violation, which the repair of the fixed edges may have multiplied by n too.
+    // A price falls by up to n times the worst violation at the start of a phase. That violation is at most
+    // a weight, times the factor n + 1, times n more after the fixed edges have been seen to. The last bits
+    // are for the sum over all phases, and for the sum of a weight and two prices.
     let price_bits = weight_bits.unwrap_or(0) + 3 * node_bits + 4;
     let flow_bits = cost_bits.unwrap_or(0) + bit_length(network.weights.len() as u64) + node_bits;
-    let lifted = |changes: Vec<BigInt>| {
+    let changed_by = |changes: Vec<BigInt>| {
         first.iter().zip(&changes).map(|(first, change)| first.plus(&W::narrow(change))).collect()
     };
-    let offer = &mut |changes| offer(lifted(changes));
+    let offer = &mut |changes| offer(changed_by(changes));
     let changes = match price_bits.max(flow_bits) {
         ..64 => Scaling::<i64>::new(network, first, meter)?.run(offer, meter),
         64..128 => Scaling::<i128>::new(network, first, meter)?.run(offer, meter),
         128.. => Scaling::<BigInt>::new(network, first, meter)?.run(offer, meter),
     };
-    changes.map(lifted)
+    changes.map(changed_by)
 }
 
 /// An edge, forwards or backwards.
 #[derive(Clone, Default)]
-struct Channel<N> {
+struct ScaledArc<N> {
     head: u32,
     /// The position of the same edge in the other direction.
     opposite: u32,
@@ -61,24 +62,24 @@ struct Channel<N> {
 }
 
 struct Scaling<N> {
-    channels: Adjacency<Channel<N>>,
+    arcs: Adjacency<ScaledArc<N>>,
     /// What the weights have been multiplied by.
     factor: N,
     epsilon: N,
-    /// None is above 0.
+    /// No price is above 0.
     prices: Vec<N>,
     /// For each node: what comes in less what goes out.
     excess: Vec<N>,
     /// All nodes that have excess, and some that have lost it since.
     queue: VecDeque<u32>,
     is_queued: Vec<bool>,
-    /// For each node, the first of its channels that may be worth a push.
+    /// For each node, the first of its arcs that may be worth a push.
     cursors: Vec<u32>,
     frontier: Frontier<i64>,
 }
 
 impl<N: Weight> Scaling<N> {
-    /// A circulation of nothing, on the weights as the `first` potentials reduce them.
+    /// It starts with no flow. Its weights are the reduced weights under the `first` potentials.
     fn new<W: Weight>(
         network: &RepairNetwork<W>,
         first: &[W],
@@ -96,7 +97,7 @@ impl<N: Weight> Scaling<N> {
         for (&(edge, is_forward), at) in ends.items.iter().zip(0..) {
             positions[edge as usize][usize::from(is_forward)] = at;
         }
-        let channels = ends.map(|&(edge, is_forward), _| {
+        let arcs = ends.map(|&(edge, is_forward), _| {
             let (edge, is_unlimited) =
                 (edge as usize, is_forward && network.is_fixed(edge as usize));
             let weight = convert(network.reduced(first, edge)) * factor.clone();
@@ -105,7 +106,7 @@ impl<N: Weight> Scaling<N> {
                 true => (edges.heads[edge], weight, room),
                 false => (edges.tails[edge], -weight, N::zero()),
             };
-            Channel {
+            ScaledArc {
                 head,
                 opposite: positions[edge][usize::from(!is_forward)],
                 is_unlimited,
@@ -113,10 +114,10 @@ impl<N: Weight> Scaling<N> {
                 room,
             }
         });
-        let open = channels.items.iter().filter(|channel| channel.room.is_positive());
-        let epsilon = open.map(|channel| -channel.weight.clone()).max().unwrap_or_default();
+        let open = arcs.items.iter().filter(|arc| arc.room.is_positive());
+        let epsilon = open.map(|arc| -arc.weight.clone()).max().unwrap_or_default();
         Ok(Self {
-            channels,
+            arcs,
             factor,
             epsilon,
             prices: vec![N::zero(); count],
@@ -128,7 +129,8 @@ impl<N: Weight> Scaling<N> {
         })
     }
 
-    /// By how much each of the first potentials must change. `offer` gets the same for valid repairs.
+    /// Returns by how much each of the first potentials must change for a cheapest repair. On the way,
+    /// `offer` is given such changes for valid repairs.
     fn run(
         mut self,
         offer: &mut dyn FnMut(Vec<BigInt>),
@@ -137,39 +139,39 @@ impl<N: Weight> Scaling<N> {
         loop {
             self.epsilon = (self.epsilon / N::from(EPSILON_DIVISOR)).max(N::one());
             self.run_phase(meter)?;
-            if self.satisfy(|channel| channel.room.is_positive(), meter)? {
+            if self.make_nonnegative(|arc| arc.room.is_positive(), meter)? {
                 return Ok(self.unscaled_prices());
             }
-            // The next phase could not fill a fixed edge, so none may be negative by then.
-            if self.channels.items.iter().any(|channel| channel.is_unlimited) {
-                self.satisfy(|channel| channel.is_unlimited, meter)?;
+            // A phase fills every arc of negative reduced weight, and a fixed edge can never be full.
+            if self.arcs.items.iter().any(|arc| arc.is_unlimited) {
+                self.make_nonnegative(|arc| arc.is_unlimited, meter)?;
             }
             offer(self.unscaled_prices());
         }
     }
 
-    /// No price is above 0, so all are rounded the same way. That keeps every reduced weight at 0 or above
-    /// that was so before, since the weights are multiples of the factor.
+    /// The prices divided by the factor. None of them is positive, so all are rounded up. The weights are
+    /// multiples of the factor, so that makes no reduced weight negative.
     fn unscaled_prices(&self) -> Vec<BigInt> {
         self.prices.iter().map(|price| (price.clone() / self.factor.clone()).into()).collect()
     }
 
     #[inline(always)]
-    fn reduced(&self, tail: u32, channel: &Channel<N>) -> N {
-        channel.weight.plus(&self.prices[tail as usize]).minus(&self.prices[channel.head as usize])
+    fn reduced(&self, tail: u32, arc: &ScaledArc<N>) -> N {
+        arc.weight.plus(&self.prices[tail as usize]).minus(&self.prices[arc.head as usize])
     }
 
-    /// Lowers the prices until none of some channels has a negative reduced weight, and returns whether
+    /// Lowers the prices until no arc that `is_chosen` has a negative reduced weight, and returns whether
     /// that is possible. If it is not, the prices stay as they are.
-    fn satisfy(
+    fn make_nonnegative(
         &mut self,
-        is_chosen: fn(&Channel<N>) -> bool,
+        is_chosen: fn(&ScaledArc<N>) -> bool,
         meter: &mut Meter,
     ) -> Result<bool, Halted> {
         let mut graph = Adjacency::with_capacity(self.prices.len(), 0);
-        for tail in self.channels.nodes() {
-            meter.charge(self.channels.of(tail).len())?;
-            let chosen = self.channels.of(tail).iter().filter(|channel| is_chosen(channel));
+        for tail in self.arcs.nodes() {
+            meter.charge(self.arcs.of(tail).len())?;
+            let chosen = self.arcs.of(tail).iter().filter(|arc| is_chosen(arc));
             graph.items.extend(chosen.map(|one| Link {
                 head: one.head,
                 edge: 0,
@@ -187,16 +189,16 @@ impl<N: Weight> Scaling<N> {
     }
 
     fn run_phase(&mut self, meter: &mut Meter) -> Result<(), Halted> {
-        for tail in self.channels.nodes() {
-            meter.charge(self.channels.range(tail).len())?;
-            for at in self.channels.range(tail) {
-                let channel = &self.channels.items[at];
-                if channel.room.is_positive() && self.reduced(tail, channel).is_negative() {
-                    self.push(tail, at, channel.room.clone());
+        for tail in self.arcs.nodes() {
+            meter.charge(self.arcs.range(tail).len())?;
+            for at in self.arcs.range(tail) {
+                let arc = &self.arcs.items[at];
+                if arc.room.is_positive() && self.reduced(tail, arc).is_negative() {
+                    self.push(tail, at, arc.room.clone());
                 }
             }
         }
-        self.channels.nodes().for_each(|node| self.note_excess(node));
+        self.arcs.nodes().for_each(|node| self.note_excess(node));
         while !self.queue.is_empty() {
             self.update_prices(meter)?;
             let mut lowerings = 0;
@@ -212,12 +214,12 @@ impl<N: Weight> Scaling<N> {
 
     #[inline]
     fn push(&mut self, tail: u32, at: usize, amount: N) {
-        let channel = &mut self.channels.items[at];
-        let (head, opposite) = (channel.head as usize, channel.opposite as usize);
-        if !channel.is_unlimited {
-            channel.room = channel.room.minus(&amount);
+        let arc = &mut self.arcs.items[at];
+        let (head, opposite) = (arc.head as usize, arc.opposite as usize);
+        if !arc.is_unlimited {
+            arc.room = arc.room.minus(&amount);
         }
-        let opposite = &mut self.channels.items[opposite];
+        let opposite = &mut self.arcs.items[opposite];
         if !opposite.is_unlimited {
             opposite.room = opposite.room.plus(&amount);
         }
@@ -232,17 +234,17 @@ impl<N: Weight> Scaling<N> {
     fn discharge(&mut self, source: u32, meter: &mut Meter) -> Result<usize, Halted> {
         let (mut path, mut tip, mut lowerings) = (SmallVec::<[u32; PUSHED_ARCS]>::new(), source, 0);
         while self.excess[source as usize].is_positive() {
-            let range = self.channels.range(tip);
+            let range = self.arcs.range(tip);
             meter.charge(range.len())?;
             let is_worth_a_push = |&at: &usize| {
-                let channel = &self.channels.items[at];
-                channel.room.is_positive() && self.reduced(tip, channel).is_negative()
+                let arc = &self.arcs.items[at];
+                arc.room.is_positive() && self.reduced(tip, arc).is_negative()
             };
             if let Some(at) = (self.cursors[tip as usize] as usize..range.end).find(is_worth_a_push)
             {
                 self.cursors[tip as usize] = at as u32;
                 path.push(at as u32);
-                tip = self.channels.items[at].head;
+                tip = self.arcs.items[at].head;
                 if path.len() == PUSHED_ARCS || self.excess[tip as usize].is_negative() {
                     self.push_along(source, &path);
                     path.clear();
@@ -250,13 +252,13 @@ impl<N: Weight> Scaling<N> {
                 }
                 continue;
             }
-            // The way back counts as open, so that there is always some channel. At the source, it is the
-            // one by which the excess has come in.
+            // A tip may have no arc with room, so the arc back along the path counts too. The source always
+            // has one with room, since its excess could go back the way that it came.
             let back = path
                 .pop()
-                .map(|at| &self.channels.items[self.channels.items[at as usize].opposite as usize]);
-            let open = self.channels.of(tip).iter().filter(|channel| channel.room.is_positive());
-            let least = open.chain(back).map(|channel| self.reduced(tip, channel)).min();
+                .map(|at| &self.arcs.items[self.arcs.items[at as usize].opposite as usize]);
+            let open = self.arcs.of(tip).iter().filter(|arc| arc.room.is_positive());
+            let least = open.chain(back).map(|arc| self.reduced(tip, arc)).min();
             let fall = least.unwrap_or_default().plus(&self.epsilon);
             self.prices[tip as usize] = self.prices[tip as usize].minus(&fall);
             (self.cursors[tip as usize], lowerings) = (range.start as u32, lowerings + 1);
@@ -265,13 +267,13 @@ impl<N: Weight> Scaling<N> {
         Ok(lowerings)
     }
 
-    /// Pushes as much as fits along each of these channels in turn.
+    /// Pushes as much as fits along each of these arcs in turn.
     fn push_along(&mut self, source: u32, path: &[u32]) {
         let mut tail = source;
         for at in path.iter().map(|&at| at as usize) {
-            let (channel, excess) = (&self.channels.items[at], &self.excess[tail as usize]);
-            let amount = if channel.is_unlimited { excess } else { excess.min(&channel.room) };
-            let head = channel.head;
+            let (arc, excess) = (&self.arcs.items[at], &self.excess[tail as usize]);
+            let amount = if arc.is_unlimited { excess } else { excess.min(&arc.room) };
+            let head = arc.head;
             self.push(tail, at, amount.clone());
             self.note_excess(tail);
             tail = head;
@@ -289,13 +291,13 @@ impl<N: Weight> Scaling<N> {
         }
     }
 
-    /// Lowers the prices by whole epsilons, so far that each node with excess has a way of negative
-    /// channels to a node that is short (Goldberg's global update).
+    /// Lowers the prices by whole epsilons, until each node with excess has a path of negative arcs
+    /// to a node that is short (Goldberg's global update).
     fn update_prices(&mut self, meter: &mut Meter) -> Result<(), Halted> {
         let (mut frontier, mut reach) = (std::mem::take(&mut self.frontier), 0);
         let mut unreached = self.excess.iter().filter(|excess| excess.is_positive()).count();
         frontier.reset(self.prices.len());
-        let short = self.channels.nodes().filter(|&node| self.excess[node as usize].is_negative());
+        let short = self.arcs.nodes().filter(|&node| self.excess[node as usize].is_negative());
         short.for_each(|node| _ = frontier.offer(node, 0));
         while let Some((head, steps)) = frontier.settle() {
             (unreached, reach) =
@@ -303,13 +305,13 @@ impl<N: Weight> Scaling<N> {
             if unreached == 0 {
                 break;
             }
-            meter.charge(SETTLE_WORK + 2 * self.channels.of(head).len())?;
-            for back in self.channels.of(head) {
+            meter.charge(SETTLE_WORK + 2 * self.arcs.of(head).len())?;
+            for back in self.arcs.of(head) {
                 if frontier.distance(back.head).is_none()
-                    && self.channels.items[back.opposite as usize].room.is_positive()
+                    && self.arcs.items[back.opposite as usize].room.is_positive()
                 {
                     let reduced = -self.reduced(head, back);
-                    // To take a very long channel for shorter than it is only lowers prices by less.
+                    // It is safe to cap a length, since prices then only fall by less.
                     let length = match reduced.is_negative() {
                         true => 0,
                         false => {
@@ -323,11 +325,11 @@ impl<N: Weight> Scaling<N> {
             }
         }
         meter.charge(self.prices.len())?;
-        for node in self.channels.nodes() {
+        for node in self.arcs.nodes() {
             let steps = N::from(frontier.distance(node).copied().unwrap_or(reach));
             self.prices[node as usize] =
                 self.prices[node as usize].minus(&(steps * self.epsilon.clone()));
-            self.cursors[node as usize] = self.channels.range(node).start as u32;
+            self.cursors[node as usize] = self.arcs.range(node).start as u32;
         }
         self.frontier = frontier;
         Ok(())

@@ -49,7 +49,7 @@ pub enum Rises {
         /// Each edge that rises, and by how much.
         rises: Vec<(u32, BigInt)>,
         /// For each node. No edge climbs by more than its weight and its rise. The lowest is 0, and
-        /// none could be higher unless the highest were.
+        /// each is as close below the highest as that allows.
         potentials: Vec<BigInt>,
         /// Whether it is a cheapest one. Otherwise the search was halted.
         is_least: bool,

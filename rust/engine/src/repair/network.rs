@@ -16,7 +16,7 @@ pub(super) struct RepairNetwork<'a, W> {
     pub edges: &'a Edges,
     pub weights: Vec<W>,
     pub standings: &'a [Standing],
-    /// What a unit of rise costs on each edge, unless that is 1 on all.
+    /// What a unit of rise costs on each edge. `None` means that every cost is 1.
     pub costs: Option<Vec<W>>,
 }
 
@@ -60,7 +60,7 @@ impl<W: Weight> RepairNetwork<'_, W> {
     }
 
     /// Potentials of 0, if no fixed edge violates them.
-    pub fn level_potentials(&self) -> Option<Vec<W>> {
+    pub fn zero_potentials(&self) -> Option<Vec<W>> {
         let potentials = vec![W::zero(); self.edges.node_count];
         let is_valid = self.rises(&potentials).all(|(edge, _)| !self.is_fixed(edge));
         is_valid.then_some(potentials)
@@ -93,22 +93,22 @@ impl<W: Weight> RepairNetwork<'_, W> {
         Ok(Ok(rough.iter().zip(&corrections).map(|(rough, more)| rough.plus(more)).collect()))
     }
 
-    /// The repair that the potentials stand for. Its own potentials are the highest that suit its rises
-    /// and are nowhere above 0, shifted so that the lowest is 0. So they depend on the rises alone.
+    /// The repair that the potentials stand for. It comes with new potentials, which depend on its rises
+    /// alone: each is as close below the highest as the raised weights allow, and the lowest is 0.
     pub fn repair(
         &self,
         mut potentials: Vec<W>,
         is_least: bool,
         meter: &mut Meter,
     ) -> Result<Rises, Halted> {
-        // The highest are the distances from a node that has an edge of weight 0 to all. Under the
+        // Those are the distances from a node that has an edge of weight 0 to all. Under the
         // given potentials no raised edge is negative, so Dijkstra's method finds them.
         let slack = |edge| self.reduced(&potentials, edge).max(W::zero());
         let present = |edge| (self.standings[edge] != Standing::Removed).then(|| slack(edge));
         let (graph, mut frontier) = (graph_of(self.edges, present, meter)?, Frontier::default());
         frontier.reset(graph.node_count());
         let mut distances = Vec::from_iter(potentials.iter().map(|potential| -potential.clone()));
-        // Only the nodes that shorten some way need a turn, which keeps most of them out of the queue.
+        // A node is queued only if one of its arcs lowers another's distance, which is true of few.
         for (node, distance) in graph.nodes().zip(&distances) {
             meter.charge(graph.of(node).len())?;
             if graph

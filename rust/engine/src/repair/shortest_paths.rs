@@ -35,7 +35,7 @@ pub(super) struct Flow<'a, W: Ord> {
 }
 
 impl<'a, W: Weight> Flow<'a, W> {
-    /// It fills every edge that the `potentials` violate, none of which may be fixed.
+    /// A flow that fills every edge which the `potentials` violate. No such edge may be fixed.
     pub fn new(
         network: &'a RepairNetwork<'a, W>,
         potentials: Vec<W>,

@@ -239,13 +239,15 @@ pub(crate) const ROOT_CANDIDATES: usize = 4;
 /// A root breaks a piece up if every strong component without it has less than this share of the nodes.
 pub(crate) const BROKEN_SHARE: f64 = 0.75;
 
-/// The first potentials of a repair scan each node at most this often. Any would do, but good ones save paths.
+/// The first potentials of a repair scan each node at most this often. Any potentials would do,
+/// but better ones leave less flow to send.
 pub(crate) const FIRST_SCANS: u8 = 32;
 /// Each phase of cost scaling divides its epsilon by this.
 pub(crate) const EPSILON_DIVISOR: i64 = 8;
 /// Cost scaling pushes excess along paths of up to this many arcs.
 pub(crate) const PUSHED_ARCS: usize = 4;
-/// It updates all prices at once when each has been lowered this often on average, which costs about as much.
+/// Cost scaling updates all prices at once after this many single lowerings for each node. The update
+/// takes about as long as those did.
 pub(crate) const LOWERINGS_PER_UPDATE: usize = 3;
 
 /// Where a beam's paths begin.

@@ -60,7 +60,7 @@ fn cost_scaling_agrees_with_shortest_paths_at_every_width() {
     assert!(repairs > 400, "{repairs}");
 }
 
-/// A random graph with negative cycles everywhere. Its costs are all different, and some of its heavier
+/// A random graph with negative cycles everywhere. Its costs are all different, and a quarter of its positive
 /// edges are fixed.
 fn tangle(node_count: u32) -> (Problem, Vec<Standing>, Vec<BigInt>) {
     let (rng, edge_count) = (&mut Rng::with_seed(1), 5 * node_count);
@@ -93,6 +93,7 @@ fn a_halt_leaves_a_valid_repair_that_gets_cheaper_with_time() {
     let (least, is_least, polls) = after_polls(2000, u64::MAX);
     let so_far = Vec::from_iter((0..8).map(|eighths| after_polls(2000, polls * eighths / 8)));
     assert!(is_least && so_far.iter().all(|(cost, is_least, _)| *cost >= least && !is_least));
+    assert!(so_far.is_sorted_by(|earlier, later| earlier.0 >= later.0));
     assert!(&so_far[7].0 * 100 < &least * 101 && so_far[0].0 > so_far[7].0);
 }
 
