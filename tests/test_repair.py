@@ -297,6 +297,15 @@ def test_the_potentials_are_the_latest_times(minimize):
         assert repair.potential | {"horizon": 0} == latest
 
 
+def test_the_latest_times_of_a_long_chain_whose_nodes_come_last_first():
+    G = nx.DiGraph()
+    G.add_nodes_from(range(500))
+    G.add_weighted_edges_from((v + 1, v, -2) for v in range(499))
+    G.add_weighted_edges_from([(250, "spare", 7)])
+    expected = {v: 2 * v for v in range(500)} | {"spare": 507}
+    assert nxn.repair_negative_cycles(G).potential == expected
+
+
 def test_tables_and_cost_functions():
     rows = {"source": "abb", "target": "baa", "weight": [-5, 1, 3], "c": [math.inf, 2, None]}
     table = nxn.from_edge_table({name: list(column) for name, column in rows.items()})

@@ -6,7 +6,7 @@
 
 use super::{Rises, Standing, graph_of};
 use crate::exact::weight::Weight;
-use crate::graph::Edges;
+use crate::graph::{Edges, Graph};
 use crate::paths::detect::Detector;
 use crate::paths::frontier::Frontier;
 use crate::search::tuning::FIRST_SCANS;
@@ -102,34 +102,11 @@ impl<W: Weight> RepairNetwork<'_, W> {
         meter: &mut Meter,
     ) -> Result<Rises, Halted> {
         // Those are the distances from a node that has an edge of weight 0 to all. Under the
-        // given potentials no raised edge is negative, so Dijkstra's method finds them.
+        // given potentials no raised edge is negative.
         let slack = |edge| self.reduced(&potentials, edge).max(W::zero());
         let present = |edge| (self.standings[edge] != Standing::Removed).then(|| slack(edge));
-        let (graph, mut frontier) = (graph_of(self.edges, present, meter)?, Frontier::default());
-        frontier.reset(graph.node_count());
         let mut distances = Vec::from_iter(potentials.iter().map(|potential| -potential.clone()));
-        // A node is queued only if one of its arcs lowers another's distance, which is true of few.
-        for (node, distance) in graph.nodes().zip(&distances) {
-            meter.charge(graph.of(node).len())?;
-            if graph
-                .of(node)
-                .iter()
-                .any(|link| distance.plus(&link.weight) < distances[link.head as usize])
-            {
-                frontier.offer(node, distance.clone());
-            }
-        }
-        while let Some((node, distance)) = frontier.settle() {
-            meter.charge(1 + graph.of(node).len())?;
-            for link in graph.of(node) {
-                frontier.offer_below(
-                    &distances[link.head as usize],
-                    link.head,
-                    distance.plus(&link.weight),
-                );
-            }
-            distances[node as usize] = distance;
-        }
+        lower_distances(&graph_of(self.edges, present, meter)?, &mut distances, meter)?;
         potentials.iter_mut().zip(&distances).for_each(|(own, more)| *own = own.plus(more));
         let lowest = potentials.iter().min().cloned().unwrap_or_default();
         Ok(Rises::Found {
@@ -141,4 +118,50 @@ impl<W: Weight> RepairNetwork<'_, W> {
             is_least,
         })
     }
+}
+
+/// Lowers the distances until no arc leads to a shorter one. No arc may be negative.
+///
+/// Plain sweeps are far quicker than a priority queue, and go on while their work stays below an
+/// allowance that shrinks geometrically. Dijkstra's method does the rest, so it takes O(m log n) at worst.
+fn lower_distances<W: Weight>(
+    graph: &Graph<W>,
+    distances: &mut [W],
+    meter: &mut Meter,
+) -> Result<(), Halted> {
+    let (mut has_fallen, mut allowed) = (vec![true; graph.node_count()], 2 * graph.node_count());
+    while allowed > 0 {
+        let mut scans = 0;
+        for tail in graph.nodes() {
+            if std::mem::take(&mut has_fallen[tail as usize]) {
+                meter.charge(1 + graph.of(tail).len())?;
+                for link in graph.of(tail) {
+                    let (head, way) =
+                        (link.head as usize, distances[tail as usize].plus(&link.weight));
+                    if way < distances[head] {
+                        (distances[head], has_fallen[head]) = (way, true);
+                    }
+                }
+                scans += 1;
+            }
+        }
+        allowed = if scans == 0 || scans > allowed { 0 } else { allowed * 7 / 8 };
+    }
+    let mut frontier = Frontier::default();
+    frontier.reset(graph.node_count());
+    for node in graph.nodes().filter(|&node| has_fallen[node as usize]) {
+        frontier.offer(node, distances[node as usize].clone());
+    }
+    while let Some((node, distance)) = frontier.settle() {
+        meter.charge(1 + graph.of(node).len())?;
+        for link in graph.of(node) {
+            frontier.offer_below(
+                &distances[link.head as usize],
+                link.head,
+                distance.plus(&link.weight),
+            );
+        }
+        distances[node as usize] = distance;
+    }
+    Ok(())
 }

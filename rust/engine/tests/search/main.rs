@@ -80,7 +80,7 @@ fn for_each_case(
 #[test]
 fn one_thread_runs_every_mechanism_at_every_width() {
     let mut efforts = [Effort::default(); 3];
-    for_each_case(0..600, |case, planner, expected| {
+    for_each_case(0..640, |case, planner, expected| {
         let effort = &mut efforts[usize::from(case.shift > 60) + usize::from(case.shift > 128)];
         let listing = &mut Listing::new(planner);
         let cycles = drain(case, listing);
