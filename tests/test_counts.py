@@ -118,9 +118,13 @@ def test_counts_and_samples_are_exact_past_128_bits():
     assert 150 < min(drawn.values()) <= max(drawn.values()) < 250
 
 
+#: These take seconds each, and are left to the benchmark.
+SLOW = ("complete(16, 2)", "jobshop('bel00', 1)", "jobshop('ta71', 40)", "jobshop('ta41', 50)")
+
+
 @pytest.mark.parametrize(
     ("name", "total", "over_half"),
-    [case for case in counts.cases() if not case[0].startswith("complete")],
+    [case for case in counts.cases() if case[0] not in SLOW],
 )
 def test_the_counts_of_the_benchmark(name, total, over_half):
     G = instances.graph_of(name)
