@@ -66,8 +66,8 @@ def _shown(ring: Ring, holders: list[set[int]]) -> set[int]:
         if size() + 3 > MOST_STEPS:
             break
         shown.update((at, (at + 1) % count))
-    # Then come the first seven nodes and the last two, as far as there is room.
-    for at in (0, 1, count - 1, 2, count - 2, 3, 4, 5, 6):
+    # Then come the rest of the first seven nodes and the last two, as far as there is room.
+    for at in (1, count - 1, 2, count - 2, 3, 4, 5, 6):
         if size() < USUAL_STEPS:
             shown.add(at)
     return shown

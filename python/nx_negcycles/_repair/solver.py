@@ -96,14 +96,15 @@ class _LimitRows:
                 step = self._step_for(lack)
                 shares = {edge: _steps(min(limit, lack), step) for edge, limit in limits.items()}
                 self._model.require(_steps(lack, step), shares)
+        if binding and not self._step:
+            self._step = self._step_for(max(lack for lack, _ in binding))
         for _, cycle in binding:
-            self._step = self._step or self._step_for(max(lack for lack, _ in binding))
             for edge in cycle:
                 self._add_potential_row(edge)
 
     def _add_potential_row(self, edge: int) -> None:
         """``potential[head] - potential[tail] <= weight + limit * chosen``, unless it has that."""
-        task, tail, head = self._task, self._task.ends[0][edge], self._task.ends[1][edge]
+        task, (tail, head) = self._task, self._task.graph.edges.ends(edge)
         if edge in self._edges or tail == head:
             return
         self._edges.add(edge)

@@ -66,13 +66,14 @@ class Task:
         self._limited: list[int] = []
         if self.limits.scaled:
             self._add_limit_arcs()
-        self._problem = self._problem_with(self._limit_weights())
+        at_limits = [self.weights[edge] + self.limits.scaled[edge] for edge in self._limited]
+        self._problem = self._problem_with(at_limits)
         #: The same with limits that floats can reach, if those are tighter.
         self._float_problem = None
         if self._limited and self.limits.unit.kind is float:
-            below = (float_below(weight, self.limits.unit) for weight in self._limit_weights())
+            below = (float_below(weight, self.limits.unit) for weight in at_limits)
             reachable = list(map(max, below, (self.weights[edge] for edge in self._limited)))
-            if reachable != self._limit_weights():
+            if reachable != at_limits:
                 self._float_problem = self._problem_with(reachable)
 
     def _add_limit_arcs(self) -> None:
@@ -83,21 +84,14 @@ class Task:
         if self._cost_numbers:
             self._cost_numbers = self._cost_numbers.take([*range(len(weights)), *limited])
 
-    def _limit_weights(self) -> list[int]:
-        return [self.weights[edge] + self.limits.scaled[edge] for edge in self._limited]
-
     def _problem_with(self, limit_weights: list[int]) -> Problem:
         """The engine's problem, given the weight of each limit arc."""
         if not self.limits.scaled:
             return Problem(self.graph.edges, self.graph.numbers, 0, Query())
-        ends = ([*side, *(side[edge] for edge in self._limited)] for side in self.ends)
+        sides = self.graph.edges.to_lists()
+        ends = ([*side, *(side[edge] for edge in self._limited)] for side in sides)
         weights = Numbers([*self.weights, *limit_weights], floats=False)
         return Problem(Edges(len(self.graph.nodes), *ends), weights, 0, Query())
-
-    @cached_property
-    def ends(self) -> tuple[list[int], list[int]]:
-        """The tail of each edge, and its head."""
-        return self.graph.edges.to_lists()
 
     @cached_property
     def weights(self) -> list[Any]:
@@ -114,7 +108,7 @@ class Task:
         """
         standings, conflicts = _with_standing(self.standings, changed, REMOVED), []
         for cycle in self._problem.conflicts(self.by_nodes, standings, check_deadline):
-            owners = [self.ends[0][edge] for edge in cycle] if self.by_nodes else cycle
+            owners = [self.graph.edges.ends(edge)[0] for edge in cycle] if self.by_nodes else cycle
             if not (items := [item for item in owners if standings[item] == CHANGEABLE]):
                 raise self._unfeasible(cycle)
             conflicts.append(Conflict(items, self._own_edges(cycle)))
